@@ -1,0 +1,13 @@
+// Allocation that never returns NULL: out of memory ends the process with a message. Release with free().
+#pragma once
+
+#include <stddef.h>
+
+// Zero-filled.
+void *IsoAllocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+// Zero-filled and aligned for the widest vector registers.
+void *IsoAllocateAligned(size_t bytes) __attribute__((returns_nonnull, malloc));
+// New entries are not initialised.
+void *IsoResize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
+void *IsoCopy(const void *array, size_t count, size_t size) __attribute__((returns_nonnull));
+char *IsoCopyText(const char *text) __attribute__((returns_nonnull));

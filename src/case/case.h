@@ -1,0 +1,106 @@
+// What is to be solved: the content of a case file, validated.
+#pragma once
+
+#include "geometry/beam.h"
+#include "lattice/lattice.h"
+#include "material/material.h"
+
+typedef struct {
+  IsoPlace at;
+  bool fixed[3];
+  double displacement[3];  // at load 1
+  bool hinged;             // holds the mean displacement alone, so the place may turn
+  bool has_hinge_axis;     // and then only about this coordinate axis
+  int hinge_axis;
+} IsoSupport;
+
+typedef enum { ISO_LOAD_FORCE, ISO_LOAD_MOMENT, ISO_LOAD_PRESSURE, ISO_LOAD_BODY_FORCE } IsoLoadType;
+
+typedef struct {
+  IsoLoadType type;
+  IsoPlace at;      // of a body force, only `at.source` is set
+  double value[3];  // total force, moment, or force per reference volume; a follower pressure is value[0]
+  bool ramp;
+} IsoLoad;
+
+typedef struct {
+  char *name;
+  IsoPlace at;
+} IsoProbe;
+
+// The end of one straight leg of a macroscopic path. Matrices are by rows.
+typedef struct {
+  double gradient[9];  // F, where it is not free
+  double stress[9];    // held where F is free
+} IsoPathPoint;
+
+typedef struct {
+  bool enabled;
+  bool affine;     // boundary joints follow F, in place of periodicity
+  int num_points;  // 0 when only the stiffness is wanted. The load runs from k to k + 1 on the way to point k
+  IsoPathPoint *path;
+  bool free[9];  // the same on every leg
+  bool cauchy;   // `stress` is Cauchy's, not the first Piola stress
+  bool stiffness, tangent;
+  IsoSource source;
+} IsoHomogenization;
+
+typedef struct {
+  bool check;
+  bool stop;  // at the first critical point, instead of leaving the unstable branch
+  bool bloch;
+  int bloch_grid;            // wave vectors along each period before refinement; 0 asks for the default
+  int modes;                 // the most modes to report at a critical point
+  double mode_imperfection;  // if positive: add the first mode to the shape, with this largest offset, and start again
+  IsoSource source;
+} IsoStability;
+
+typedef struct {
+  int count;        // per leg
+  int num_factors;  // without homogenization: the load factor at the end of each leg; 0 means one leg, to 1
+  double *factors;
+  bool arc_length;
+  int max_steps;  // of arc-length continuation
+} IsoSteps;
+
+typedef enum { ISO_FIELDS_ALL, ISO_FIELDS_LAST, ISO_FIELDS_NONE } IsoFieldSteps;
+typedef enum { ISO_FORM_AUTO, ISO_FORM_SOLID, ISO_FORM_LIGHT } IsoFieldForm;
+
+typedef struct {
+  IsoFieldSteps fields;
+  IsoFieldForm form;
+  bool lattice_3mf, material_card, calculix;  // `export: [3mf, material_card, calculix]`
+} IsoOutputOptions;
+
+typedef struct {
+  char *path, *title;
+  char *text;            // the case as solved, in YAML, with overrides applied
+  uint64_t fingerprint;  // of everything that defines the model and its loads, files that it names included
+  int num_materials;     // material 0 is the default
+  IsoMaterial *materials;
+  IsoElementOptions element;
+  int num_beams;
+  IsoBeam *beams;
+  bool has_lattice;  // a case has beams or a lattice, never both
+  IsoLattice lattice;
+  int num_supports, num_loads, num_probes;
+  IsoSupport *supports;
+  IsoLoad *loads;
+  IsoProbe *probes;
+  IsoHomogenization homogenization;
+  IsoStability stability;
+  IsoSteps steps;
+  IsoOutputOptions output;
+  int num_variants;  // runs in the sweep; 0 without one
+  int num_settings;  // what this variant set: keys and values as text, the same keys for every variant
+  char **setting_keys, **setting_values;
+  void *storage;  // the reader's own
+} IsoCase;
+
+// `overrides` is the text of -set, or NULL. `variant` picks a run of the sweep, from 0, and is ignored without one.
+// Returns NULL with `error` set on bad input.
+IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error);
+void IsoCaseDestroy(IsoCase *input);
+
+// The beams or the lattice of a case. Returns NULL with `error` set on bad input.
+IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoError *error);

@@ -1,0 +1,52 @@
+// Cross-sections, and the functions that carry the displacement across them.
+//
+// A section is the image of a unit shape in (eta, zeta): the square [-1, 1]^2, or the unit disc, perhaps with a bore.
+// Its functions are orthogonal over that shape and begin with 1, eta, zeta. So the first coefficient of a field is its
+// mean, and the next two are its directors. Unlike corner values, these keep their digits on very slender struts.
+#pragma once
+
+#include <stdbool.h>
+
+typedef enum { ISO_RECTANGLE, ISO_CIRCLE, ISO_ELLIPSE, ISO_TUBE } IsoShape;
+
+typedef struct {
+  IsoShape shape;
+  double half_width, half_height;  // along eta and zeta; both are the outer radius of a circle or tube
+  double bore;                     // a tube's inner radius over its outer one; else 0
+} IsoSection;
+
+#define ISO_MAX_ENHANCED_MODES 6
+
+// Degree 1 has the functions 1, eta, zeta, eta zeta. Circles and tubes do not warp and leave out the last, which makes
+// them exactly isotropic about their axis. Higher degrees and more elements span the tensor-product B-splines.
+typedef struct {
+  IsoShape shape;
+  double bore;
+  int degree, elements;
+  int num_functions;
+  int num_cells, cell_points;  // quadrature: point q lies in cell q / cell_points
+  int num_points;              // num_cells * cell_points
+  double *points;              // [num_points][2]
+  double *weights;             // [num_points]; they sum to the area of the unit shape
+  double *values;              // [num_points][3][num_functions]: value, d/d eta, d/d zeta
+  double *centers;             // [num_cells][3][num_functions]: the same at each cell's centre
+  double *norms;               // [num_functions]: the mean square of each function
+  int num_modes;               // enhanced strain modes of a cell; 0 above degree 1, which needs none
+  double *modes;               // [num_points][num_modes][3]: eta eta, zeta zeta, 2 eta zeta
+  double shear_factor;         // Timoshenko's factor where the functions cannot warp under shear; else 1
+  double *mixing;              // [num_functions][num_functions]: from the raw functions to the orthogonal ones
+} IsoSectionSpace;
+
+// Only rectangles take more than one element.
+IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, int elements);
+void IsoSectionSpaceDestroy(IsoSectionSpace *space);
+// `values` is [3][num_functions], as in the tables.
+void IsoSectionSpaceEvaluate(const IsoSectionSpace *space, double eta, double zeta, double *values);
+
+double IsoUnitShapeArea(IsoShape shape, double bore);
+double IsoSectionArea(const IsoSection *section);
+
+#define ISO_MAX_LINE_FUNCTIONS 16
+
+// 1, x, and the inner B-splines on [-1, 1]: degree + elements functions, at most ISO_MAX_LINE_FUNCTIONS.
+void IsoLineFunctions(int degree, int elements, double x, double values[], double derivatives[]);

@@ -1,0 +1,27 @@
+// Single beams: straight, mitred or exactly circular.
+#pragma once
+
+#include "geometry/structure.h"
+
+typedef enum { ISO_BEAM_POLYLINE, ISO_BEAM_ARC } IsoBeamShape;
+
+typedef struct {
+  char *name;
+  IsoBeamShape shape;
+  int num_points;  // a line is a polyline of two points
+  double (*points)[3];
+  bool multi_patch;
+  double start[3], center[3], axis[3], angle;  // of an arc; the angle is in degrees
+  IsoSection section;
+  double taper;  // the section's size at the end over that at the start
+  bool has_up;
+  double up[3];
+  int elements;  // 0 asks for the default
+  int material;
+  IsoSource source;
+} IsoBeam;
+
+// Beams whose ends meet are joined. A beam is split into patches at each of `places` that lies part-way along it.
+// Returns NULL with `error` set on bad input. The structure keeps no pointer to the arguments.
+IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error);

@@ -1,0 +1,38 @@
+// A growing unstructured mesh with results at its points: what one rank contributes to a picture.
+#pragma once
+
+#include "geometry/structure.h"
+#include "material/material.h"
+
+// VTK's cell type numbers.
+typedef enum {
+  ISO_CELL_LINE = 3,
+  ISO_CELL_TRIANGLE = 5,
+  ISO_CELL_QUAD = 9,
+  ISO_CELL_TETRAHEDRON = 10,
+  ISO_CELL_HEXAHEDRON = 12,
+  ISO_CELL_WEDGE = 13,
+} IsoCellType;
+
+typedef struct {
+  double position[3], displacement[3];
+  IsoPointState state;
+} IsoDrawingPoint;
+
+typedef struct {
+  IsoCellType type;
+  IsoId strut;  // -1 in a joint
+  int64_t points[8];
+} IsoDrawingCell;
+
+// Zero-initialise to start an empty drawing.
+typedef struct {
+  int64_t num_points, num_cells, point_capacity, cell_capacity;
+  IsoDrawingPoint *points;
+  IsoDrawingCell *cells;
+} IsoDrawing;
+
+// Returns the point's index.
+int64_t IsoDrawingAddPoint(IsoDrawing *drawing, const IsoDrawingPoint *point);
+void IsoDrawingAddCell(IsoDrawing *drawing, const IsoDrawingCell *cell);
+void IsoDrawingDestroy(IsoDrawing *drawing);

@@ -1,0 +1,89 @@
+// A structure is struts and the joints at their ends, described on demand.
+//
+// Any rank can ask for any strut or joint by its id and gets the same answer, so none has to hold them all. Ids lie
+// below `num_*_ids` and may have gaps (of a modest share of the range).
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+#include "element/strut_kind.h"
+
+typedef int64_t IsoId;
+
+#define ISO_MAX_PORTS 64
+
+typedef enum {
+  ISO_JOINT_FACE,   // no body: one free end, or two patches that share a section with the same (eta, zeta)
+  ISO_JOINT_CUBE,   // a brick; the struts end on its faces
+  ISO_JOINT_POINT,  // the struts run to the node and turn together
+  ISO_JOINT_SOLID,  // the union of the strut stubs between the node and the ports
+} IsoJointType;
+
+// A strut's end face, seen from its joint. The face is position + center + eta directors[0] + zeta directors[1].
+// The directors are those of the strut's end station, so with `axis` they are left-handed on side 1.
+typedef struct {
+  IsoId strut, neighbour;  // the strut, and the joint at its other end (which may be this one, when periodic)
+  int side;                // 0 where the strut starts, 1 where it ends
+  int kind;                // of the strut
+  double center[3];
+  double axis[3];  // unit, from the joint into the strut
+  double directors[2][3];
+} IsoPort;
+
+typedef struct {
+  IsoJointType type;
+  double position[3];
+  int material;
+  int num_ports;
+  IsoPort ports[ISO_MAX_PORTS];
+} IsoJoint;
+
+typedef struct {
+  int kind;
+  IsoId joints[2];
+  int ports[2];   // which port of each joint
+  int period[3];  // the end meets the image of joints[1] that lies this many `periods` away; the start meets joints[0]
+} IsoStrut;
+
+typedef enum {
+  ISO_PLACE_BEAM,      // `name` and `fraction` of its length: NAME.start, NAME.end, NAME@0.25
+  ISO_PLACE_FACE,      // `face` 0 to 5: xmin, xmax, ymin, ymax, zmin, zmax
+  ISO_PLACE_BOUNDARY,  // all six faces
+  ISO_PLACE_NODE,      // the joint at `lower`
+  ISO_PLACE_BOX,       // the joints from `lower` to `upper`
+} IsoPlaceType;
+
+typedef struct {
+  IsoPlaceType type;
+  char *name;
+  double fraction;
+  int face;
+  double lower[3], upper[3];
+  IsoSource source;
+} IsoPlace;
+
+typedef struct IsoStructure IsoStructure;
+
+struct IsoStructure {
+  IsoId num_joint_ids, num_strut_ids;
+  int num_kinds;
+  IsoStrutKind *kinds;
+  bool is_lattice, is_periodic;
+  double origin[3], periods[3][3];  // the lattice's whole box, every repeat included; periods[k] is an edge
+  double extent;                    // a length typical of the whole structure
+  int joint_fidelity;               // of solid joints; 0 is the default
+
+  // The first two return false for an id that is not in use.
+  bool (*get_joint)(const IsoStructure *structure, IsoId id, IsoJoint *joint);
+  bool (*get_strut)(const IsoStructure *structure, IsoId id, IsoStrut *strut);
+  // The reference shape from port to port, as a net (see strut_kind.h). It starts at joints[0] itself, not an image.
+  void (*get_net)(const IsoStructure *structure, IsoId id, double *net);
+  bool (*is_in_place)(const IsoStructure *structure, const IsoPlace *place, IsoId id, const IsoJoint *joint);
+  // The volume of the true union that a joint accounts for: its own, and that of the struts that start at it.
+  double (*get_volume)(const IsoStructure *structure, IsoId id, const IsoJoint *joint);
+  // Why a joint is not of the type asked for, as a static phrase; or NULL. The function may be NULL too.
+  const char *(*get_fallback)(const IsoStructure *structure, IsoId id, const IsoJoint *joint);
+  void (*destroy)(IsoStructure *structure);
+  void *data;
+};

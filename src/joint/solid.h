@@ -1,0 +1,25 @@
+// Solid joints: the true union of the strut stubs, resolved once per distinct shape and reduced to its ports.
+//
+// The functions are the section functions of port 0, then those of port 1, and so on: a strut's end station is simply
+// its port's coefficients.
+#pragma once
+
+#include "joint/body.h"
+
+// Reduced shapes, shared between congruent joints. It must outlive the bodies made from it.
+typedef struct IsoSolidJointCache IsoSolidJointCache;
+
+// `fidelity` counts from 1; 0 asks for the default.
+IsoSolidJointCache *IsoSolidJointCacheCreate(int fidelity);
+void IsoSolidJointCacheDestroy(IsoSolidJointCache *cache);
+
+// `kinds` is the structure's list, which the ports index. Returns NULL with `error` set if the shape cannot be reduced.
+IsoJointBody *IsoSolidJointCreate(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
+                                  const IsoMaterial *material, IsoError *error);
+
+// How far from the node each port belongs. Reads the ports' axes, directors and kinds, but not their centres.
+// `least` is where the strut has left its neighbours, and `wanted` adds the stub over which the joint's stresses decay.
+// Any distance from `least` up gives a valid joint.
+void IsoSolidJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]);
+// The volume of the union of the stubs, from the node to the ports.
+double IsoSolidJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]);

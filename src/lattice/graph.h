@@ -1,0 +1,22 @@
+// Nodes and struts as a user or a file gives them, before any repair.
+#pragma once
+
+#include "base/error.h"
+
+typedef struct {
+  int nodes[2];      // from 0
+  double radius[2];  // at each end; 0 takes the lattice's section
+  int material;      // index into the case's materials; -1 takes the lattice's
+  int line;          // in the source file; 0 if unknown
+} IsoGraphStrut;
+
+typedef struct {
+  bool has_vectors;  // without them the cell is the nodes' bounding box
+  double vectors[3][3];
+  int num_nodes, num_struts;
+  double (*nodes)[3];     // Cartesian, owned
+  IsoGraphStrut *struts;  // owned
+  IsoSource source;
+} IsoGraph;
+
+void IsoGraphDestroy(IsoGraph *graph);

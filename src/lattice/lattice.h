@@ -1,0 +1,40 @@
+// Lattices: a cell repeated into a block or a periodic volume.
+#pragma once
+
+#include "geometry/structure.h"
+#include "lattice/graph.h"
+
+typedef struct {
+  uint64_t seed;
+  double node_shift;      // standard deviation of each coordinate of a node, a length
+  double waviness;        // standard deviation of a strut's half-sine bow, over its length
+  double radius_scatter;  // standard deviation of a strut's size, relative
+  double missing;         // the share of struts left out
+} IsoImperfections;
+
+typedef struct {
+  char *cell_name;  // from the library; NULL for `graph`
+  double angle;     // of the re-entrant cell, in degrees; 0 asks for the default
+  IsoGraph graph;
+  bool has_size;  // a named cell's edges; on a graph, factors on its three periods
+  double size[3];
+  int repeat[3];
+  bool has_section;  // a graph may give every radius itself
+  IsoSection section;
+  double relative_density;  // if positive, all sections are scaled to reach it
+  double taper;             // a strut's size at its middle over that at its ends; 1 for none
+  double grading[3];        // the size at the upper face over that at the lower one, along each period; 1 for none
+  IsoJointType joints;
+  int joint_fidelity;  // 0 asks for the default
+  int elements;        // per whole strut; 0 asks for the default
+  int material;
+  IsoImperfections imperfections;
+  IsoSource source;
+} IsoLattice;
+
+// The library's cells; the last entry is NULL.
+extern const char *const ISO_CELL_NAMES[];
+
+// Returns NULL with `error` set on bad input. The structure keeps no pointer to the arguments.
+IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
+                                        IsoNotes *notes, IsoError *error);

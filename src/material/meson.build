@@ -1,0 +1,5 @@
+sources += files(
+  'material.c',
+  'neo_hooke.c',
+  'svk.c',
+)

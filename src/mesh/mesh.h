@@ -1,0 +1,81 @@
+// One rank's share of a structure, and the numbering of the unknowns.
+//
+// The skeleton is the unknowns of all joints. A rank's part of a state vector is its joints' unknowns, followed by the
+// interior stations of its struts. All are total displacements. A homogenized model has one more joint, the macro
+// joint, on rank 0: its three functions hold H = F - I, with H_ij as component i of function j.
+#pragma once
+
+#include <petscvec.h>
+
+#include "case/case.h"
+#include "joint/solid.h"
+#include "mesh/compat.h"
+
+#define ISO_MACRO_JOINT_ID ((IsoId)-1)
+
+// The end station of a strut, from `count` consecutive functions of a joint.
+typedef struct {
+  PetscInt joint;  // index into the mesh's joints
+  int first, count;
+  double *weights;  // [section functions][count]; NULL for the identity
+} IsoTie;
+
+typedef struct {
+  IsoId id;
+  int kind;
+  IsoTie ties[2];
+  int period[3];
+  double shift[3];    // `period` as a vector: the mean of the last station is its tie plus H shift
+  double *net;        // the reference shape
+  PetscInt interior;  // where stations 1 to num_stations - 2 begin, in this rank's part of a state
+} IsoMeshStrut;
+
+typedef struct {
+  IsoId id;
+  IsoJointType type;
+  int num_functions;
+  PetscInt local;   // where its unknowns begin in a ghosted skeleton array; for an owned joint, in a state too
+  PetscInt global;  // the same in the distributed skeleton
+  // The rest is set for owned joints only.
+  double position[3];
+  double *unit;        // [num_functions]: the coefficients of the constant 1
+  double *offsets;     // [num_functions][3]: those of X - position
+  double *mean;        // [num_functions]: weights that give the mean displacement
+  double area;         // of its struts' sections together
+  int kind;            // of the strut at port 0
+  IsoJointBody *body;  // NULL for a face
+} IsoMeshJoint;
+
+typedef struct {
+  MPI_Comm comm;
+  const IsoCase *input;           // borrowed
+  const IsoStructure *structure;  // borrowed
+  PetscInt num_struts;            // sorted by kind, then by id
+  IsoMeshStrut *struts;
+  PetscInt num_owned_joints, num_joints;  // owned joints come first, ghosts after
+  IsoMeshJoint *joints;
+  PetscInt macro;                        // index of the macro joint, on every rank; -1 without one
+  PetscInt skeleton_size, ghosted_size;  // this rank's skeleton unknowns, without and with ghosts
+  PetscInt state_size;                   // this rank's part of a state
+  PetscSF ghosts;                        // roots: owned skeleton unknowns; leaves: a ghosted skeleton array
+  IsoSolidJointCache *joint_cache;
+  // Over all ranks:
+  int64_t total_struts, total_joints, total_unknowns, total_skeleton;
+  double solid_volume;  // of the true union
+  double box_volume;    // of a lattice, voids included
+} IsoMesh;
+
+// Collective. On bad input `*mesh` is NULL and `error` is set, on every rank.
+PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoCase *input, const IsoStructure *structure, IsoNotes *notes,
+                             IsoError *error, IsoMesh **mesh);
+PetscErrorCode IsoMeshDestroy(IsoMesh **mesh);
+// Collective. A zero state.
+PetscErrorCode IsoMeshCreateState(const IsoMesh *mesh, Vec *state);
+
+// Collective. Fills `ghosted`, [ghosted_size], from this rank's part of a state or of a skeleton vector.
+PetscErrorCode IsoMeshGather(const IsoMesh *mesh, const double *owned, double *ghosted);
+// Collective. The transpose: adds `ghosted` to the owners' entries.
+PetscErrorCode IsoMeshScatterAdd(const IsoMesh *mesh, const double *ghosted, double *owned);
+
+// Collective. If any rank has failed, gives all of them the message of the first, and clears `*ok`.
+PetscErrorCode IsoAgree(MPI_Comm comm, bool *ok, IsoError *error);

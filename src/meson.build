@@ -1,0 +1,10 @@
+sources = []
+kernels = []
+# A folder includes only those before it.
+foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'lattice', 'import', 'case', 'mesh',
+                  'solver', 'analysis', 'output']
+  subdir(folder)
+endforeach
+
+libisobeam = library('isobeam', sources, link_whole: kernels, include_directories: includes, dependencies: deps)
+isobeam_dep = declare_dependency(link_with: libisobeam, include_directories: includes, dependencies: deps)

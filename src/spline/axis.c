@@ -1,0 +1,80 @@
+#include "spline/axis.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+IsoAxis IsoAxisCreateUniform(int degree, int num_elements) {
+  IsoAxis axis = {.degree = degree, .num_stations = degree + num_elements};
+  axis.knots = IsoAllocate((size_t)axis.num_stations + degree + 1, sizeof(double));
+  axis.weights = IsoAllocate((size_t)axis.num_stations, sizeof(double));
+  for (int i = degree + 1; i <= axis.num_stations + degree; i++) {
+    axis.knots[i] = i < axis.num_stations ? (double)(i - degree) / num_elements : 1;
+  }
+  for (int i = 0; i < axis.num_stations; i++) axis.weights[i] = 1;
+  return axis;
+}
+
+IsoAxis IsoAxisCopy(const IsoAxis *axis) {
+  IsoAxis copy = *axis;
+  copy.knots = IsoCopy(axis->knots, (size_t)axis->num_stations + axis->degree + 1, sizeof(double));
+  copy.weights = IsoCopy(axis->weights, (size_t)axis->num_stations, sizeof(double));
+  return copy;
+}
+
+void IsoAxisDestroy(IsoAxis *axis) {
+  free(axis->knots);
+  free(axis->weights);
+  *axis = (IsoAxis){0};
+}
+
+int IsoAxisCountElements(const IsoAxis *axis) {
+  int count = 0;
+  for (int span = axis->degree; span < axis->num_stations; span++) count += axis->knots[span + 1] > axis->knots[span];
+  return count;
+}
+
+int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]) {
+  int span = axis->degree;
+  for (; span < axis->num_stations - 1; span++) {
+    if (axis->knots[span + 1] > axis->knots[span] && element-- == 0) break;
+  }
+  interval[0] = axis->knots[span];
+  interval[1] = axis->knots[span + 1];
+  return span - axis->degree;
+}
+
+void IsoAxisEvaluate(const IsoAxis *axis, int first, double parameter, double values[], double derivatives[]) {
+  const int degree = axis->degree;
+  const double *knots = axis->knots + first + degree;  // knots[0] to knots[1] is the span
+  values[0] = 1;
+  derivatives[0] = 0;
+  for (int order = 1; order <= degree; order++) {  // Cox-de Boor, in place
+    double carry = 0, slope_carry = 0;
+    for (int i = 0; i < order; i++) {
+      const double left = knots[i + 1 - order], right = knots[i + 1], share = values[i] / (right - left);
+      values[i] = carry + (right - parameter) * share;
+      derivatives[i] = slope_carry - order * share;
+      carry = (parameter - left) * share;
+      slope_carry = order * share;
+    }
+    values[order] = carry;
+    derivatives[order] = slope_carry;
+  }
+  const double *weights = axis->weights + first;
+  double total = 0, total_slope = 0;
+  for (int i = 0; i <= degree; i++) {
+    total += weights[i] * values[i];
+    total_slope += weights[i] * derivatives[i];
+  }
+  for (int i = 0; i <= degree; i++) {
+    derivatives[i] = weights[i] * (derivatives[i] - values[i] * total_slope / total) / total;
+    values[i] *= weights[i] / total;
+  }
+}
+
+double IsoAxisGreville(const IsoAxis *axis, int station) {
+  double sum = 0;
+  for (int i = 1; i <= axis->degree; i++) sum += axis->knots[station + i];
+  return sum / axis->degree;
+}

@@ -1,0 +1,29 @@
+// A univariate NURBS basis with an open knot vector, and the refinement of control nets along it.
+#pragma once
+
+#define ISO_MAX_DEGREE 8
+
+typedef struct {
+  int degree;
+  int num_stations;  // basis functions
+  double *knots;     // [num_stations + degree + 1], owned
+  double *weights;   // [num_stations], owned; all 1 for a B-spline
+} IsoAxis;
+
+// A B-spline basis on [0, 1] with equal elements and maximal smoothness.
+IsoAxis IsoAxisCreateUniform(int degree, int num_elements);
+IsoAxis IsoAxisCopy(const IsoAxis *axis);
+void IsoAxisDestroy(IsoAxis *axis);
+
+// Elements are the knot spans of positive length.
+int IsoAxisCountElements(const IsoAxis *axis);
+// Returns the first of the degree + 1 stations that act on an element, and gives the element's knot interval.
+int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]);
+// The degree + 1 rational functions from station `first` on, and their derivatives by the knot parameter.
+void IsoAxisEvaluate(const IsoAxis *axis, int first, double parameter, double values[], double derivatives[]);
+// The Greville abscissa: the control value at `station` of the parameter itself, for a B-spline.
+double IsoAxisGreville(const IsoAxis *axis, int station);
+
+// Both keep the shape. `*net` is [num_stations][width], in Cartesian (not homogeneous) form, and is reallocated.
+void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net);
+void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net);

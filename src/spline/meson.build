@@ -1,0 +1,4 @@
+sources += files(
+  'axis.c',
+  'quadrature.c',
+)
