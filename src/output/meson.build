@@ -1,2 +1,5 @@
 sources += files(
+  'card.c',
+  'file.c',
+  'json.c',
 )

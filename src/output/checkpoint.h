@@ -1,0 +1,35 @@
+// Checkpoints: one HDF5 file, replaced atomically, that any number of ranks can read back. All calls are collective.
+#pragma once
+
+#include "output/folder.h"
+
+#define ISO_MAX_CHECKPOINT_ENTRIES 32
+
+// Small, and the same on all ranks. It may be empty.
+typedef struct {
+  const char *name;
+  int count;
+  double *values;
+} IsoNamedArray;
+
+// A vector from IsoMeshCreateState.
+typedef struct {
+  const char *name;
+  Vec vector;
+} IsoNamedState;
+
+// Both lists end at the first entry without a name, so `{.arrays = {{"load", 1, &load}}, .states = {{"u", u}}}` works.
+typedef struct {
+  IsoNamedArray arrays[ISO_MAX_CHECKPOINT_ENTRIES];
+  IsoNamedState states[ISO_MAX_CHECKPOINT_ENTRIES];
+} IsoCheckpoint;
+
+// After a failure the checkpoint before is still in place.
+PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, const IsoCheckpoint *checkpoint,
+                                  bool *ok, IsoError *error);
+
+// Fills the entries that the caller has named. An array with `values` NULL gets its stored count and new memory, which
+// the caller frees, even after a failure; any other must have the stored count.
+// Refuses a checkpoint of another model or of a newer format, and one that is damaged.
+PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,
+                                 IsoError *error);

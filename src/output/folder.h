@@ -1,0 +1,46 @@
+// The folder that a run writes to. Results of different runs are never overwritten or mixed.
+#pragma once
+
+#include "mesh/mesh.h"
+#include "output/json.h"
+
+// The names that count as results. Everything else in the folder is the user's, and is left alone.
+#define ISO_HISTORY_FILE "history.csv"
+#define ISO_SUMMARY_FILE "summary.json"
+#define ISO_SWEEP_FILE "sweep.csv"
+#define ISO_SWEEP_RUN_FOLDER "run-%04d"
+#define ISO_CHECKPOINT_FILE "checkpoint.h5"
+#define ISO_SERIES_FILE "fields.hdf.series"
+#define ISO_STEP_FILE "fields-%04d.hdf"
+#define ISO_UNDEFORMED_FILE "undeformed.hdf"
+#define ISO_MODE_FILE "mode-%d-%d.hdf"  // critical point and mode, both from 1
+#define ISO_CARD_FILE "export-material.inp"
+#define ISO_CALCULIX_FILE "export-calculix.inp"
+#define ISO_3MF_FILE "export-lattice.3mf"
+#define ISO_CASE_FILE "solved-case.yaml"
+#define ISO_RECORD_FILE "provenance.json"
+#define ISO_RESTART_RECORD_FILE "provenance-restart-%d.json"
+
+typedef struct {
+  MPI_Comm comm;
+  char *path;
+  bool is_resumed;  // a restart was asked for, and there is something to go on from
+  int lock;         // a descriptor, on rank 0
+} IsoFolder;
+
+// Collective. Creates the folder with its parents, and locks it against other runs. It is resumed if `restart` is set
+// and it holds a checkpoint (or a sweep's table). Otherwise earlier results move to a subfolder earlier-N, and `notes`
+// says so on rank 0. On failure `*folder` is NULL.
+PetscErrorCode IsoFolderOpen(MPI_Comm comm, const char *path, bool restart, IsoNotes *notes, IsoFolder **folder,
+                             bool *ok, IsoError *error);
+PetscErrorCode IsoFolderClose(IsoFolder **folder);
+
+// Collective. Records the case, the options and the versions. A resumed folder keeps its earlier records and gets one
+// more, so call this once the checkpoint has been accepted.
+PetscErrorCode IsoFolderRecord(const IsoFolder *folder, const IsoCase *input, bool *ok, IsoError *error);
+
+// The path of a file in the folder, from a printf format such as those above. The caller frees it.
+char *IsoFolderPath(const IsoFolder *folder, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+// Adds the member "versions": of isobeam, PETSc, HDF5, MPI and the compiler.
+void IsoJsonVersions(IsoJson *json);

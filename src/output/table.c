@@ -1,0 +1,155 @@
+#include "output/table.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "output/file.h"
+
+struct IsoTable {
+  MPI_Comm comm;
+  char *path;
+  int num_columns;
+  int descriptor;  // -1 on all ranks but 0
+  off_t size;      // of the whole rows
+};
+
+static bool LooksLikeFormula(const char *text) {
+  const char *start = text + strspn(text, " \t\r\n");
+  char *end = NULL;
+  const bool is_number = isfinite(strtod(start, &end)) && *end == '\0';
+  return *start && strchr("=+-@", *start) && !is_number;
+}
+
+static void PrintText(FILE *stream, const char *text) {
+  const bool is_quoted = strpbrk(text, "\",;\t\r\n") != NULL;
+  if (is_quoted) (void)fputc('"', stream);
+  if (LooksLikeFormula(text)) (void)fputc('\'', stream);
+  for (; *text; text++) {
+    if (*text == '"') (void)fputc('"', stream);
+    (void)fputc(*text, stream);
+  }
+  if (is_quoted) (void)fputc('"', stream);
+}
+
+// Returns NULL if memory runs out.
+static char *FormatRow(int count, const IsoTableCell cells[]) {
+  char *row = NULL;
+  size_t size = 0;
+  FILE *stream = open_memstream(&row, &size);
+  if (!stream) return NULL;
+  for (int i = 0; i < count; i++) {
+    if (cells[i].text) {
+      PrintText(stream, cells[i].text);
+    } else if (!isnan(cells[i].number)) {
+      IsoPrintNumber(stream, cells[i].number);
+    }
+    (void)fputc(i + 1 < count ? ',' : '\n', stream);
+  }
+  (void)fclose(stream);
+  return row;
+}
+
+// Sets the table's size to that of the header and the first `rows` rows.
+static bool MeasureRows(IsoTable *table, const char *header, int rows, IsoError *error) {
+  const IsoSource source = {table->path, 0};
+  FILE *stream = fopen(table->path, "r");
+  if (!stream) return IsoFail(error, source, "cannot go on with this table: %s", strerror(errno));
+  while (*header && fgetc(stream) == (unsigned char)*header) header++;
+  int found = 0;
+  bool in_quotes = false;
+  for (int c; !*header && found < rows && (c = fgetc(stream)) != EOF;) {
+    if (c == '"') in_quotes = !in_quotes;
+    if (c == '\n' && !in_quotes) found++;
+  }
+  table->size = ftello(stream);
+  (void)fclose(stream);
+  if (*header) return IsoFail(error, source, "cannot go on with this table: it has other columns than this case gives");
+  if (found < rows) return IsoFail(error, source, "has %d rows, but the checkpoint was written after %d", found, rows);
+  return true;
+}
+
+static bool OpenFile(IsoTable *table, const char *const columns[], int kept_rows, IsoError *error) {
+  IsoTableCell *cells = IsoAllocate((size_t)table->num_columns, sizeof *cells);
+  for (int i = 0; i < table->num_columns; i++) cells[i].text = columns[i];
+  char *header = FormatRow(table->num_columns, cells);
+  free(cells);
+  if (!header) return IsoFailToWrite(error, table->path, ENOMEM);
+  const bool ok =
+      (kept_rows > 0 || IsoFileWriteText(table->path, header, error)) && MeasureRows(table, header, kept_rows, error);
+  free(header);
+  if (!ok) return false;
+  table->descriptor = open(table->path, O_WRONLY | O_APPEND | O_CLOEXEC);
+  if (table->descriptor >= 0 && ftruncate(table->descriptor, table->size) == 0) return true;
+  return IsoFailToWrite(error, table->path, errno);
+}
+
+PetscErrorCode IsoTableCreate(MPI_Comm comm, const char *path, int num_columns, const char *const columns[],
+                              int kept_rows, IsoTable **table, bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  PetscMPIInt rank;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  *table = IsoAllocate(1, sizeof **table);
+  **table = (IsoTable){.comm = comm, .path = IsoCopyText(path), .num_columns = num_columns, .descriptor = -1};
+  *ok = rank != 0 || OpenFile(*table, columns, kept_rows, error);
+  PetscCall(IsoAgree(comm, ok, error));
+  if (!*ok) PetscCall(IsoTableDestroy(table));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTableDestroy(IsoTable **table) {
+  PetscFunctionBeginUser;
+  if (!*table) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((*table)->descriptor >= 0) (void)close((*table)->descriptor);
+  free((*table)->path);
+  free(*table);
+  *table = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Returns an errno value.
+static int WriteAll(int descriptor, const char *text, size_t size) {
+  while (size > 0) {
+    const ssize_t written = write(descriptor, text, size);
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) return errno ? errno : EIO;
+    text += written;
+    size -= (size_t)written;
+  }
+  return fdatasync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+}
+
+static bool AppendRow(IsoTable *table, const IsoTableCell cells[], IsoError *error) {
+  char *row = FormatRow(table->num_columns, cells);
+  if (!row) return IsoFailToWrite(error, table->path, ENOMEM);
+  const size_t size = strlen(row);
+  const int cause = WriteAll(table->descriptor, row, size);
+  free(row);
+  if (!cause) {
+    table->size += (off_t)size;
+    return true;
+  }
+  // Half a row would read as a wrong number.
+  if (ftruncate(table->descriptor, table->size) == 0) return IsoFailToWrite(error, table->path, cause);
+  return IsoFail(error, (IsoSource){table->path, 0}, "cannot write: %s; its last row may be cut", strerror(cause));
+}
+
+PetscErrorCode IsoTableAddRow(IsoTable *table, const IsoTableCell cells[], bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  *ok = table->descriptor < 0 || AppendRow(table, cells, error);
+  PetscCall(IsoAgree(table->comm, ok, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTableAddNumbers(IsoTable *table, const double numbers[], bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  IsoTableCell *cells = IsoAllocate((size_t)table->num_columns, sizeof *cells);
+  for (int i = 0; i < table->num_columns; i++) cells[i].number = numbers[i];
+  PetscCall(IsoTableAddRow(table, cells, ok, error));
+  free(cells);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

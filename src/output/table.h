@@ -1,0 +1,25 @@
+// A CSV table that grows row by row. The file holds whole rows only, and each is on disk when its call returns.
+//
+// All calls are collective; rank 0 writes, and only its values count.
+#pragma once
+
+#include "mesh/mesh.h"
+
+// `text`, or else `number` at full precision. NaN leaves the cell empty. Text that a spreadsheet would run as a
+// formula gets a leading apostrophe.
+typedef struct {
+  const char *text;
+  double number;
+} IsoTableCell;
+
+typedef struct IsoTable IsoTable;
+
+// With `kept_rows` 0 the table starts afresh. Otherwise the file must have these columns and at least that many rows,
+// and is cut back to them, for a restart. On failure `*table` is NULL.
+PetscErrorCode IsoTableCreate(MPI_Comm comm, const char *path, int num_columns, const char *const columns[],
+                              int kept_rows, IsoTable **table, bool *ok, IsoError *error);
+PetscErrorCode IsoTableDestroy(IsoTable **table);
+
+// Both take [num_columns] entries.
+PetscErrorCode IsoTableAddRow(IsoTable *table, const IsoTableCell cells[], bool *ok, IsoError *error);
+PetscErrorCode IsoTableAddNumbers(IsoTable *table, const double numbers[], bool *ok, IsoError *error);
