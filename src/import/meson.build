@@ -1,2 +1,4 @@
 sources += files(
+  'number.c',
+  'text.c',
 )
