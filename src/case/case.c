@@ -1,0 +1,58 @@
+#include "case/case.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "case/parts.h"
+#include "case/settings.h"
+#include "import/text.h"
+
+static IsoNode ReadTree(IsoReader *reader, const char *path) {
+  IsoText text;
+  if (!IsoTextRead(path, (IsoSource){0}, &text, reader->error)) {
+    reader->failed = true;
+    return (IsoNode){0};
+  }
+  const IsoNode root = IsoTreeParse(reader, text.data, "case", (IsoSource){path, 1});
+  IsoTextDestroy(&text);
+  if (root.type == ISO_NODE_NULL) IsoRefuse(reader, root.source, "the case file is empty");
+  if (root.type != ISO_NODE_MAP) IsoRefuse(reader, root.source, "not a case file, which has 'key: value' lines");
+  return root;
+}
+
+static void ReadParts(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  static void (*const parts[])(IsoReader *, const IsoNode *, IsoCase *) = {
+      IsoReadMaterials,      IsoReadElement, IsoReadBeams,  IsoReadLattice,
+      IsoReadHomogenization, IsoReadLoading, IsoReadControl};
+  IsoGetMap(reader, root,
+            ISO_WORDS("title", "material", "materials", "element", "beams", "lattice", "supports", "loads",
+                      "homogenization", "stability", "steps", "probes", "output", "sweep"));
+  IsoRequireOneOf(reader, root, ISO_WORDS("beams", "lattice"));
+  input->title = IsoArenaCopyText(reader->arena, IsoGetText(reader, IsoFind(root, "title"), ""));
+  for (size_t i = 0; i < sizeof parts / sizeof *parts && !reader->failed; i++) parts[i](reader, root, input);
+}
+
+IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error) {
+  IsoCase *input = IsoAllocate(1, sizeof(IsoCase));
+  input->storage = IsoAllocate(1, sizeof(IsoArena));
+  input->path = IsoArenaCopyText(input->storage, path);
+  IsoReader reader = {.arena = input->storage, .notes = notes, .error = error};
+  IsoNode root = ReadTree(&reader, input->path);
+  if (overrides) IsoApplyOverrides(&reader, &root, overrides);
+  IsoApplySweep(&reader, &root, variant, input);
+  if (!reader.failed) ReadParts(&reader, &root, input);
+  if (reader.failed) {
+    IsoCaseDestroy(input);
+    return NULL;
+  }
+  input->text = IsoTreeFormat(reader.arena, &root, false);
+  input->fingerprint = IsoFingerprint(&root, reader.files_hash);
+  return input;
+}
+
+void IsoCaseDestroy(IsoCase *input) {
+  if (!input) return;
+  IsoArenaDestroy(input->storage);
+  free(input->storage);
+  free(input);
+}

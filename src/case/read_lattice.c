@@ -1,0 +1,120 @@
+// The key `lattice`.
+#include <limits.h>
+#include <math.h>
+
+#include "case/parts.h"
+
+enum { MAX_REPEAT = 100000, MAX_JOINT_FIDELITY = 4 };
+
+// One value stands for all three periods.
+static const IsoNode *AlongPeriod(IsoReader *reader, const IsoNode *node, int period) {
+  if (!IsoIsType(node, ISO_NODE_LIST)) return node;
+  return IsoHasLength(reader, node, 3, "3 numbers") ? &node->items[period] : NULL;
+}
+
+static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map, IsoCase *input) {
+  IsoLattice *lattice = &input->lattice;
+  const IsoNode *cell = IsoRequire(reader, map, "cell");
+  if (IsoIsType(cell, ISO_NODE_MAP)) {
+    IsoReadGraph(reader, root, input);
+  } else if (cell) {
+    lattice->cell_name = IsoArenaCopyText(reader->arena, IsoGetText(reader, cell, ""));
+    IsoRequire(reader, map, "size");
+  }
+  if (!IsoIsWord(cell, "reentrant")) IsoForbid(reader, map, ISO_WORDS("angle"), "is only for the reentrant cell");
+  lattice->angle = IsoGetBetween(reader, IsoFind(map, "angle"), 0, 180, 0);
+  lattice->has_size = IsoFind(map, "size");
+  for (int k = 0; k < 3; k++) {
+    lattice->size[k] = IsoGetNumber(reader, AlongPeriod(reader, IsoFind(map, "size"), k), ISO_POSITIVE, 1);
+    lattice->repeat[k] = IsoGetInteger(reader, AlongPeriod(reader, IsoFind(map, "repeat"), k), 1, MAX_REPEAT, 1);
+  }
+}
+
+// A slender radius from which to scale towards a target density.
+static double TrialRadius(const IsoLattice *lattice) {
+  const IsoGraph *graph = &lattice->graph;
+  double length = graph->num_struts ? 0 : 1;
+  for (int s = 0; s < graph->num_struts; s++) {
+    const double *a = graph->nodes[graph->struts[s].nodes[0]], *b = graph->nodes[graph->struts[s].nodes[1]];
+    length += hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]) / graph->num_struts;
+  }
+  return 0.02 * length * fmin(lattice->size[0], fmin(lattice->size[1], lattice->size[2]));
+}
+
+static int CountOwnRadii(const IsoGraph *graph) {
+  int count = 0;
+  for (int s = 0; s < graph->num_struts; s++) count += graph->struts[s].radius[0] > 0;
+  return count;
+}
+
+static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input) {
+  IsoLattice *lattice = &input->lattice;
+  const IsoNode *section = IsoFind(map, "section");
+  const int own_radii = CountOwnRadii(&lattice->graph);
+  const bool all_have_radii = own_radii > 0 && own_radii == lattice->graph.num_struts;
+  lattice->relative_density = IsoGetBetween(reader, IsoFind(map, "relative_density"), 0, 1, 0);
+  const bool is_scaled = lattice->relative_density > 0 && own_radii == 0;
+  if (!section && !all_have_radii && !is_scaled) {
+    IsoRefuse(reader, map->source, "missing key 'section' in 'lattice'%s",
+              own_radii ? ", for the struts with no radius of their own" : "; give it or 'relative_density'");
+  }
+  lattice->has_section = section || !all_have_radii;
+  lattice->section =
+      IsoReadSection(reader, section, &input->element, is_scaled || all_have_radii ? TrialRadius(lattice) : 0);
+  if (!section && input->element.section_elements > 1) {
+    IsoRefuse(reader, map->source, "only a rectangle takes section_elements above 1, and these struts are round");
+  }
+  if (lattice->relative_density > 0 && IsoCount(section) > 1) {
+    IsoNote(reader->notes, "the section is scaled to reach relative_density %g", lattice->relative_density);
+  }
+  lattice->taper = IsoGetNumber(reader, IsoFind(map, "taper"), ISO_POSITIVE, 1);
+  for (int k = 0; k < 3; k++) lattice->grading[k] = 1;
+  IsoGetVector(reader, IsoFind(map, "grading"), ISO_POSITIVE, lattice->grading);
+}
+
+static void ReadJoints(IsoReader *reader, const IsoNode *map, IsoLattice *lattice) {
+  static const IsoJointType types[] = {ISO_JOINT_SOLID, ISO_JOINT_CUBE, ISO_JOINT_POINT};
+  const IsoNode *joints = IsoFind(map, "joints");
+  lattice->joints = types[IsoGetChoice(reader, joints, ISO_WORDS("solid", "cube", "point"), 0)];
+  lattice->joint_fidelity = IsoGetInteger(reader, IsoFind(map, "joint_fidelity"), 1, MAX_JOINT_FIDELITY, 0);
+  if (lattice->joints != ISO_JOINT_SOLID) IsoForbid(reader, map, ISO_WORDS("joint_fidelity"), "needs solid joints");
+  const IsoSection *section = &lattice->section;
+  const bool is_square = section->shape == ISO_RECTANGLE && section->half_width == section->half_height;
+  if (joints && lattice->joints == ISO_JOINT_CUBE && !is_square) {
+    IsoRefuse(reader, joints->source, "cube joints need a square section; use 'joints: solid'");
+  }
+}
+
+static double ReadShare(IsoReader *reader, const IsoNode *node, double limit) {
+  const double share = IsoGetNumber(reader, node, ISO_NOT_NEGATIVE, 0);
+  if (share >= limit) IsoRefuse(reader, node->source, "'%s' is a fraction, and must be below %g", node->key, limit);
+  return share;
+}
+
+static void ReadImperfections(IsoReader *reader, const IsoNode *node, IsoImperfections *imperfections) {
+  const IsoNode *map =
+      IsoGetMap(reader, node, ISO_WORDS("seed", "node_shift", "waviness", "radius_scatter", "missing"));
+  imperfections->seed = (uint64_t)IsoGetInteger(reader, IsoFind(map, "seed"), 0, INT_MAX, 0);
+  imperfections->node_shift = IsoGetNumber(reader, IsoFind(map, "node_shift"), ISO_NOT_NEGATIVE, 0);
+  imperfections->waviness = ReadShare(reader, IsoFind(map, "waviness"), 0.5);
+  imperfections->radius_scatter = ReadShare(reader, IsoFind(map, "radius_scatter"), 1);
+  imperfections->missing = ReadShare(reader, IsoFind(map, "missing"), 1);
+}
+
+void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  const IsoNode *map =
+      IsoGetMap(reader, IsoFind(root, "lattice"),
+                ISO_WORDS("cell", "angle", "size", "repeat", "section", "relative_density", "taper", "grading",
+                          "joints", "joint_fidelity", "elements", "material", "imperfections"));
+  if (!map) return;
+  IsoLattice *lattice = &input->lattice;
+  input->has_lattice = true;
+  lattice->source = map->source;
+  ReadCell(reader, root, map, input);
+  if (reader->failed) return;
+  ReadStrutSize(reader, map, input);
+  ReadJoints(reader, map, lattice);
+  lattice->elements = IsoGetInteger(reader, IsoFind(map, "elements"), 1, ISO_MAX_ELEMENTS, 0);
+  lattice->material = IsoReadMaterialName(reader, root, map);
+  ReadImperfections(reader, IsoFind(map, "imperfections"), &lattice->imperfections);
+}

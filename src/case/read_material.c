@@ -1,0 +1,45 @@
+// The keys `material` and `materials`. Named materials follow the default one, if that is written out.
+#include "case/parts.h"
+
+static IsoMaterial ReadMaterial(IsoReader *reader, const IsoNode *node) {
+  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("model", "young", "poisson"));
+  size_t num_laws = 0;
+  while (ISO_MATERIAL_LAWS[num_laws]) num_laws++;
+  const char **names = IsoArenaAllocate(reader->arena, num_laws + 1, sizeof(char *));
+  for (size_t i = 0; i < num_laws; i++) names[i] = ISO_MATERIAL_LAWS[i]->name;
+  IsoMaterial material = {.law = ISO_MATERIAL_LAWS[IsoGetChoice(reader, IsoRequire(reader, map, "model"), names, 0)]};
+  material.young = IsoGetNumber(reader, IsoRequire(reader, map, "young"), ISO_POSITIVE, 1);
+  material.poisson = IsoGetBetween(reader, IsoRequire(reader, map, "poisson"), -1, 0.5, 0);
+  return material;
+}
+
+// A default that is given by name is copied to index 0.
+static int FirstNamedIndex(const IsoNode *root) { return IsoFind(root, "material") ? 1 : 0; }
+
+static int FindNamed(IsoReader *reader, const IsoNode *root, const IsoNode *name) {
+  const IsoNode *named = IsoFind(root, "materials"), *found = IsoFind(named, IsoGetText(reader, name, ""));
+  if (found) return FirstNamedIndex(root) + (int)(found - named->items);
+  if (reader->failed) return 0;
+  const char **names = IsoArenaAllocate(reader->arena, (size_t)IsoCount(named) + 1, sizeof(char *));
+  for (int i = 0; i < IsoCount(named); i++) names[i] = named->items[i].key;
+  IsoRefuseUnknown(reader, name->source, "entry of 'materials'", name->text, names);
+  return 0;
+}
+
+void IsoReadMaterials(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  const IsoNode *named = IsoGetMap(reader, IsoFind(root, "materials"), NULL);
+  const IsoNode *usual = IsoCount(named) ? IsoFind(root, "material") : IsoRequire(reader, root, "material");
+  const int first = FirstNamedIndex(root);
+  input->num_materials = first + IsoCount(named);
+  input->materials = IsoArenaAllocate(reader->arena, (size_t)input->num_materials, sizeof(IsoMaterial));
+  for (int i = 0; i < IsoCount(named); i++) input->materials[first + i] = ReadMaterial(reader, &named->items[i]);
+  if (!usual) return;
+  const bool by_name = named && usual->type == ISO_NODE_SCALAR;
+  input->materials[0] = by_name ? input->materials[FindNamed(reader, root, usual)] : ReadMaterial(reader, usual);
+}
+
+int IsoReadMaterialName(IsoReader *reader, const IsoNode *root, const IsoNode *owner) {
+  const bool has_default = IsoFind(root, "material") || IsoCount(IsoFind(root, "materials")) == 1;
+  const IsoNode *name = has_default ? IsoFind(owner, "material") : IsoRequire(reader, owner, "material");
+  return name ? FindNamed(reader, root, name) : 0;
+}

@@ -1,0 +1,74 @@
+// Places: where a support, load or probe acts.
+#include <string.h>
+
+#include "case/parts.h"
+#include "import/text.h"
+
+static char *FindBeam(IsoReader *reader, const char *name, IsoSource source, const IsoCase *input) {
+  for (int i = 0; i < input->num_beams; i++) {
+    if (IsoSameWord(input->beams[i].name, name)) return input->beams[i].name;
+  }
+  const char **names = IsoArenaAllocate(reader->arena, (size_t)input->num_beams + 1, sizeof(char *));
+  for (int i = 0; i < input->num_beams; i++) names[i] = input->beams[i].name;
+  IsoRefuseUnknown(reader, source, "beam", name, names);
+  return NULL;
+}
+
+static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *input, IsoPlace *place) {
+  char *name = IsoArenaCopyText(reader->arena, text), *dot = strrchr(name, '.'), *at = strrchr(name, '@');
+  place->type = ISO_PLACE_BEAM;
+  if (dot && (IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
+    place->fraction = IsoSameWord(dot, ".end");
+    *dot = '\0';
+  } else if (at && IsoParseNumber(IsoTrim(at + 1), &place->fraction) && place->fraction >= 0 && place->fraction <= 1) {
+    *at = '\0';
+  } else {
+    IsoRefuse(reader, place->source,
+              "'%.60s' is no place on a beam; write NAME.start, NAME.end, or NAME@0.25 with a fraction from 0 to 1",
+              text);
+    return;
+  }
+  place->name = FindBeam(reader, IsoTrim(name), place->source, input);
+}
+
+static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
+  IsoNode named = *node;
+  named.key = "place";
+  const int index =
+      IsoGetChoice(reader, &named, ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary"), 0);
+  place->type = index < 6 ? ISO_PLACE_FACE : ISO_PLACE_BOUNDARY;
+  place->face = index % 6;
+  if (IsoCaseIsPeriodic(input)) {
+    IsoRefuse(reader, node->source, "a periodic lattice has no '%.60s'; use {node: [x, y, z]} or a box", node->text);
+  }
+}
+
+static void ReadRegion(IsoReader *reader, const IsoNode *node, IsoPlace *place) {
+  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("node", "box")), *box = IsoFind(map, "box");
+  place->type = IsoRequireOneOf(reader, map, ISO_WORDS("node", "box")) == 0 ? ISO_PLACE_NODE : ISO_PLACE_BOX;
+  IsoGetVector(reader, IsoFind(map, "node"), ISO_ANY, place->lower);
+  IsoGetVector(reader, IsoFind(map, "node"), ISO_ANY, place->upper);
+  if (!IsoHasLength(reader, box, 2, "2 opposite corners")) return;
+  double corners[2][3] = {{0}};
+  for (int c = 0; c < 2; c++) IsoGetVector(reader, &box->items[c], ISO_ANY, corners[c]);
+  for (int i = 0; i < 3; i++) {
+    const bool ascends = corners[0][i] < corners[1][i];
+    place->lower[i] = corners[!ascends][i];
+    place->upper[i] = corners[ascends][i];
+  }
+}
+
+IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input) {
+  if (!node || reader->failed) return (IsoPlace){0};
+  IsoPlace place = {.source = node->source};
+  if (node->type == ISO_NODE_LIST) {
+    IsoRefuse(reader, node->source, "a place is not a list; for a point write {node: [x, y, z]}");
+  } else if (node->type == ISO_NODE_MAP) {
+    ReadRegion(reader, node, &place);
+  } else if (input->has_lattice) {
+    ReadFace(reader, node, input, &place);
+  } else {
+    ReadBeamPlace(reader, node->text, input, &place);
+  }
+  return place;
+}

@@ -1,0 +1,15 @@
+// Changes to a case's tree before it is read: the -set option, and one run of a sweep.
+#pragma once
+
+#include "case/case.h"
+#include "case/tree.h"
+
+// Replaces, adds or (for a null value) removes the entry at a dotted `path` such as "loads.0.force".
+void IsoTreeSet(IsoReader *reader, IsoNode *root, const char *path, IsoNode value);
+// The entry at a dotted path, or NULL.
+const IsoNode *IsoTreeGet(IsoReader *reader, const IsoNode *root, const char *path);
+
+// `overrides` is "path=value,path=value".
+void IsoApplyOverrides(IsoReader *reader, IsoNode *root, const char *overrides);
+// Takes `sweep` out of the tree, applies one of its runs, and sets the variant fields of `input`.
+void IsoApplySweep(IsoReader *reader, IsoNode *root, int variant, IsoCase *input);
