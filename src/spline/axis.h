@@ -25,5 +25,9 @@ void IsoAxisEvaluate(const IsoAxis *axis, int first, double parameter, double va
 double IsoAxisGreville(const IsoAxis *axis, int station);
 
 // Both keep the shape. `*net` is [num_stations][width], in Cartesian (not homogeneous) form, and is reallocated.
+// A knot must lie inside the range and end up at most `degree` times there. Elevation never lowers the degree.
 void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net);
 void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net);
+// Continues an axis and its net by another of the same degree, with a C0 knot between. The first station of `next` is
+// taken to be the last of `axis`.
+void IsoAxisAppend(IsoAxis *axis, const IsoAxis *next, const double *next_net, int width, double **net);

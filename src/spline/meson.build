@@ -1,4 +1,5 @@
 sources += files(
   'axis.c',
   'quadrature.c',
+  'refine.c',
 )

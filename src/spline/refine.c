@@ -1,0 +1,120 @@
+// Knot insertion and degree elevation. Both act on homogeneous rows: the weighted net, and then the weight.
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "spline/axis.h"
+
+static double *Homogenize(const IsoAxis *axis, int width, const double *net) {
+  double *rows = IsoAllocate((size_t)axis->num_stations * (width + 1), sizeof(double));
+  for (size_t i = 0; i < (size_t)axis->num_stations; i++) {
+    for (int c = 0; c < width; c++) rows[i * (width + 1) + c] = axis->weights[i] * net[i * width + c];
+    rows[i * (width + 1) + width] = axis->weights[i];
+  }
+  return rows;
+}
+
+// Sets the weights and the net from the rows of an axis whose knots are already refined.
+static void Project(IsoAxis *axis, int width, const double *rows, double **net) {
+  const size_t count = (size_t)axis->num_stations;
+  axis->weights = IsoResize(axis->weights, count, sizeof(double));
+  *net = IsoResize(*net, count * width, sizeof(double));
+  for (size_t i = 0; i < count; i++) {
+    axis->weights[i] = rows[i * (width + 1) + width];
+    for (int c = 0; c < width; c++) (*net)[i * width + c] = rows[i * (width + 1) + c] / axis->weights[i];
+  }
+}
+
+// Boehm's algorithm.
+void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net) {
+  const int degree = axis->degree, count = axis->num_stations;
+  const size_t size = (size_t)width + 1;
+  int span = degree;
+  while (span < count - 1 && axis->knots[span + 1] <= knot) span++;
+  double *rows = IsoResize(Homogenize(axis, width, *net), (count + 1) * size, sizeof(double));
+  memmove(rows + (span + 1) * size, rows + span * size, (count - span) * size * sizeof(double));
+  for (int i = span; i > span - degree; i--) {
+    const double share = (knot - axis->knots[i]) / (axis->knots[i + degree] - axis->knots[i]);
+    double *row = rows + i * size;
+    const double *before = row - size;
+    for (size_t c = 0; c < size; c++) row[c] = before[c] + share * (row[c] - before[c]);
+  }
+  axis->knots = IsoResize(axis->knots, (size_t)count + degree + 2, sizeof(double));
+  memmove(axis->knots + span + 2, axis->knots + span + 1, (size_t)(count + degree - span) * sizeof(double));
+  axis->knots[span + 1] = knot;
+  axis->num_stations++;
+  Project(axis, width, rows, net);
+  free(rows);
+}
+
+// De Boor's algorithm with another argument at each level: the blossom of one column on one span.
+static double Blossom(const IsoAxis *axis, int span, const double *column, size_t stride, const double arguments[]) {
+  const int degree = axis->degree, first = span - degree;
+  double values[ISO_MAX_DEGREE + 1] = {0};
+  for (int i = 0; i <= degree; i++) values[i] = column[(first + i) * stride];
+  for (int level = 1; level <= degree; level++) {
+    for (int i = degree; i >= level; i--) {
+      const double left = axis->knots[first + i], right = axis->knots[span + i + 1 - level];
+      values[i] = values[i - 1] + (arguments[level - 1] - left) / (right - left) * (values[i] - values[i - 1]);
+    }
+  }
+  return values[degree];
+}
+
+// Any span between the bounds has the same blossom there; the longest extrapolates least.
+static int LongestSpan(const IsoAxis *axis, double lower, double upper) {
+  int best = axis->degree;
+  double longest = 0;
+  for (int span = axis->degree; span < axis->num_stations; span++) {
+    const double length = axis->knots[span + 1] - axis->knots[span];
+    if (axis->knots[span] < lower || axis->knots[span + 1] > upper || length <= longest) continue;
+    best = span;
+    longest = length;
+  }
+  return best;
+}
+
+// Every distinct knot appears once more. A new control value is the mean of the old blossom over its inner knots, with
+// each left out in turn.
+static void ElevateOnce(IsoAxis *axis, int width, double **net) {
+  const int degree = axis->degree + 1, count = axis->num_stations + IsoAxisCountElements(axis);
+  const size_t size = (size_t)width + 1;
+  double *knots = IsoAllocate((size_t)count + degree + 1, sizeof(double));
+  for (int i = 0, used = 0; i < axis->num_stations + degree; i++) {
+    if (i == 0 || axis->knots[i] > axis->knots[i - 1]) knots[used++] = axis->knots[i];
+    knots[used++] = axis->knots[i];
+  }
+  double *old = Homogenize(axis, width, *net), *rows = IsoAllocate(count * size, sizeof(double));
+  for (int i = 0; i < count; i++) {
+    const int span = LongestSpan(axis, knots[i], knots[i + degree + 1]);
+    for (int omitted = 0; omitted < degree; omitted++) {
+      double arguments[ISO_MAX_DEGREE] = {0};
+      for (int k = 0; k < degree - 1; k++) arguments[k] = knots[i + 1 + k + (k >= omitted)];
+      for (size_t c = 0; c < size; c++) rows[i * size + c] += Blossom(axis, span, old + c, size, arguments);
+    }
+    for (size_t c = 0; c < size; c++) rows[i * size + c] /= degree;
+  }
+  free(axis->knots);
+  axis->knots = knots;
+  axis->degree = degree;
+  axis->num_stations = count;
+  Project(axis, width, rows, net);
+  free(old);
+  free(rows);
+}
+
+void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net) {
+  while (axis->degree < degree) ElevateOnce(axis, width, net);
+}
+
+void IsoAxisAppend(IsoAxis *axis, const IsoAxis *next, const double *next_net, int width, double **net) {
+  const int degree = axis->degree, last = axis->num_stations - 1, count = last + next->num_stations;
+  const double shift = axis->knots[last + 1] - next->knots[0], scale = axis->weights[last] / next->weights[0];
+  axis->knots = IsoResize(axis->knots, (size_t)count + degree + 1, sizeof(double));
+  axis->weights = IsoResize(axis->weights, (size_t)count, sizeof(double));
+  *net = IsoResize(*net, (size_t)count * width, sizeof(double));
+  for (int i = degree + 1; i <= next->num_stations + degree; i++) axis->knots[last + i] = next->knots[i] + shift;
+  for (int i = 1; i < next->num_stations; i++) axis->weights[last + i] = scale * next->weights[i];
+  memcpy(*net + (size_t)(last + 1) * width, next_net + width, (size_t)(count - last - 1) * width * sizeof(double));
+  axis->num_stations = count;
+}
