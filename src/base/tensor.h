@@ -11,6 +11,10 @@ static inline double IsoDot(const double a[3], const double b[3]) { return a[0] 
 
 static inline double IsoNorm(const double a[3]) { return sqrt(IsoDot(a, a)); }
 
+static inline double IsoDistance(const double a[3], const double b[3]) {
+  return IsoNorm((const double[]){a[0] - b[0], a[1] - b[1], a[2] - b[2]});
+}
+
 static inline void IsoCross(const double a[3], const double b[3], double product[3]) {
   product[0] = a[1] * b[2] - a[2] * b[1];
   product[1] = a[2] * b[0] - a[0] * b[2];

@@ -180,6 +180,10 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
   return space;
 }
 
+bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b) {
+  return a->shape == b->shape && fabs(a->bore - b->bore) < 1e-9 && a->degree == b->degree && a->elements == b->elements;
+}
+
 void IsoSectionSpaceDestroy(IsoSectionSpace *space) {
   if (!space) return;
   double *arrays[] = {space->points, space->weights, space->values, space->centers,

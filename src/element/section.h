@@ -42,6 +42,8 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
 void IsoSectionSpaceDestroy(IsoSectionSpace *space);
 // `values` is [3][num_functions], as in the tables.
 void IsoSectionSpaceEvaluate(const IsoSectionSpace *space, double eta, double zeta, double *values);
+// Whether two spaces have the same functions on the same unit shape.
+bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b);
 
 double IsoUnitShapeArea(IsoShape shape, double bore);
 double IsoSectionArea(const IsoSection *section);

@@ -1,6 +1,10 @@
 cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
+  'beam',
+  'material',
+  'section',
+  'spline',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [isobeam_dep, cmocka]), timeout: 300)
 endforeach

@@ -1,0 +1,239 @@
+// Decides where beams are cut, shares out their elements, and makes their patches.
+#include "geometry/beam.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "geometry/patch.h"
+#include "geometry/sweep.h"
+
+enum { DEFAULT_DEGREE = 4, WIDTH = sizeof(IsoSweepStation) / sizeof(double) };
+
+// In rising order of what happens there: a C0 knot, a joint for a place to name, a joint that other beams may share.
+typedef enum { CUT_KNOT, CUT_MARK, CUT_JOINT } CutType;
+
+typedef struct {
+  CutType type;
+  double fraction;
+  int leg, elements;  // of the piece from here to the next cut
+} Cut;
+
+typedef struct {
+  IsoSweep sweep;
+  int num_cuts;
+  Cut *cuts;  // ascending, from 0 to 1
+} Plan;
+
+typedef struct {
+  int count;
+  Plan *plans;
+  double extent, tolerance;
+} Layout;
+
+static double HalfThickness(const IsoBeam *beam) {
+  return fmin(beam->section.half_width, beam->section.half_height) * fmin(1, beam->taper);
+}
+
+// Points meet if they agree to the digits that people type, and lie well within the thinnest section and shortest leg.
+static void Measure(Layout *layout) {
+  double smallest = INFINITY;
+  for (int b = 0; b < layout->count; b++) {
+    const IsoSweep *sweep = &layout->plans[b].sweep;
+    const double *origin = layout->plans[0].sweep.corners[0].vectors[0];
+    smallest = fmin(smallest, HalfThickness(sweep->beam));
+    for (int c = 1; c < sweep->num_corners; c++) {
+      const double leg = (sweep->fractions[c] - sweep->fractions[c - 1]) * sweep->length;
+      smallest = fmin(smallest, leg);
+      layout->extent = fmax(layout->extent, fmax(leg, IsoDistance(origin, sweep->corners[c].vectors[0])));
+    }
+  }
+  layout->tolerance = fmin(1e-4 * layout->extent, 0.1 * smallest);
+}
+
+// With `every_kink`, a single patch is cut at its kinks too. That leaves its functions as they are.
+static void CutAtCorners(Plan *plan, bool every_kink) {
+  const IsoSweep *sweep = &plan->sweep;
+  plan->num_cuts = sweep->num_corners;
+  plan->cuts = IsoAllocate((size_t)plan->num_cuts, sizeof(Cut));
+  for (int c = 0; c < plan->num_cuts; c++) {
+    const bool is_joint = every_kink || sweep->beam->multi_patch || c == 0 || c == plan->num_cuts - 1;
+    plan->cuts[c] = (Cut){.type = is_joint ? CUT_JOINT : CUT_KNOT, .fraction = sweep->fractions[c], .leg = c};
+  }
+}
+
+static void AddCut(Plan *plan, double fraction, CutType type, double tolerance) {
+  int next = 1;
+  while (next < plan->num_cuts - 1 && plan->cuts[next].fraction < fraction) next++;
+  Cut *nearest = &plan->cuts[next - (2 * fraction < plan->cuts[next - 1].fraction + plan->cuts[next].fraction)];
+  if (fabs(nearest->fraction - fraction) * plan->sweep.length <= tolerance) {
+    if (type > nearest->type) nearest->type = type;
+    return;
+  }
+  plan->cuts = IsoResize(plan->cuts, (size_t)plan->num_cuts + 1, sizeof(Cut));
+  memmove(plan->cuts + next + 1, plan->cuts + next, (size_t)(plan->num_cuts++ - next) * sizeof(Cut));
+  plan->cuts[next] = (Cut){.type = type, .fraction = fraction, .leg = plan->cuts[next - 1].leg};
+}
+
+// Cuts a beam wherever it passes through a point, but not on the legs beside `own_corner` (-1 for none). Returns the
+// distance from the point to the other legs.
+static double CutAtPoint(Plan *plan, const double point[3], int own_corner, CutType type, double tolerance) {
+  double least = INFINITY;
+  for (int leg = 0; leg < plan->sweep.num_corners - 1; leg++) {
+    if (leg == own_corner || leg + 1 == own_corner) continue;
+    double fraction = 0;
+    const double distance = IsoSweepProject(&plan->sweep, leg, point, &fraction);
+    if (distance <= tolerance) AddCut(plan, fraction, type, tolerance);
+    least = fmin(least, distance);
+  }
+  return least;
+}
+
+static void CutAtContacts(Layout *layout, Plan *plan, int corner, IsoNotes *notes) {
+  const double *point = plan->sweep.corners[corner].vectors[0];
+  const IsoBeam *missed = NULL;
+  bool is_joined = false;
+  for (Plan *other = layout->plans; other < layout->plans + layout->count; other++) {
+    const double distance = CutAtPoint(other, point, other == plan ? corner : -1, CUT_JOINT, layout->tolerance);
+    const double reach = HalfThickness(other->sweep.beam) + HalfThickness(plan->sweep.beam);
+    is_joined |= distance <= layout->tolerance;
+    if (other != plan && distance <= reach) missed = other->sweep.beam;
+  }
+  if (is_joined) {
+    AddCut(plan, plan->sweep.fractions[corner], CUT_JOINT, layout->tolerance);
+  } else if (missed) {
+    IsoNote(notes, "beam '%s' touches beam '%s' at (%g, %g, %g) but misses its centreline: they are NOT joined",
+            plan->sweep.beam->name, missed->name, point[0], point[1], point[2]);
+  }
+}
+
+static void CutAtPlace(Plan *plan, const IsoPlace *place, double tolerance) {
+  if (place->type == ISO_PLACE_NODE) CutAtPoint(plan, place->lower, -1, CUT_MARK, tolerance);
+  if (place->type == ISO_PLACE_BEAM && strcmp(place->name, plan->sweep.beam->name) == 0) {
+    AddCut(plan, place->fraction, CUT_MARK, tolerance);
+  }
+}
+
+static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], IsoNotes *notes) {
+  bool has_region = false;
+  for (int p = 0; p < num_places; p++)
+    has_region |= places[p].type != ISO_PLACE_BEAM && places[p].type != ISO_PLACE_NODE;
+  for (int b = 0; b < layout->count; b++) CutAtCorners(&layout->plans[b], has_region);
+  for (int b = 0; b < layout->count; b++) {
+    for (int c = 0; c < layout->plans[b].sweep.num_corners; c++) CutAtContacts(layout, &layout->plans[b], c, notes);
+  }
+  for (int b = 0; b < layout->count; b++) {
+    for (int p = 0; p < num_places; p++) CutAtPlace(&layout->plans[b], &places[p], layout->tolerance);
+  }
+}
+
+// Enough for a beam that rolls into a full circle, or an arc that unrolls; and no piece gets less than a quarter of it.
+static int DefaultElements(const IsoSweep *sweep, int degree, double share) {
+  static const int PER_BEAM[] = {128, 64, 24, 16};
+  const int count = PER_BEAM[(degree < DEFAULT_DEGREE ? degree : DEFAULT_DEGREE) - 1];
+  return (int)ceil(count * fmax(0.25, share * fmax(1, sweep->angle / M_PI)) - 1e-9);
+}
+
+static double ElementLength(const Cut *cut) { return (cut[1].fraction - cut->fraction) / cut->elements; }
+
+// Each further element goes to the piece whose elements are longest.
+static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
+  const IsoBeam *beam = plan->sweep.beam;
+  Cut *const end = plan->cuts + plan->num_cuts - 1;
+  int total = 0;
+  for (Cut *cut = plan->cuts; cut < end; cut++) {
+    cut->elements = beam->elements ? IsoSweepLeastElements(&plan->sweep, cut->fraction, cut[1].fraction)
+                                   : DefaultElements(&plan->sweep, degree, cut[1].fraction - cut->fraction);
+    total += cut->elements;
+  }
+  if (beam->elements && total > beam->elements) {
+    IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", beam->name, total,
+            beam->elements);
+  }
+  for (; total < beam->elements; total++) {
+    Cut *coarsest = plan->cuts;
+    for (Cut *cut = plan->cuts; cut < end; cut++) {
+      if (ElementLength(cut) > (1 + 1e-9) * ElementLength(coarsest)) coarsest = cut;
+    }
+    coarsest->elements++;
+  }
+}
+
+// The patch from one cut to a later one.
+static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *to, const IsoElementOptions *element) {
+  const IsoBeam *beam = sweep->beam;
+  double *net = NULL;
+  IsoAxis axis =
+      IsoSweepDiscretize(sweep, from->leg, from->fraction, from[1].fraction, element->degree, from->elements, &net);
+  for (const Cut *cut = from + 1; cut < to; cut++) {
+    double *next_net = NULL;
+    IsoAxis next =
+        IsoSweepDiscretize(sweep, cut->leg, cut->fraction, cut[1].fraction, element->degree, cut->elements, &next_net);
+    IsoAxisAppend(&axis, &next, next_net, WIDTH, &net);
+    IsoAxisDestroy(&next);
+    free(next_net);
+  }
+  for (int k = 0; k <= axis.num_stations + axis.degree; k++)
+    axis.knots[k] /= axis.knots[axis.num_stations + axis.degree];
+  IsoPatch patch = {.kind = {.axis = axis, .material = beam->material},
+                    .name = IsoCopyText(beam->name),
+                    .fractions = {from->fraction, to->fraction},
+                    .is_mark = {from->type == CUT_MARK, to->type == CUT_MARK},
+                    .source = beam->source};
+  patch.kind.section = IsoSectionSpaceCreate(beam->section.shape, beam->section.bore, element->section_degree,
+                                             element->section_elements);
+  patch.net = IsoAllocate((size_t)IsoNetSize(&patch.kind), sizeof(double));
+  for (size_t s = 0; s < (size_t)axis.num_stations; s++) {
+    memcpy(patch.net + s * IsoStationSize(&patch.kind), net + s * WIDTH, sizeof(IsoSweepStation));
+  }
+  free(net);
+  return patch;
+}
+
+static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchList *list, IsoNotes *notes,
+                       IsoError *error) {
+  const IsoBeam *beam = plan->sweep.beam;
+  const bool is_arc = beam->shape == ISO_BEAM_ARC;
+  if (is_arc && element->degree == 1) {
+    IsoNote(notes, "beam '%s': degree 1 cannot hold an exact arc, so its elements are chords", beam->name);
+  }
+  ShareElements(plan, element->degree, notes);
+  for (const Cut *from = plan->cuts, *to = from + 1; to < plan->cuts + plan->num_cuts; to++) {
+    if (to->type == CUT_KNOT) continue;
+    const IsoPatch patch = CreatePatch(&plan->sweep, from, to, element);
+    IsoPatchListAdd(list, &patch);
+    if (IsoPatchIsInverted(&patch)) {
+      return IsoFail(error, beam->source, "beam '%s' is inverted: %s", beam->name,
+                     is_arc ? "the arc is tighter than its section allows; enlarge the radius or thin the section"
+                            : "a mitre is longer than its leg; open the kink, lengthen the leg or thin the section");
+    }
+    from = to;
+  }
+  return true;
+}
+
+IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  IsoElementOptions options = *element;
+  if (options.degree == 0) options.degree = DEFAULT_DEGREE;
+  Layout layout = {.count = num_beams, .plans = IsoAllocate((size_t)num_beams, sizeof(Plan))};
+  IsoPatchList list = {0};
+  bool ok = true;
+  for (int b = 0; ok && b < num_beams; b++) ok = IsoSweepCreate(&beams[b], &layout.plans[b].sweep, notes, error);
+  if (ok) {
+    Measure(&layout);
+    CutBeams(&layout, num_places, places, notes);
+  }
+  for (int b = 0; ok && b < num_beams; b++) ok = AddPatches(&layout.plans[b], &options, &list, notes, error);
+  // A cut may have moved by the tolerance, to merge with its neighbour.
+  IsoStructure *structure =
+      ok ? IsoPatchStructureCreate(&list, layout.extent, 2 * layout.tolerance, notes, error) : NULL;
+  IsoPatchListDestroy(&list);
+  for (int b = 0; b < num_beams; b++) {
+    IsoSweepDestroy(&layout.plans[b].sweep);
+    free(layout.plans[b].cuts);
+  }
+  free(layout.plans);
+  return structure;
+}

@@ -1,0 +1,39 @@
+// Patches: struts with a shape of their own, and the structure that a list of them makes.
+#pragma once
+
+#include "geometry/structure.h"
+
+// The patches of one beam follow each other in a list, from its start to its end.
+typedef struct {
+  IsoStrutKind kind;    // owned
+  double *net;          // owned
+  char *name;           // of its beam; owned
+  double fractions[2];  // of the beam's length, at the patch's ends
+  // An end that exists only so that a place can name it. It joins nothing but the next patch of its beam, and no box or
+  // face holds it: adding a probe must not change the model.
+  bool is_mark[2];
+  IsoSource source;
+} IsoPatch;
+
+typedef struct {
+  int count;
+  IsoPatch *patches;
+} IsoPatchList;
+
+// The list takes over what the patch owns.
+void IsoPatchListAdd(IsoPatchList *list, const IsoPatch *patch);
+void IsoPatchListDestroy(IsoPatchList *list);
+
+// The first or last station of the net: [num_functions][3].
+double *IsoPatchEnd(const IsoPatch *patch, int side);
+// The station at a knot parameter within an element, and its derivative. Both are [num_functions][3].
+void IsoPatchEvaluate(const IsoPatch *patch, int first, double parameter, double *station, double *slope);
+// Negative for a left-handed patch.
+double IsoPatchVolume(const IsoPatch *patch);
+// Whether the Jacobian fails to be positive inside the patch, or is negative on its surface.
+bool IsoPatchIsInverted(const IsoPatch *patch);
+
+// Joins the ends that lie within `tolerance` of each other. Takes over the patches, also when it fails and returns
+// NULL.
+IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double tolerance, IsoNotes *notes,
+                                      IsoError *error);

@@ -1,0 +1,250 @@
+#include "geometry/sweep.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+
+enum { WIDTH = sizeof(IsoSweepStation) / sizeof(double) };
+
+// The sine below which two directions count as parallel.
+static const double PARALLEL = 1e-4;
+
+static double Taper(const IsoSweep *sweep, double fraction) { return 1 + (sweep->beam->taper - 1) * fraction; }
+
+static void ScaleSection(IsoSweepStation *station, double factor) {
+  for (int i = 0; i < 6; i++) station->vectors[1 + i / 3][i % 3] *= factor;
+}
+
+// Sets the directors at the start of a beam. `fallback` stands in for a missing `up`.
+static bool Orient(const IsoBeam *beam, const double tangent[3], const double fallback[3], IsoSweepStation *station,
+                   IsoNotes *notes, IsoError *error) {
+  const double *up = beam->has_up ? beam->up : fallback;
+  double *width = station->vectors[1], *height = station->vectors[2];
+  IsoCross(up, tangent, width);
+  if (!(IsoNormalize(width) > PARALLEL * IsoNorm(up))) {
+    return IsoFail(error, beam->source, "beam '%s': 'up' is parallel to the beam at its start; it must point across it",
+                   beam->name);
+  }
+  IsoCross(tangent, width, height);
+  if (!beam->has_up && beam->section.half_width != beam->section.half_height) {
+    IsoNote(notes, "beam '%s' has no 'up': its height is taken along (%g, %g, %g)", beam->name, height[0] + 0.0,
+            height[1] + 0.0, height[2] + 0.0);
+  }
+  for (int i = 0; i < 3; i++) {
+    width[i] *= beam->section.half_width;
+    height[i] *= beam->section.half_height;
+  }
+  return true;
+}
+
+static double LegTangent(const IsoBeam *beam, int leg, double tangent[3]) {
+  for (int i = 0; i < 3; i++) tangent[i] = beam->points[leg + 1][i] - beam->points[leg][i];
+  return IsoNormalize(tangent);
+}
+
+// Slides the directors of `square`, a section across the leg before a kink, along that leg into the plane that halves
+// the kink. Then turns `square` to lie across the next leg: it is its own mirror image in that plane.
+static bool Mitre(const double before[3], const double after[3], IsoSweepStation *square, IsoSweepStation *mitred) {
+  double normal[3];
+  for (int i = 0; i < 3; i++) normal[i] = before[i] + after[i];
+  if (IsoNormalize(normal) < PARALLEL) return false;
+  for (int d = 1; d < 3; d++) {
+    const double offset = IsoDot(square->vectors[d], normal);
+    for (int i = 0; i < 3; i++) {
+      mitred->vectors[d][i] = square->vectors[d][i] - offset / IsoDot(before, normal) * before[i];
+      square->vectors[d][i] -= 2 * offset * normal[i];
+    }
+  }
+  return true;
+}
+
+// A polyline that returns to its start is mitred there too, if its section comes back as it left.
+static void CloseLoop(IsoSweep *sweep) {
+  const int last = sweep->num_corners - 1;
+  IsoSweepStation *start = &sweep->corners[0], square = sweep->corners[last], mitred = *start;
+  double before[3], after[3];
+  LegTangent(sweep->beam, last - 1, before);
+  LegTangent(sweep->beam, 0, after);
+  if (IsoDistance(start->vectors[0], square.vectors[0]) > 1e-9 * sweep->length || sweep->beam->taper != 1) return;
+  if (!Mitre(before, after, &square, &mitred)) return;
+  if (IsoDistance(square.vectors[1], start->vectors[1]) > PARALLEL * IsoNorm(start->vectors[1])) return;
+  *start = sweep->corners[last] = mitred;
+}
+
+static bool MeasureLegs(IsoSweep *sweep, IsoError *error) {
+  const IsoBeam *beam = sweep->beam;
+  for (int c = 1; c < beam->num_points; c++) {
+    const double length = IsoDistance(beam->points[c - 1], beam->points[c]);
+    if (!(length > 0))
+      return IsoFail(error, beam->source, "beam '%s': points %d and %d coincide", beam->name, c, c + 1);
+    sweep->fractions[c] = sweep->length += length;
+  }
+  for (int c = 1; c < beam->num_points; c++) sweep->fractions[c] /= sweep->length;
+  return true;
+}
+
+static bool CreatePolyline(IsoSweep *sweep, IsoNotes *notes, IsoError *error) {
+  const IsoBeam *beam = sweep->beam;
+  if (!MeasureLegs(sweep, error)) return false;
+  double before[3], after[3];
+  LegTangent(beam, 0, before);
+  const bool is_upright = hypot(before[0], before[1]) <= 2 * PARALLEL;
+  IsoSweepStation square = {0};
+  if (!Orient(beam, before, (double[]){0, is_upright, !is_upright}, &square, notes, error)) return false;
+  sweep->corners[0] = square;
+  for (int c = 1; c < beam->num_points - 1; c++) {
+    LegTangent(beam, c - 1, before);
+    LegTangent(beam, c, after);
+    if (!Mitre(before, after, &square, &sweep->corners[c])) {
+      return IsoFail(error, beam->source, "beam '%s' doubles back on itself at point %d", beam->name, c + 1);
+    }
+  }
+  sweep->corners[beam->num_points - 1] = square;
+  for (int c = 0; c < beam->num_points; c++) {
+    memcpy(sweep->corners[c].vectors[0], beam->points[c], sizeof beam->points[c]);
+    ScaleSection(&sweep->corners[c], Taper(sweep, sweep->fractions[c]));
+  }
+  CloseLoop(sweep);
+  return true;
+}
+
+// The start section turned about the arc's axis, untapered. Distances from the axis are divided by `weight`, which
+// gives the middle control point of a rational quadratic.
+static IsoSweepStation Turn(const IsoSweep *sweep, double fraction, double weight) {
+  const double cosine = cos(fraction * sweep->angle) / weight, sine = sin(fraction * sweep->angle) / weight;
+  IsoSweepStation station = sweep->corners[0];
+  for (int d = 0; d < 3; d++) {
+    double arm[3], ahead[3];
+    for (int i = 0; i < 3; i++) arm[i] = station.vectors[d][i] - (d == 0 ? sweep->center[i] : 0);
+    IsoCross(sweep->axis, arm, ahead);
+    const double along = IsoDot(arm, sweep->axis);
+    for (int i = 0; i < 3; i++)
+      station.vectors[d][i] += (cosine - 1) * (arm[i] - along * sweep->axis[i]) + sine * ahead[i];
+  }
+  return station;
+}
+
+static bool CreateArc(IsoSweep *sweep, IsoNotes *notes, IsoError *error) {
+  const IsoBeam *beam = sweep->beam;
+  if (!(fabs(beam->angle) > 0 && fabs(beam->angle) <= 360)) {
+    return IsoFail(error, beam->source, "beam '%s': an arc's angle must be above 0 and at most 360 degrees",
+                   beam->name);
+  }
+  double arm[3], tangent[3];
+  for (int i = 0; i < 3; i++) {
+    sweep->axis[i] = beam->angle > 0 ? beam->axis[i] : -beam->axis[i];
+    arm[i] = beam->start[i] - beam->center[i];
+  }
+  IsoNormalize(sweep->axis);
+  IsoCross(sweep->axis, arm, tangent);
+  const double radius = IsoNormalize(tangent);
+  if (!(radius > 1e-12 * IsoNorm(arm))) {
+    return IsoFail(error, beam->source, "beam '%s': the arc starts on its own axis, so it has no radius", beam->name);
+  }
+  for (int i = 0; i < 3; i++) sweep->center[i] = beam->center[i] + IsoDot(arm, sweep->axis) * sweep->axis[i];
+  sweep->angle = fabs(beam->angle) * M_PI / 180;
+  sweep->length = radius * sweep->angle;
+  sweep->fractions[1] = 1;
+  memcpy(sweep->corners[0].vectors[0], beam->start, sizeof beam->start);
+  if (!Orient(beam, tangent, beam->axis, &sweep->corners[0], notes, error)) return false;
+  sweep->corners[1] = Turn(sweep, 1, 1);
+  ScaleSection(&sweep->corners[1], beam->taper);
+  return true;
+}
+
+bool IsoSweepCreate(const IsoBeam *beam, IsoSweep *sweep, IsoNotes *notes, IsoError *error) {
+  *sweep = (IsoSweep){.beam = beam, .num_corners = beam->shape == ISO_BEAM_ARC ? 2 : beam->num_points};
+  sweep->fractions = IsoAllocate((size_t)sweep->num_corners, sizeof(double));
+  sweep->corners = IsoAllocate((size_t)sweep->num_corners, sizeof(IsoSweepStation));
+  return beam->shape == ISO_BEAM_ARC ? CreateArc(sweep, notes, error) : CreatePolyline(sweep, notes, error);
+}
+
+void IsoSweepDestroy(IsoSweep *sweep) {
+  free(sweep->fractions);
+  free(sweep->corners);
+}
+
+static IsoSweepStation Interpolate(const IsoSweep *sweep, int leg, double fraction) {
+  const double share = (fraction - sweep->fractions[leg]) / (sweep->fractions[leg + 1] - sweep->fractions[leg]);
+  IsoSweepStation station;
+  for (int d = 0; d < 3; d++) {
+    for (int i = 0; i < 3; i++) {
+      station.vectors[d][i] =
+          (1 - share) * sweep->corners[leg].vectors[d][i] + share * sweep->corners[leg + 1].vectors[d][i];
+    }
+  }
+  return station;
+}
+
+static double ProjectOnArc(const IsoSweep *sweep, const double point[3]) {
+  double start[3], arm[3], normal[3];
+  for (int i = 0; i < 3; i++) {
+    start[i] = sweep->corners[0].vectors[0][i] - sweep->center[i];
+    arm[i] = point[i] - sweep->center[i];
+  }
+  IsoCross(start, arm, normal);
+  // Measured from the middle of the arc, so that a point beyond it falls to the nearer end.
+  const double angle = remainder(atan2(IsoDot(normal, sweep->axis), IsoDot(start, arm)) - sweep->angle / 2, 2 * M_PI);
+  return 0.5 + angle / sweep->angle;
+}
+
+static double ProjectOnLine(const IsoSweep *sweep, int leg, const double point[3]) {
+  double tangent[3], arm[3];
+  LegTangent(sweep->beam, leg, tangent);
+  for (int i = 0; i < 3; i++) arm[i] = point[i] - sweep->beam->points[leg][i];
+  return sweep->fractions[leg] + IsoDot(arm, tangent) / sweep->length;
+}
+
+double IsoSweepProject(const IsoSweep *sweep, int leg, const double point[3], double *fraction) {
+  const double foot = sweep->angle > 0 ? ProjectOnArc(sweep, point) : ProjectOnLine(sweep, leg, point);
+  *fraction = fmax(sweep->fractions[leg], fmin(sweep->fractions[leg + 1], foot));
+  const IsoSweepStation station = sweep->angle > 0 ? Turn(sweep, *fraction, 1) : Interpolate(sweep, leg, *fraction);
+  return IsoDistance(station.vectors[0], point);
+}
+
+// A rational quadratic spans less than a half turn, and its speed grows uneven well before that: a third is the limit.
+int IsoSweepLeastElements(const IsoSweep *sweep, double from, double to) {
+  return (int)fmax(1, ceil((to - from) * sweep->angle / (2 * M_PI / 3) - 1e-9));
+}
+
+// One line or rational quadratic, elevated and then divided evenly.
+static IsoAxis CreateSegment(const IsoSweep *sweep, int leg, double from, double to, int degree, int elements,
+                             double **net) {
+  const bool is_arc = sweep->angle > 0;
+  IsoAxis axis = IsoAxisCreateUniform(is_arc && degree > 1 ? 2 : 1, 1);
+  if (axis.degree == 2) axis.weights[1] = cos((to - from) * sweep->angle / 2);
+  *net = IsoAllocate((size_t)axis.num_stations, sizeof(IsoSweepStation));
+  for (int s = 0; s <= axis.degree; s++) {
+    const double fraction = from + (to - from) * s / axis.degree;
+    ((IsoSweepStation *)*net)[s] = is_arc ? Turn(sweep, fraction, axis.weights[s]) : Interpolate(sweep, leg, fraction);
+  }
+  IsoAxisElevate(&axis, degree, WIDTH, net);
+  for (int e = 1; e < elements; e++) IsoAxisInsertKnot(&axis, (double)e / elements, WIDTH, net);
+  // A taper that is linear in the angle is not rational, so each station takes the size at its own angle.
+  for (int s = 0; is_arc && s < axis.num_stations; s++) {
+    const double quarter = (to - from) * sweep->angle / 4, centred = 2 * IsoAxisGreville(&axis, s) - 1;
+    const double fraction = (from + to) / 2 + 2 * atan(centred * tan(quarter)) / sweep->angle;
+    ScaleSection((IsoSweepStation *)*net + s, Taper(sweep, fraction));
+  }
+  for (int k = 0; k <= axis.num_stations + degree; k++) axis.knots[k] *= to - from;
+  return axis;
+}
+
+IsoAxis IsoSweepDiscretize(const IsoSweep *sweep, int leg, double from, double to, int degree, int elements,
+                           double **net) {
+  const int count = sweep->angle > 0 && degree == 1 ? elements : IsoSweepLeastElements(sweep, from, to);
+  const double step = (to - from) / count;
+  IsoAxis axis = CreateSegment(sweep, leg, from, from + step, degree, elements / count, net);
+  for (int s = 1, used = elements / count; s < count; s++) {
+    const int share = (elements - used) / (count - s);
+    double *next_net = NULL;
+    IsoAxis next = CreateSegment(sweep, leg, from + s * step, from + (s + 1) * step, degree, share, &next_net);
+    IsoAxisAppend(&axis, &next, next_net, WIDTH, net);
+    IsoAxisDestroy(&next);
+    free(next_net);
+    used += share;
+  }
+  return axis;
+}

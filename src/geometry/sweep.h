@@ -1,0 +1,34 @@
+// The exact shape of a polyline or arc beam: its section, swept along its centreline.
+//
+// Positions along a beam are fractions of its length. Its corners are its ends and a polyline's kinks; a leg runs from
+// one corner to the next.
+#pragma once
+
+#include "geometry/beam.h"
+
+// The centre, and the half-width and half-height directors.
+typedef struct {
+  double vectors[3][3];
+} IsoSweepStation;
+
+typedef struct {
+  const IsoBeam *beam;  // borrowed
+  double length;
+  int num_corners;
+  double *fractions;          // [num_corners]
+  IsoSweepStation *corners;   // [num_corners], mitred and tapered
+  double center[3], axis[3];  // of an arc: in its plane, and the unit vector about which it turns by a positive angle
+  double angle;               // in radians; 0 for a polyline
+} IsoSweep;
+
+// Destroy the sweep whether or not this succeeds.
+bool IsoSweepCreate(const IsoBeam *beam, IsoSweep *sweep, IsoNotes *notes, IsoError *error);
+void IsoSweepDestroy(IsoSweep *sweep);
+
+// The distance from a point to a leg's centreline, and the fraction at which it is least.
+double IsoSweepProject(const IsoSweep *sweep, int leg, const double point[3], double *fraction);
+// The part of a leg between two fractions, as a spline on [0, to - from] with a net of IsoSweepStation. An arc needs at
+// least IsoSweepLeastElements elements. It is exact from degree 2; at degree 1 its elements are chords.
+IsoAxis IsoSweepDiscretize(const IsoSweep *sweep, int leg, double from, double to, int degree, int elements,
+                           double **net);
+int IsoSweepLeastElements(const IsoSweep *sweep, double from, double to);
