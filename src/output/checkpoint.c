@@ -1,0 +1,232 @@
+// States are stored in the order of the ranks that wrote them, with an index by joint and strut. So writing, which
+// happens often, sends no values between ranks; reading sorts them out.
+#include "output/checkpoint.h"
+
+#include <petscsf.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "output/hdf.h"
+#include "output/state_index.h"
+
+enum { FORMAT_VERSION = 1 };
+
+typedef struct {
+  char text[256];
+} Name;
+
+static Name Member(const char *group, const char *member) {
+  Name name;
+  (void)snprintf(name.text, sizeof name.text, "%s/%s", group, member);
+  return name;
+}
+
+static int CountArrays(const IsoCheckpoint *checkpoint) {
+  int count = 0;
+  while (count < ISO_MAX_CHECKPOINT_ENTRIES && checkpoint->arrays[count].name) count++;
+  return count;
+}
+
+static int CountStates(const IsoCheckpoint *checkpoint) {
+  int count = 0;
+  while (count < ISO_MAX_CHECKPOINT_ENTRIES && checkpoint->states[count].name) count++;
+  return count;
+}
+
+static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoHdfArray *index) {
+  PetscFunctionBeginUser;
+  int64_t size = mesh->state_size, end;
+  PetscCallMPI(MPI_Scan(&size, &end, 1, MPI_INT64_T, MPI_SUM, mesh->comm));
+  PetscInt count;
+  IsoStateBlock *blocks = IsoStateBlocks(mesh, &count);
+  for (PetscInt b = 0; b < count; b++) blocks[b].start += end - size;
+  IsoHdfAppend(index, count, blocks);
+  free(blocks);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteState(const IsoMesh *mesh, const IsoNamedState *state, IsoHdf *file, IsoHdfArray *array) {
+  PetscFunctionBeginUser;
+  uint64_t checksum;
+  PetscCall(IsoStateChecksum(mesh, state->vector, &checksum));
+  IsoHdfSetAttribute(file, Member("states", state->name).text, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
+  const double *values;
+  PetscCall(VecGetArrayRead(state->vector, &values));
+  IsoHdfAppend(array, mesh->state_size, values);
+  PetscCall(VecRestoreArrayRead(state->vector, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, const IsoCheckpoint *checkpoint,
+                                  bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
+  IsoHdf *file = IsoHdfCreate(mesh->comm, path);
+  free(path);
+  for (int i = 0; i < CountArrays(checkpoint); i++) {
+    const IsoNamedArray *array = &checkpoint->arrays[i];
+    IsoHdfDeclareConstant(file, Member("arrays", array->name).text, H5T_NATIVE_DOUBLE, 1, array->count, array->values);
+  }
+  IsoHdfArray *index = IsoHdfDeclare(file, "index", H5T_NATIVE_INT64, 3, mesh->num_owned_joints + mesh->num_struts);
+  IsoHdfArray *states[ISO_MAX_CHECKPOINT_ENTRIES];
+  const int num_states = CountStates(checkpoint);
+  for (int i = 0; i < num_states; i++) {
+    const Name name = Member("states", checkpoint->states[i].name);
+    states[i] = IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, mesh->state_size);
+  }
+  PetscCall(IsoHdfOpen(&file, ok, error));
+  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
+  IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
+  IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &mesh->input->fingerprint);
+  PetscCall(WriteIndex(mesh, index));
+  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, &checkpoint->states[i], file, states[i]));
+  PetscCall(IsoHdfFinish(&file, ok, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const IsoMesh *mesh;
+  hid_t file;
+  IsoSource source;
+  bool *ok;
+  IsoError *error;
+} Reader;
+
+// Collective.
+static PetscErrorCode Require(const Reader *reader, bool is_sound, const char *what) {
+  PetscFunctionBeginUser;
+  *reader->ok = is_sound || IsoFail(reader->error, reader->source,
+                                    "cannot restart: the checkpoint is damaged (%s); run without -restart", what);
+  PetscCall(IsoAgree(reader->mesh->comm, reader->ok, reader->error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool ReadAttribute(hid_t file, const char *object, const char *name, uint64_t *value) {
+  const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
+  const hid_t space = H5Aget_space(attribute);
+  const bool ok = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, H5T_NATIVE_UINT64, value) >= 0;
+  (void)H5Sclose(space);
+  (void)H5Aclose(attribute);
+  return ok;
+}
+
+// Returns -1 unless there is such a dataset of this width.
+static int64_t CountRows(hid_t file, const char *name, int width) {
+  const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT), space = H5Dget_space(dataset);
+  hsize_t shape[H5S_MAX_RANK] = {0, 1};
+  const int dimensions = H5Sget_simple_extent_dims(space, shape, NULL);
+  (void)H5Sclose(space);
+  (void)H5Dclose(dataset);
+  return (dimensions == 1 || dimensions == 2) && shape[1] == (hsize_t)width ? (int64_t)shape[0] : -1;
+}
+
+static bool ReadRows(hid_t file, const char *name, hid_t type, int64_t first, int64_t rows, void *values) {
+  const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
+  hid_t memory_space;
+  const hid_t space = IsoHdfSelectRows(dataset, first, rows, &memory_space);
+  const bool ok = rows == 0 || H5Dread(dataset, type, memory_space, space, H5P_DEFAULT, values) >= 0;
+  (void)H5Sclose(memory_space);
+  (void)H5Sclose(space);
+  (void)H5Dclose(dataset);
+  return ok;
+}
+
+static PetscErrorCode ReadHeader(const Reader *reader) {
+  PetscFunctionBeginUser;
+  uint64_t version = 0, fingerprint = 0;
+  PetscCall(Require(reader, ReadAttribute(reader->file, "/", "format_version", &version), "it does not open"));
+  if (*reader->ok && version > FORMAT_VERSION) {
+    *reader->ok = IsoFail(reader->error, reader->source,
+                          "cannot restart: a newer isobeam wrote this checkpoint (format %llu; this one reads %d)",
+                          (unsigned long long)version, FORMAT_VERSION);
+  }
+  if (*reader->ok) PetscCall(Require(reader, ReadAttribute(reader->file, "/", "fingerprint", &fingerprint), "header"));
+  if (*reader->ok && fingerprint != reader->mesh->input->fingerprint) {
+    *reader->ok = IsoFail(reader->error, reader->source,
+                          "cannot restart: this checkpoint is of a different model or load (see " ISO_CASE_FILE
+                          " beside it); use that case, or run without -restart");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool ReadArray(hid_t file, IsoNamedArray *array) {
+  const Name name = Member("arrays", array->name);
+  const int64_t count = CountRows(file, name.text, 1);
+  hsize_t file_size = 0;
+  if (count < 0 || count > INT_MAX || H5Fget_filesize(file, &file_size) < 0 || (hsize_t)count > file_size) return false;
+  if (!array->values) {
+    array->count = (int)count;
+    array->values = IsoAllocate((size_t)count, sizeof(double));
+  }
+  return count == array->count && ReadRows(file, name.text, H5T_NATIVE_DOUBLE, 0, count, array->values);
+}
+
+// Each rank reads as many rows of a dataset as it would have written. The caller frees `*values`.
+static PetscErrorCode ReadShare(const Reader *reader, const char *name, hid_t type, int width, int64_t rows,
+                                void **values) {
+  PetscFunctionBeginUser;
+  int64_t end, total;
+  PetscCallMPI(MPI_Scan(&rows, &end, 1, MPI_INT64_T, MPI_SUM, reader->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(&rows, &total, 1, MPI_INT64_T, MPI_SUM, reader->mesh->comm));
+  *values = IsoAllocate((size_t)rows * width, H5Tget_size(type));
+  const bool is_read =
+      CountRows(reader->file, name, width) == total && ReadRows(reader->file, name, type, end - rows, rows, *values);
+  PetscCall(Require(reader, is_read, name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const IsoNamedState *state) {
+  PetscFunctionBeginUser;
+  const Name name = Member("states", state->name);
+  void *stored = NULL;
+  PetscCall(ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, reader->mesh->state_size, &stored));
+  if (*reader->ok) {
+    double *values;
+    PetscCall(VecGetArray(state->vector, &values));
+    PetscCall(PetscSFBcastBegin(migration, MPI_DOUBLE, stored, values, MPI_REPLACE));
+    PetscCall(PetscSFBcastEnd(migration, MPI_DOUBLE, stored, values, MPI_REPLACE));
+    PetscCall(VecRestoreArray(state->vector, &values));
+    uint64_t expected = 0, checksum;
+    PetscCall(IsoStateChecksum(reader->mesh, state->vector, &checksum));
+    const bool matches = ReadAttribute(reader->file, name.text, "checksum", &expected) && checksum == expected;
+    PetscCall(Require(reader, matches, "wrong checksum"));
+  }
+  free(stored);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadStates(const Reader *reader, const IsoCheckpoint *checkpoint) {
+  PetscFunctionBeginUser;
+  const PetscInt num_blocks = reader->mesh->num_owned_joints + reader->mesh->num_struts;
+  void *blocks = NULL;
+  PetscSF migration = NULL;
+  PetscCall(ReadShare(reader, "index", H5T_NATIVE_INT64, 3, num_blocks, &blocks));
+  if (*reader->ok) {
+    PetscCall(IsoStateCreateMigration(reader->mesh, num_blocks, blocks, &migration));
+    PetscCall(Require(reader, migration != NULL, "its unknowns are not those of this model"));
+  }
+  free(blocks);
+  for (int i = 0; *reader->ok && i < CountStates(checkpoint); i++) {
+    PetscCall(ReadState(reader, migration, &checkpoint->states[i]));
+  }
+  PetscCall(PetscSFDestroy(&migration));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,
+                                 IsoError *error) {
+  PetscFunctionBeginUser;
+  char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
+  // Each rank opens the file for itself, so a damaged one cannot strand some of them in a collective call.
+  const hid_t access = IsoHdfCreateAccess(PETSC_COMM_SELF);
+  const Reader reader = {mesh, H5Fopen(path, H5F_ACC_RDONLY, access), {path, 0}, ok, error};
+  (void)H5Pclose(access);
+  PetscCall(ReadHeader(&reader));
+  for (int i = 0; *ok && i < CountArrays(checkpoint); i++) {
+    PetscCall(Require(&reader, ReadArray(reader.file, &checkpoint->arrays[i]), checkpoint->arrays[i].name));
+  }
+  if (*ok) PetscCall(ReadStates(&reader, checkpoint));
+  (void)H5Fclose(reader.file);
+  free(path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,74 @@
+#include "output/spline_group.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { KIND_COLUMNS = 9 };
+
+typedef struct {
+  int64_t count;
+  double *values;
+} List;
+
+// Returns where the new values begin.
+static int64_t Extend(List *list, int count, const double *values) {
+  list->values = IsoResize(list->values, (size_t)(list->count + count), sizeof(double));
+  memcpy(list->values + list->count, values, (size_t)count * sizeof(double));
+  list->count += count;
+  return list->count - count;
+}
+
+static void DeclareList(IsoHdf *file, const char *name, List *list) {
+  IsoHdfDeclareConstant(file, name, H5T_NATIVE_DOUBLE, 1, list->count, list->values);
+  free(list->values);
+}
+
+static void DeclareKinds(IsoHdf *file, const IsoStructure *structure) {
+  int64_t(*table)[KIND_COLUMNS] = IsoAllocate((size_t)structure->num_kinds, sizeof *table);
+  List knots = {0}, weights = {0}, mixing = {0}, bores = {0};
+  for (int k = 0; k < structure->num_kinds; k++) {
+    const IsoAxis *axis = &structure->kinds[k].axis;
+    const IsoSectionSpace *section = structure->kinds[k].section;
+    const int64_t row[KIND_COLUMNS] = {
+        axis->degree,
+        axis->num_stations,
+        Extend(&knots, axis->num_stations + axis->degree + 1, axis->knots),
+        Extend(&weights, axis->num_stations, axis->weights),
+        section->shape,
+        section->degree,
+        section->elements,
+        section->num_functions,
+        Extend(&mixing, section->num_functions * section->num_functions, section->mixing),
+    };
+    memcpy(table[k], row, sizeof row);
+    Extend(&bores, 1, &section->bore);
+  }
+  IsoHdfDeclareConstant(file, "Spline/kinds", H5T_NATIVE_INT64, KIND_COLUMNS, structure->num_kinds, table);
+  free(table);
+  DeclareList(file, "Spline/knots", &knots);
+  DeclareList(file, "Spline/weights", &weights);
+  DeclareList(file, "Spline/mixing", &mixing);
+  DeclareList(file, "Spline/bores", &bores);
+}
+
+IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh) {
+  DeclareKinds(file, mesh->structure);
+  int64_t rows = 0;
+  for (PetscInt s = 0; s < mesh->num_struts; s++) rows += IsoNetSize(&mesh->structure->kinds[mesh->struts[s].kind]) / 3;
+  IsoSplineGroup group = {0};
+  group.struts = IsoHdfDeclare(file, "Spline/struts", H5T_NATIVE_INT64, 3, mesh->num_struts);
+  group.reference = IsoHdfDeclare(file, "Spline/reference", H5T_NATIVE_DOUBLE, 3, rows);
+  group.displacement = IsoHdfDeclare(file, "Spline/displacement", H5T_NATIVE_DOUBLE, 3, rows);
+  return group;
+}
+
+void IsoSplineGroupAdd(IsoSplineGroup *group, const IsoStrutView *view) {
+  const int rows = IsoNetSize(view->kind) / 3;
+  const int64_t entry[3] = {view->strut->id, view->strut->kind, IsoHdfFirstRow(group->reference) + group->rows};
+  IsoHdfAppend(group->struts, 1, entry);
+  IsoHdfAppend(group->reference, rows, view->strut->net);
+  IsoHdfAppend(group->displacement, rows, view->displacement);
+  group->rows += rows;
+}

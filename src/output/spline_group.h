@@ -1,0 +1,14 @@
+// The group /Spline of a result file: the struts' bases and control nets, from which the solution can be evaluated
+// anywhere. doc/results.md gives its layout.
+#pragma once
+
+#include "output/hdf.h"
+#include "solver/visit.h"
+
+typedef struct {
+  IsoHdfArray *struts, *reference, *displacement;
+  int64_t rows;  // of the nets, added by this rank so far
+} IsoSplineGroup;
+
+IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh);
+void IsoSplineGroupAdd(IsoSplineGroup *group, const IsoStrutView *view);
