@@ -1,2 +1,4 @@
 sources += files(
+  'solid_size.c',
+  'solid_stubs.c',
 )

@@ -1,0 +1,292 @@
+#include "joint/solid_stubs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/random.h"
+#include "base/tensor.h"
+
+// Relative to the stub's size. Closer surfaces coincide, and a step of PROBE crosses a surface for sure.
+static const double COINCIDENT = 1e-11, PROBE = 1e-9;
+// Flat ends would leave a crack between two struts that continue each other at more than 130 degrees.
+static const double MITRE_COSINE = -0.6427876096865393;
+
+static IsoStub CreateStub(const IsoPort *port, const IsoSectionSpace *section, double unit) {
+  IsoStub stub = {.shape = section->shape, .bore = section->bore};
+  double frame[9], cofactor[9];
+  for (int i = 0; i < 3; i++) {
+    stub.axis[i] = port->center[i] / unit;
+    for (int d = 0; d < 2; d++) stub.directors[d][i] = port->directors[d][i] / unit;
+  }
+  stub.length = IsoNormalize(stub.axis);
+  if (stub.length == 0) memcpy(stub.axis, port->axis, sizeof stub.axis);
+  memcpy(frame, stub.axis, sizeof stub.axis);
+  memcpy(frame + 3, stub.directors, sizeof stub.directors);
+  IsoCofactor(frame, cofactor);
+  stub.jacobian = IsoDot(frame, cofactor);
+  for (int i = 0; i < 9; i++) stub.duals[i / 3][i % 3] = cofactor[i] / stub.jacobian;
+  memcpy(stub.back, stub.duals[0], sizeof stub.back);
+  IsoNormalize(stub.back);
+  return stub;
+}
+
+// The only stub that continues this one, or -1.
+static int FindContinuation(const IsoStubs *stubs, int index) {
+  int found = -1;
+  for (int j = 0; j < stubs->count; j++) {
+    if (IsoDot(stubs->stubs[index].axis, stubs->stubs[j].axis) > MITRE_COSINE) continue;
+    if (found >= 0) return -1;
+    found = j;
+  }
+  return found;
+}
+
+IsoStubs IsoStubsCreate(const IsoJoint *joint, const IsoStrutKind kinds[], double unit, IsoStub storage[]) {
+  const IsoStubs stubs = {joint->num_ports, storage};
+  for (int i = 0; i < stubs.count; i++) {
+    storage[i] = CreateStub(&joint->ports[i], kinds[joint->ports[i].kind].section, unit);
+  }
+  for (int i = 0; i < stubs.count; i++) {
+    const int j = FindContinuation(&stubs, i);
+    if (j < i || FindContinuation(&stubs, j) != i) continue;
+    for (int d = 0; d < 3; d++) storage[i].back[d] = storage[i].axis[d] - storage[j].axis[d];
+    IsoNormalize(storage[i].back);
+    for (int d = 0; d < 3; d++) storage[j].back[d] = -storage[i].back[d];
+  }
+  return stubs;
+}
+
+double IsoStubGauge(const IsoStub *stub, const double point[3]) {
+  const double eta = fabs(IsoDot(stub->duals[1], point)), zeta = fabs(IsoDot(stub->duals[2], point));
+  if (stub->shape == ISO_RECTANGLE) return eta > zeta ? eta : zeta;
+  return sqrt(eta * eta + zeta * zeta);
+}
+
+// Where flat sides lie in one plane, the stub that points more nearly at the point owns it.
+int IsoStubsFindOwner(const IsoStubs *stubs, int except, const double point[3]) {
+  int owner = -1;
+  double least = INFINITY;
+  for (int j = 0; j < stubs->count; j++) {
+    const IsoStub *stub = &stubs->stubs[j];
+    if (j == except || IsoDot(stub->back, point) < 0) continue;
+    const double gauge = IsoStubGauge(stub, point);
+    if (gauge > least + COINCIDENT) continue;
+    if (gauge > least - COINCIDENT && IsoDot(stub->axis, point) < IsoDot(stubs->stubs[owner].axis, point)) continue;
+    owner = j;
+    least = gauge;
+  }
+  return owner;
+}
+
+// The stretch of a mantle line that lies inside another stub. The normals point into that stub.
+typedef struct {
+  IsoMantleEnd entry, exit;
+} Cover;
+
+// Keeps the part where offset + normal . x >= 0. Returns false if the line lies in the plane.
+static bool ClipByPlane(const double foot[3], const double axis[3], const double normal[3], double offset, int face,
+                        Cover *cover) {
+  const double value = offset + IsoDot(normal, foot), slope = IsoDot(normal, axis);
+  if (fabs(slope) < COINCIDENT) {
+    if (value < -COINCIDENT) cover->exit.t = -INFINITY;
+    return fabs(value) > COINCIDENT;
+  }
+  const double t = -value / slope;
+  if (slope > 0 ? t > cover->entry.t + COINCIDENT : t < cover->exit.t - COINCIDENT) {
+    *(slope > 0 ? &cover->entry : &cover->exit) = (IsoMantleEnd){t, {normal[0], normal[1], normal[2]}, face, -1};
+  }
+  return true;
+}
+
+static void ClipByRectangle(const double foot[3], const double axis[3], const IsoStub *other, Cover *cover) {
+  for (int side = 0; side < 4; side++) {
+    double normal[3];
+    for (int d = 0; d < 3; d++) normal[d] = (side % 2 ? 1 : -1) * other->duals[1 + side / 2][d];
+    if (ClipByPlane(foot, axis, normal, 1, 2 + side, cover)) continue;
+    for (int d = 0; d < 3; d++) normal[d] = other->axis[d] - axis[d];
+    ClipByPlane(foot, axis, normal, 0, 6, cover);
+  }
+}
+
+static void ClipByEllipse(const double foot[3], const double axis[3], const IsoStub *other, Cover *cover) {
+  const double start[2] = {IsoDot(other->duals[1], foot), IsoDot(other->duals[2], foot)};
+  const double rate[2] = {IsoDot(other->duals[1], axis), IsoDot(other->duals[2], axis)};
+  const double speed = rate[0] * rate[0] + rate[1] * rate[1], miss = start[0] * rate[1] - start[1] * rate[0];
+  if (speed < COINCIDENT * COINCIDENT) {
+    if (start[0] * start[0] + start[1] * start[1] > 1) cover->exit.t = -INFINITY;
+    return;
+  }
+  if (speed <= miss * miss) {
+    cover->exit.t = -INFINITY;
+    return;
+  }
+  const double nearest = -(start[0] * rate[0] + start[1] * rate[1]) / speed, half = sqrt(speed - miss * miss) / speed;
+  for (int sign = -1; sign <= 1; sign += 2) {
+    IsoMantleEnd *end = sign < 0 ? &cover->entry : &cover->exit;
+    const double t = nearest + sign * half;
+    if (sign * (end->t - t) < COINCIDENT) continue;
+    end->t = t;
+    end->face = 2;
+    for (int d = 0; d < 3; d++) {
+      end->normal[d] = -(start[0] + t * rate[0]) * other->duals[1][d] - (start[1] + t * rate[1]) * other->duals[2][d];
+    }
+  }
+}
+
+// Other stubs count as endless: their ports lie beyond every overlap.
+static bool FindCover(const IsoMantleLine *line, const IsoStub *stub, const IsoStub *other, Cover *cover) {
+  cover->entry = (IsoMantleEnd){.t = -INFINITY};
+  cover->exit = (IsoMantleEnd){.t = INFINITY};
+  ClipByPlane(line->foot, stub->axis, other->back, 0, 1, cover);
+  if (cover->exit.t < line->ends[0].t + COINCIDENT) return false;
+  if (other->shape == ISO_RECTANGLE) {
+    ClipByRectangle(line->foot, stub->axis, other, cover);
+  } else {
+    ClipByEllipse(line->foot, stub->axis, other, cover);
+  }
+  return cover->exit.t > line->ends[0].t + COINCIDENT && cover->exit.t > cover->entry.t + COINCIDENT;
+}
+
+// Takes a cover out of the bare stretches. The last of them is still endless.
+static void RemoveCover(const Cover *cover, IsoMantleLine *line) {
+  for (int k = line->num_ends - 2; k >= 0; k -= 2) {
+    IsoMantleEnd *bare = line->ends + k;
+    if (cover->exit.t < bare[0].t + COINCIDENT || cover->entry.t > bare[1].t - COINCIDENT) continue;
+    const bool keeps_start = cover->entry.t > bare[0].t + COINCIDENT;
+    const bool keeps_end = cover->exit.t < bare[1].t - COINCIDENT || k == line->num_ends - 2;
+    if (keeps_start && keeps_end) {
+      memmove(bare + 3, bare + 1, (size_t)(line->num_ends - k - 1) * sizeof *bare);
+      line->num_ends += 2;
+      bare[2] = cover->exit;
+    } else if (keeps_end) {
+      bare[0] = cover->exit;
+    } else if (!keeps_start) {
+      line->num_ends -= 2;
+      memmove(bare, bare + 2, (size_t)(line->num_ends - k) * sizeof *bare);
+    }
+    if (keeps_start) bare[1] = cover->entry;
+  }
+}
+
+// Returns the side of a rectangle, else 0.
+static int PlaceFoot(const IsoStub *stub, double angle, IsoMantleLine *line) {
+  double point[2], rate[2];
+  int side = 0;
+  if (stub->shape == ISO_RECTANGLE) {
+    static const double OUTWARD[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const double quarter = round(angle / M_PI_2);
+    side = ((int)quarter % 4 + 4) % 4;
+    for (int d = 0; d < 2; d++) {
+      rate[d] = OUTWARD[(side + 1) % 4][d] / M_PI_4;
+      point[d] = OUTWARD[side][d] + (angle - quarter * M_PI_2) * rate[d];
+    }
+  } else {
+    point[0] = rate[1] = cos(angle);
+    point[1] = sin(angle);
+    rate[0] = -point[1];
+  }
+  for (int d = 0; d < 3; d++) {
+    line->foot[d] = point[0] * stub->directors[0][d] + point[1] * stub->directors[1][d];
+    line->tangent[d] = rate[0] * stub->directors[0][d] + rate[1] * stub->directors[1][d];
+  }
+  return side;
+}
+
+static void StopAtPort(const IsoStub *stub, IsoMantleLine *line) {
+  line->overrun = fmax(0, line->ends[line->num_ends - 2].t - stub->length);
+  while (line->num_ends > 2 && line->ends[line->num_ends - 3].t >= stub->length) line->num_ends -= 2;
+  IsoMantleEnd *last = line->ends + line->num_ends - 2;
+  if (last[0].t > stub->length) {
+    last[0] = (IsoMantleEnd){stub->length, {-stub->duals[0][0], -stub->duals[0][1], -stub->duals[0][2]}, 7, -1};
+  }
+  last[1] = (IsoMantleEnd){.t = stub->length, .neighbour = -1};
+}
+
+void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantleLine *line) {
+  const IsoStub *stub = &stubs->stubs[index];
+  line->label = (uint64_t)PlaceFoot(stub, angle, line);
+  line->num_ends = 2;
+  line->ends[0] = (IsoMantleEnd){.t = -IsoDot(stub->back, line->foot) / IsoDot(stub->back, stub->axis),
+                                 .normal = {-stub->back[0], -stub->back[1], -stub->back[2]}};
+  line->ends[1] = (IsoMantleEnd){.t = INFINITY};
+  for (int j = 0; j < stubs->count; j++) {
+    Cover cover;
+    if (j != index && FindCover(line, stub, &stubs->stubs[j], &cover)) RemoveCover(&cover, line);
+  }
+  StopAtPort(stub, line);
+  for (int k = 0; k < line->num_ends - 1; k++) {
+    IsoMantleEnd *end = &line->ends[k];
+    double beyond[3];
+    IsoNormalize(end->normal);
+    for (int d = 0; d < 3; d++) beyond[d] = line->foot[d] + end->t * stub->axis[d] + PROBE * end->normal[d];
+    end->neighbour = IsoStubsFindOwner(stubs, index, beyond);
+    line->label = IsoHash(line->label) ^ (uint64_t)(8 * (end->neighbour + 1) + end->face);
+  }
+}
+
+static uint64_t LabelAt(const IsoStubs *stubs, int index, double angle) {
+  IsoMantleLine line;
+  IsoStubsTraceLine(stubs, index, angle, &line);
+  return line.label;
+}
+
+static double AngleTowards(const IsoStub *stub, const double direction[3]) {
+  const double eta = IsoDot(stub->duals[1], direction), zeta = IsoDot(stub->duals[2], direction);
+  if (stub->shape != ISO_RECTANGLE || (eta == 0 && zeta == 0)) return atan2(zeta, eta);
+  if (fabs(eta) > fabs(zeta)) return (eta > 0 ? 0 : M_PI) + M_PI_4 * zeta / eta;
+  return copysign(M_PI_2, zeta) - M_PI_4 * eta / zeta;
+}
+
+static int CompareAngles(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+enum { EVEN_SAMPLES = 12 };
+
+// Even steps, and the direction of each stub that leans this way, so that no narrow outline is stepped over. The
+// samples are turned a little, off the planes of symmetry where surfaces touch. The last repeats the first.
+static int ListSamples(const IsoStubs *stubs, int index, double samples[]) {
+  const IsoStub *stub = &stubs->stubs[index];
+  int count = 0;
+  while (count < EVEN_SAMPLES) {
+    samples[count] = 0.1 + 2 * M_PI * count / EVEN_SAMPLES;
+    count++;
+  }
+  for (int j = 0; j < stubs->count; j++) {
+    const double *axis = stubs->stubs[j].axis;
+    if (j == index || IsoDot(stub->axis, axis) < MITRE_COSINE) continue;
+    samples[count++] = fmod(AngleTowards(stub, axis) + 1e-3 + 2 * M_PI, 2 * M_PI);
+  }
+  qsort(samples, (size_t)count, sizeof *samples, CompareAngles);
+  samples[count] = samples[0] + 2 * M_PI;
+  return count + 1;
+}
+
+int IsoStubsFindArcs(const IsoStubs *stubs, int index, double tolerance, IsoMantleArc arcs[ISO_MAX_ARCS]) {
+  double samples[EVEN_SAMPLES + ISO_MAX_PORTS + 1];
+  const int num_samples = ListSamples(stubs, index, samples);
+  int count = 0;
+  uint64_t label = LabelAt(stubs, index, samples[0]);
+  for (int s = 1; s < num_samples; s++) {
+    const uint64_t goal = LabelAt(stubs, index, samples[s]);
+    double low = samples[s - 1];
+    // The limit ends the search where rounding makes the label flicker.
+    for (int found = 0; label != goal && found < ISO_MAX_ARCS / num_samples; found++) {
+      double high = samples[s];
+      uint64_t next = goal;
+      while (high - low > tolerance) {
+        const double middle = (low + high) / 2;
+        const uint64_t there = LabelAt(stubs, index, middle);
+        *(there == label ? &low : &high) = middle;
+        if (there != label) next = there;
+      }
+      arcs[count++].from = (low + high) / 2;
+      low = high;
+      label = next;
+    }
+    label = goal;
+  }
+  if (count == 0) arcs[count++].from = samples[0];
+  for (int k = 0; k < count; k++) arcs[k].to = k + 1 < count ? arcs[k + 1].from : arcs[0].from + 2 * M_PI;
+  return count;
+}
