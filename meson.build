@@ -1,15 +1,24 @@
 project('isobeam', 'c', version: '0.1.0', meson_version: '>=0.63',
         default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'])
 
+fs = import('fs')
 cc = meson.get_compiler('c')
 add_project_arguments('-D_XOPEN_SOURCE=700', '-fno-math-errno', '-ffp-contract=fast',
                       '-DISO_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
-deps = [cc.find_library('m')]
-foreach name : ['PETSc', 'SLEPc', 'ompi-c', 'hdf5-openmpi', 'yaml-0.1', 'libxml-2.0', 'libzip', 'lapacke', 'openblas']
-  deps += dependency(name, include_type: 'system')
-endforeach
-includes = include_directories('src')
+subdir('dependencies')
+includes = include_directories(fs.is_dir('include') ? ['src', 'include'] : ['src'])
+run_path = ':'.join([get_option('prefix') / get_option('libdir')] + library_folders)
 
 subdir('src')
+if fs.exists('src/main.c')
+  executable('isobeam', 'src/main.c', dependencies: isobeam_dep, install: true, install_rpath: run_path)
+endif
 subdir('tests/unit')
+
+if fs.is_dir('include')
+  install_subdir('include/isobeam', install_dir: get_option('includedir'))
+endif
+import('pkgconfig').generate(name: 'isobeam', description: 'Slender structures and strut lattices at finite strain',
+                             libraries: ['-L${libdir}', '-Wl,-rpath,${libdir}', '-lisobeam'] + link_args,
+                             extra_cflags: public_flags)
