@@ -1,0 +1,83 @@
+// A cell in canonical form: each node and each strut of the infinite lattice appears once, and no strut is cut.
+#pragma once
+
+#include "base/error.h"
+
+typedef struct {
+  double at[3];    // in periods from the origin; in [0, 1) along a period that wraps
+  unsigned faces;  // bit 2 k + side: the input had a copy of this node on, or beyond, that face of period k
+} IsoNode;
+
+typedef struct {
+  int nodes[2];
+  int offset[3];  // the edge runs from nodes[0] to the image of nodes[1] that lies this many periods away
+  double radius[2];
+  int material;
+  int strut, line;  // where the input gave it
+} IsoEdge;
+
+typedef struct {
+  double origin[3], vectors[3][3];
+  double duals[3][3];  // duals[i] . vectors[j] = delta_ij
+  bool wraps[3];       // a whole part wraps along no period
+  bool is_flat;        // a whole part that has no extent along some period
+  double tolerance;    // how far rounding may have moved a point, as a length
+  double spacing;      // the median length of the edges
+  int num_nodes, num_edges;
+  IsoNode *nodes;
+  IsoEdge *edges;
+  IsoSource source;
+} IsoCell;
+
+// The edge ends at each node: node n has ends[first[n]] to ends[first[n + 1] - 1], each as 2 edge + side.
+typedef struct {
+  int *first, *ends;
+} IsoAdjacency;
+
+typedef struct {
+  char text[64];
+} IsoEdgeName;
+
+void IsoCellDestroy(IsoCell *cell);
+// Sets the duals from the vectors.
+void IsoCellSetDuals(IsoCell *cell);
+// Sets the spacing from the edges.
+void IsoCellSetSpacing(IsoCell *cell);
+// Multiplies each period by a factor, about the point (0, 0, 0).
+void IsoCellScale(IsoCell *cell, const double factors[3]);
+// Brings the nodes into the cell along the periods that wrap, and mends the edges' offsets.
+void IsoCellWrapNodes(IsoCell *cell);
+void IsoCellDropUnusedNodes(IsoCell *cell);
+
+// From periods to a Cartesian vector.
+static inline void IsoCellVector(const IsoCell *cell, const double fractions[3], double vector[3]) {
+  for (int i = 0; i < 3; i++) {
+    vector[i] =
+        fractions[0] * cell->vectors[0][i] + fractions[1] * cell->vectors[1][i] + fractions[2] * cell->vectors[2][i];
+  }
+}
+
+// The Cartesian vector from `from` to the image of `to` at `offset`.
+static inline void IsoCellSeparation(const IsoCell *cell, const double from[3], const double to[3], const int offset[3],
+                                     double vector[3]) {
+  const double fractions[3] = {to[0] + offset[0] - from[0], to[1] + offset[1] - from[1], to[2] + offset[2] - from[2]};
+  IsoCellVector(cell, fractions, vector);
+}
+
+// The distance between the two faces of a period.
+double IsoCellHeight(const IsoCell *cell, int period);
+// Gives the vector from start to end, and returns its length.
+double IsoEdgeVector(const IsoCell *cell, const IsoEdge *edge, double vector[3]);
+// The point at `fraction` of the way along an edge, in periods.
+void IsoEdgePoint(const IsoCell *cell, const IsoEdge *edge, double fraction, double point[3]);
+// The length of the shortest edge longer than `ignored` at each node, or infinity. The caller frees it.
+double *IsoCellShortestEdges(const IsoCell *cell, double ignored);
+IsoEdge IsoEdgeReversed(const IsoEdge *edge);
+// "strut 4 (line 17)", for messages.
+IsoEdgeName IsoNameEdge(const IsoEdge *edge);
+
+IsoAdjacency IsoAdjacencyCreate(const IsoCell *cell);
+void IsoAdjacencyDestroy(IsoAdjacency *adjacency);
+static inline int IsoValence(const IsoAdjacency *adjacency, int node) {
+  return adjacency->first[node + 1] - adjacency->first[node];
+}

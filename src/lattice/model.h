@@ -1,0 +1,73 @@
+// What a lattice's IsoStructure holds, and the geometry that it computes from that on demand.
+#pragma once
+
+#include "lattice/lattice.h"
+#include "lattice/tiling.h"
+
+typedef struct IsoJointMemo IsoJointMemo;
+
+typedef struct {
+  IsoStructure structure;
+  IsoLattice options;  // with the defaults filled in, and without its pointers
+  IsoCell cell;        // every edge has its radii (the larger half size of the section) and its material
+  IsoTiling tiling;
+  double aspect[2];  // half width and half height, over the radius
+  double scale;      // on all radii
+  double (*ups)[3];  // by edge: the direction that the section's height leans to
+  bool has_short_ends;
+  int *kind_table;     // [material][elements of a strut - 1]
+  double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net
+  IsoJointMemo *memo;  // of solid joints
+} IsoLatticeModel;
+
+// A strut from node to node, with its imperfections.
+typedef struct {
+  int kind;
+  double vector[3], length;
+  double axis[3], frame[2][3];  // unit and right-handed. The axis is along `vector`, except between cubes
+  double radii[2];              // at its ends, before the taper
+  double fractions[2];          // of the whole strut at its ends: not 0 and 1 where a face cuts it
+} IsoStrutShape;
+
+// Struts
+
+// Sets the kinds, the fitting matrices and the sections' orientation.
+void IsoLatticePrepareStruts(IsoLatticeModel *model, const IsoElementOptions *element);
+void IsoLatticeDestroyStruts(IsoLatticeModel *model);
+int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut);
+
+// Where a site would be in the perfect lattice.
+void IsoLatticeNominalPosition(const IsoLatticeModel *model, const IsoSite *site, double position[3]);
+void IsoLatticePosition(const IsoLatticeModel *model, const IsoSite *site, double position[3]);
+IsoStrutShape IsoLatticeStrutShape(const IsoLatticeModel *model, const IsoTiledStrut *strut);
+// The radius at `fraction` of the way from port to port.
+double IsoLatticeStrutRadius(const IsoLatticeModel *model, const IsoStrutShape *shape, double fraction);
+// `setbacks` are the distances from the two nodes to the ports.
+void IsoLatticeStrutNet(const IsoLatticeModel *model, const IsoTiledStrut *strut, const double setbacks[2],
+                        double *net);
+double IsoLatticeStrutVolume(const IsoLatticeModel *model, const IsoTiledStrut *strut, const double setbacks[2]);
+
+// Joints
+
+// Starts afresh; call it whenever the tiling or the scale has changed.
+void IsoLatticeResetJoints(IsoLatticeModel *model);
+void IsoLatticeDestroyJoints(IsoLatticeModel *model);
+// Refuses cube joints on anything but equal square struts at right angles.
+bool IsoLatticeCheckCubes(const IsoLatticeModel *model, IsoError *error);
+
+// Returns false if no strut ends at the site.
+bool IsoLatticeGetJoint(const IsoLatticeModel *model, const IsoSite *site, IsoJoint *joint);
+// Which port of its joint an end of a strut is.
+int IsoLatticeFindPort(const IsoLatticeModel *model, const IsoTiledStrut *strut, int side);
+void IsoLatticeGetSetbacks(const IsoLatticeModel *model, const IsoTiledStrut *strut, double setbacks[2]);
+// The volume of a joint and of the struts that start at it.
+double IsoLatticeJointVolume(const IsoLatticeModel *model, const IsoSite *site);
+
+// Sizes
+
+// Gives every edge its radii and material, from the graph or the lattice's section.
+bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error);
+// Scales all sections until the perfect, ungraded cell has the relative density asked for.
+bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
+// Looks for struts that are thick enough to touch where they have no joint.
+bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);

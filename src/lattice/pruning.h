@@ -1,0 +1,12 @@
+// Struts that a tiling leaves out: fragments that a block's faces cut loose, and struts missing at random.
+#pragma once
+
+#include "lattice/tiling.h"
+
+// Marks all but the main piece of a block as loose. Refuses a block that falls into large pieces.
+bool IsoTilingDropFragments(IsoTiling *tiling, IsoNotes *notes, IsoError *error);
+
+// A strut goes missing only if its ends stay connected without it, so the lattice is always one piece.
+bool IsoTilingIsMissing(const IsoTiling *tiling, const IsoTiledStrut *strut);
+// The struts at a site that are not missing, in the order of the joint's ports.
+int IsoTilingGetPorts(const IsoTiling *tiling, const IsoSite *site, IsoStrutEnd ends[]);

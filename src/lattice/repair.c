@@ -1,0 +1,154 @@
+#include "lattice/repair.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+
+// Four significant digits move a point by up to 5e-4 of the cell. A node, its image and the period all carry that.
+static const double ROUNDING = 1.5e-3;
+// In a cell of many struts the tolerance must stay well below their length.
+static const double TOLERANCE_OVER_SPACING = 0.02;
+// How far from the cell a node may lie, in periods.
+static const double FARTHEST_NODE = 100;
+
+static bool CheckStrut(const IsoGraph *graph, int s, IsoError *error) {
+  const IsoGraphStrut *strut = &graph->struts[s];
+  const IsoSource source = {graph->source.file, strut->line > 0 ? strut->line : graph->source.line};
+  for (int side = 0; side < 2; side++) {
+    const int node = strut->nodes[side];
+    if (node < 0 || node >= graph->num_nodes) {
+      return IsoFail(error, source, "strut %d names node %d, but the nodes count from 0 to %d", s, node,
+                     graph->num_nodes - 1);
+    }
+    if (!isfinite(IsoNorm(graph->nodes[node]))) return IsoFail(error, source, "node %d is not a finite point", node);
+    if (!isfinite(strut->radius[side]) || strut->radius[side] < 0) {
+      return IsoFail(error, source, "strut %d has the radius %g", s, strut->radius[side]);
+    }
+  }
+  return true;
+}
+
+// The nodes stay Cartesian until the cell has its frame.
+static void CopyGraph(const IsoGraph *graph, IsoCell *cell) {
+  cell->num_nodes = graph->num_nodes;
+  cell->num_edges = graph->num_struts;
+  cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoNode));
+  cell->edges = IsoAllocate((size_t)graph->num_struts, sizeof(IsoEdge));
+  for (int n = 0; n < graph->num_nodes; n++) {
+    for (int i = 0; i < 3; i++) cell->nodes[n].at[i] = graph->nodes[n][i];
+  }
+  for (int s = 0; s < graph->num_struts; s++) {
+    const IsoGraphStrut *strut = &graph->struts[s];
+    cell->edges[s] = (IsoEdge){.nodes = {strut->nodes[0], strut->nodes[1]},
+                               .radius = {strut->radius[0], strut->radius[1]},
+                               .material = strut->material,
+                               .strut = s,
+                               .line = strut->line};
+  }
+  for (int k = 0; k < 3; k++) cell->vectors[k][k] = 1;
+  IsoCellDropUnusedNodes(cell);
+  IsoCellSetSpacing(cell);
+}
+
+static void GetRange(const IsoCell *cell, const double direction[3], double range[2]) {
+  range[0] = INFINITY;
+  range[1] = -INFINITY;
+  for (int n = 0; n < cell->num_nodes; n++) {
+    range[0] = fmin(range[0], IsoDot(direction, cell->nodes[n].at));
+    range[1] = fmax(range[1], IsoDot(direction, cell->nodes[n].at));
+  }
+}
+
+// A flat graph gets a box that is one strut length thick, with the graph in its middle.
+static void UseBoundingBox(IsoCell *cell, double origin[3]) {
+  for (int k = 0; k < 3; k++) {
+    double range[2];
+    GetRange(cell, cell->vectors[k], range);
+    const bool is_flat = range[1] - range[0] < ROUNDING * cell->spacing;
+    cell->is_flat |= is_flat;
+    cell->vectors[k][k] = is_flat ? cell->spacing : range[1] - range[0];
+    origin[k] = range[0] / cell->vectors[k][k] - (is_flat ? 0.5 : 0);
+  }
+}
+
+static bool UseVectors(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
+  double normal[3];
+  for (int i = 0; i < 9; i++) cell->vectors[i / 3][i % 3] = graph->vectors[i / 3][i % 3];
+  IsoCross(cell->vectors[0], cell->vectors[1], normal);
+  const double box = IsoNorm(cell->vectors[0]) * IsoNorm(cell->vectors[1]) * IsoNorm(cell->vectors[2]);
+  if (fabs(IsoDot(normal, cell->vectors[2])) > ROUNDING * box) return true;
+  return IsoFail(error, cell->source, "the cell's three vectors lie in one plane");
+}
+
+// The cell starts at 0, unless the nodes fit between two faces only if it starts at the lowest of them.
+static bool PlaceOrigin(const IsoCell *cell, double origin[3], IsoError *error) {
+  for (int k = 0; k < 3; k++) {
+    const double slack = cell->tolerance / IsoCellHeight(cell, k);
+    double range[2];
+    GetRange(cell, cell->duals[k], range);
+    const bool is_inside = range[0] > -slack && range[1] < 1 + slack, fits = range[1] - range[0] < 1 + slack;
+    origin[k] = fits && !is_inside ? range[0] : 0;
+    if (cell->wraps[k] && fmax(origin[k] - range[0], range[1] - origin[k]) > FARTHEST_NODE) {
+      return IsoFail(error, cell->source, "nodes lie over %g periods from the cell: are they in the vectors' units?",
+                     FARTHEST_NODE);
+    }
+  }
+  return true;
+}
+
+static void ToFractions(IsoCell *cell, const double origin[3], bool is_confined[3]) {
+  IsoCellVector(cell, origin, cell->origin);
+  for (IsoNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
+    const IsoNode cartesian = *node;
+    for (int k = 0; k < 3; k++) {
+      const double slack = cell->tolerance / IsoCellHeight(cell, k);
+      node->at[k] = IsoDot(cell->duals[k], cartesian.at) - origin[k];
+      if (!cell->wraps[k]) continue;
+      if (node->at[k] < slack) node->faces |= 1U << (2 * k);
+      if (node->at[k] > 1 - slack) node->faces |= 2U << (2 * k);
+      if (node->at[k] < -slack || node->at[k] > 1 + slack) is_confined[k] = false;
+    }
+  }
+  IsoCellWrapNodes(cell);
+}
+
+static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], IsoError *error) {
+  double origin[3];
+  if (cell->spacing == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
+  if (!graph->has_vectors) UseBoundingBox(cell, origin);
+  if (graph->has_vectors && !UseVectors(graph, cell, error)) return false;
+  IsoCellSetDuals(cell);
+  const double size = fmax(IsoNorm(cell->vectors[0]), fmax(IsoNorm(cell->vectors[1]), IsoNorm(cell->vectors[2])));
+  cell->tolerance = fmin(ROUNDING * size, TOLERANCE_OVER_SPACING * cell->spacing);
+  if (graph->has_vectors && !PlaceOrigin(cell, origin, error)) return false;
+  ToFractions(cell, origin, is_confined);
+  return true;
+}
+
+static bool Repair(const IsoGraph *graph, IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  bool is_confined[3] = {true, true, true};
+  if (!SetFrame(graph, cell, is_confined, error)) return false;
+  IsoCellMergeNodes(cell, notes);
+  if (cell->num_edges == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
+  if (!IsoCellMergeEdges(cell, graph, notes, error)) return false;
+  // Rejoin first: where a face cuts two struts just beside their node, the cut end of one seems to lie on the other.
+  IsoCellRejoinEdges(cell, notes);
+  if (IsoCellSplitCrossings(cell, notes)) {
+    if (!IsoCellMergeEdges(cell, graph, notes, error)) return false;
+    IsoCellRejoinEdges(cell, NULL);
+  }
+  return IsoCellCheckFaces(cell, is_confined, notes, error) && IsoCellKeepConnected(cell, notes, error);
+}
+
+bool IsoCellFromGraph(const IsoGraph *graph, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  if (graph->num_struts < 1) return IsoFail(error, graph->source, "the graph has no struts");
+  for (int s = 0; s < graph->num_struts; s++) {
+    if (!CheckStrut(graph, s, error)) return false;
+  }
+  *cell = (IsoCell){.wraps = {wraps[0], wraps[1], wraps[2]}, .source = graph->source};
+  CopyGraph(graph, cell);
+  if (Repair(graph, cell, notes, error)) return true;
+  IsoCellDestroy(cell);
+  return false;
+}

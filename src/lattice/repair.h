@@ -1,0 +1,27 @@
+// From a user's graph to a canonical cell. Each repair says what it did in `notes`, or refuses with the struts named.
+#pragma once
+
+#include "lattice/cell.h"
+#include "lattice/graph.h"
+
+// Runs all the steps below. `wraps` says along which periods the graph repeats. On failure there is nothing to destroy.
+bool IsoCellFromGraph(const IsoGraph *graph, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error);
+
+// Merges nodes that coincide, or are images of each other, and drops the edges that this leaves without length.
+void IsoCellMergeNodes(IsoCell *cell, IsoNotes *notes);
+// Keeps one of each set of equal edges. `graph` tells doubled struts from those repeated on opposite faces.
+bool IsoCellMergeEdges(IsoCell *cell, const IsoGraph *graph, IsoNotes *notes, IsoError *error);
+// Makes one edge of each straight run of edges that nothing else meets.
+void IsoCellRejoinEdges(IsoCell *cell, IsoNotes *notes);
+// Splits edges where they cross, or pass through a node. Returns whether there were any.
+bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes);
+// Refuses a graph whose opposite faces do not match. `is_confined`: it has nothing beyond the faces of that period.
+bool IsoCellCheckFaces(const IsoCell *cell, const bool is_confined[3], IsoNotes *notes, IsoError *error);
+// Drops loose pieces that can carry no load, and refuses others, or a graph that does not reach its images.
+bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error);
+
+// Whether a periodic volume of `repeat` cells is one piece, and not several nets that thread through each other.
+bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]);
+// Finds the two edges, without a common node, that cut deepest into each other, given each one's radius. Returns false
+// if none touch. `*is_midway` is set if they do so away from all four ends.
+bool IsoCellFindContact(const IsoCell *cell, const double radii[], int edges[2], bool *is_midway);

@@ -1,0 +1,114 @@
+// How thick a lattice's struts are.
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "lattice/model.h"
+#include "lattice/repair.h"
+
+enum { MAX_DENSITY_ITERATIONS = 40 };
+static const double DENSITY_TOLERANCE = 1e-9, ACCEPTED_DENSITY_ERROR = 1e-3;
+
+bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error) {
+  IsoLattice *options = &model->options;
+  if (!options->has_section) options->section = (IsoSection){.shape = ISO_CIRCLE};
+  double radius = fmax(options->section.half_width, options->section.half_height);
+  model->aspect[0] = radius > 0 ? options->section.half_width / radius : 1;
+  model->aspect[1] = radius > 0 ? options->section.half_height / radius : 1;
+  model->scale = 1;
+  if (!(model->aspect[0] > 0 && model->aspect[1] > 0)) {
+    return IsoFail(error, options->source, "the section needs both a width and a height");
+  }
+  bool has_radii = false;
+  for (int e = 0; e < model->cell.num_edges; e++) has_radii |= model->cell.edges[e].radius[0] > 0;
+  if (radius == 0 && !has_radii && options->relative_density > 0) radius = 1;
+  for (IsoEdge *edge = model->cell.edges; edge < model->cell.edges + model->cell.num_edges; edge++) {
+    if (edge->material < 0) edge->material = options->material;
+    for (int side = 0; side < 2; side++) {
+      if (edge->radius[side] == 0) edge->radius[side] = radius;
+      if (edge->radius[side] > 0) continue;
+      return IsoFail(error, options->source, "%s has no radius, and the lattice has no section to give it one",
+                     IsoNameEdge(edge).text);
+    }
+  }
+  return true;
+}
+
+static double Density(IsoLatticeModel *model) {
+  double volume = 0;
+  IsoLatticeResetJoints(model);
+  for (IsoId id = 0; id < model->tiling.num_joint_ids; id++) {
+    const IsoSite site = IsoTilingSite(&model->tiling, id);
+    volume += IsoLatticeJointVolume(model, &site);
+  }
+  double normal[3];
+  IsoCross(model->cell.vectors[0], model->cell.vectors[1], normal);
+  return volume / fabs(IsoDot(normal, model->cell.vectors[2]));
+}
+
+// The secant method on log density over log scale, from the scale that ignores overlap. The density is concave there,
+// so the iterates approach from below. Returns the relative error that is left.
+static double SolveForScale(IsoLatticeModel *model, double target) {
+  const IsoJointType joints = model->options.joints;
+  model->options.joints = ISO_JOINT_POINT;
+  model->scale = sqrt(target / Density(model));
+  model->options.joints = joints;
+  double misfit = log(Density(model) / target), slope = 2;
+  for (int i = 0; i < MAX_DENSITY_ITERATIONS && fabs(misfit) > DENSITY_TOLERANCE; i++) {
+    const double step = -misfit / slope, previous = misfit;
+    model->scale *= exp(step);
+    misfit = log(Density(model) / target);
+    slope = fmax(0.5, fmin(3, (misfit - previous) / step));
+  }
+  return fabs(misfit);
+}
+
+bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
+  const double target = model->options.relative_density;
+  if (model->cell.is_flat) {
+    return IsoFail(error, model->options.source, "a flat graph has no volume, so give its section and not a density");
+  }
+  // One cell, periodic where it can be. It borrows the rest of the model.
+  IsoLatticeModel sample = *model;
+  const bool *wraps = model->cell.wraps;
+  sample.tiling = IsoTilingCreate(&sample.cell, (int[3]){1, 1, 1}, wraps[0] || wraps[1] || wraps[2]);
+  sample.memo = NULL;
+  sample.options.imperfections = (IsoImperfections){0};
+  for (int k = 0; k < 3; k++) sample.options.grading[k] = 1;
+  const double misfit = SolveForScale(&sample, target);
+  model->scale = sample.scale;
+  IsoLatticeDestroyJoints(&sample);
+  IsoTilingDestroy(&sample.tiling);
+  if (!(misfit <= ACCEPTED_DENSITY_ERROR)) {
+    return IsoFail(error, model->options.source, "no size of the struts gives the relative density %g", target);
+  }
+  const IsoEdge *edge = &model->cell.edges[0];
+  IsoNote(notes, "Sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(edge).text,
+          model->options.section.shape == ISO_RECTANGLE ? "half width" : "radius",
+          model->scale * edge->radius[0] * model->aspect[0]);
+  return true;
+}
+
+bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
+  const IsoCell *cell = &model->cell;
+  double *radii = IsoAllocate((size_t)cell->num_edges, sizeof(double));
+  for (int e = 0; e < cell->num_edges; e++) {
+    const double mean = (cell->edges[e].radius[0] + cell->edges[e].radius[1]) / 2;
+    radii[e] = model->scale * mean * fmin(model->aspect[0], model->aspect[1]);
+  }
+  int edges[2];
+  bool is_midway;
+  const bool touch = IsoCellFindContact(cell, radii, edges, &is_midway);
+  free(radii);
+  if (!touch) return true;
+  const IsoEdgeName first = IsoNameEdge(&cell->edges[edges[0]]), second = IsoNameEdge(&cell->edges[edges[1]]);
+  if (is_midway && model->options.joints != ISO_JOINT_POINT) {
+    return IsoFail(error, cell->source,
+                   "%s and %s cut through each other, but their axes do not meet: give them a common node, make them "
+                   "thinner, or ignore overlap with point joints",
+                   first.text, second.text);
+  }
+  IsoNote(notes, "Struts without a common node overlap, most of all %s and %s; they are not joined there", first.text,
+          second.text);
+  return true;
+}

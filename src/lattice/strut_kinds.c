@@ -1,0 +1,140 @@
+// What a lattice's struts share: their spline bases, and the orientation of their sections.
+#include <lapacke.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "lattice/model.h"
+
+enum { DEFAULT_DEGREE = 4 };
+
+// A point joint holds the end section rigid, against Poisson's contraction. End elements of this share of the strut
+// confine the stiffness that this adds.
+static const double SHORT_END = 0.02;
+
+// The share of the lattice's elements for the stretch between two stops.
+static int KindSlot(const IsoLatticeModel *model, int first, int last) {
+  const IsoStop *stops = model->tiling.stops;
+  const int whole = model->options.elements;
+  const double share = model->has_short_ends ? 1 : stops[last].fraction - stops[first].fraction;
+  return model->cell.edges[stops[first].edge].material * whole + (int)fmax(1, floor(whole * share + 0.5 + 1e-9)) - 1;
+}
+
+int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut) {
+  return model->kind_table[KindSlot(model, strut->stops[0], strut->stops[1])];
+}
+
+static IsoAxis CreateAxis(int degree, int elements, bool has_short_ends) {
+  IsoAxis axis = IsoAxisCreateUniform(degree, elements);
+  for (int i = 1; i < elements && has_short_ends; i++) {
+    axis.knots[degree + i] = SHORT_END + (1 - 2 * SHORT_END) * (i - 1) / (elements - 2);
+  }
+  return axis;
+}
+
+// The inverse of the collocation matrix at the Greville points, which is never singular (Schoenberg and Whitney).
+static double *CreateFitting(const IsoAxis *axis) {
+  const int n = axis->num_stations;
+  double *matrix = IsoAllocate((size_t)n * n, sizeof(double)), slopes[ISO_MAX_DEGREE + 1];
+  lapack_int *pivots = IsoAllocate((size_t)n, sizeof(lapack_int));
+  for (int i = 0, first = 0; i < n; i++) {
+    const double parameter = IsoAxisGreville(axis, i);
+    while (first + axis->degree + 1 < n && axis->knots[first + axis->degree + 1] <= parameter) first++;
+    IsoAxisEvaluate(axis, first, parameter, matrix + (size_t)i * n + first, slopes);
+  }
+  LAPACKE_dgetrf(LAPACK_ROW_MAJOR, n, n, matrix, n, pivots);
+  LAPACKE_dgetri(LAPACK_ROW_MAJOR, n, matrix, n, pivots);
+  free(pivots);
+  return matrix;
+}
+
+// Sets the table to 1 where some strut may need the kind, and returns its size.
+static int MarkKinds(IsoLatticeModel *model) {
+  const IsoTiling *tiling = &model->tiling;
+  int num_materials = 1;
+  for (int e = 0; e < model->cell.num_edges; e++) {
+    if (model->cell.edges[e].material >= num_materials) num_materials = model->cell.edges[e].material + 1;
+  }
+  model->kind_table = IsoAllocate((size_t)num_materials * model->options.elements, sizeof(int));
+  for (int first = 0; first < tiling->num_stops; first++) {
+    for (int last = first + 1; last < tiling->first_stop[tiling->stops[first].edge + 1]; last++) {
+      int *entry = &model->kind_table[KindSlot(model, first, last)];
+      model->structure.num_kinds += !*entry;
+      *entry = 1;
+    }
+  }
+  return num_materials * model->options.elements;
+}
+
+static void SetKinds(IsoLatticeModel *model, const IsoElementOptions *element) {
+  IsoStructure *structure = &model->structure;
+  const IsoSection *shape = &model->options.section;
+  const int num_slots = MarkKinds(model), whole = model->options.elements;
+  const int degree = element->degree ? element->degree : DEFAULT_DEGREE;
+  IsoSectionSpace *section =
+      IsoSectionSpaceCreate(shape->shape, shape->bore, element->section_degree ? element->section_degree : 1,
+                            element->section_elements ? element->section_elements : 1);
+  structure->kinds = IsoAllocate((size_t)structure->num_kinds, sizeof(IsoStrutKind));
+  model->fitting = IsoAllocate((size_t)structure->num_kinds, sizeof(double *));
+  structure->kinds[0].section = section;
+  for (int slot = 0, kind = 0; slot < num_slots; slot++) {
+    if (!model->kind_table[slot]) continue;
+    structure->kinds[kind] =
+        (IsoStrutKind){CreateAxis(degree, slot % whole + 1, model->has_short_ends), section, slot / whole};
+    model->fitting[kind] = CreateFitting(&structure->kinds[kind].axis);
+    model->kind_table[slot] = kind++;
+  }
+}
+
+// Takes `candidate` as the up direction if the sine of its angle to the axis is at least `least_sine`.
+static bool TryUp(const double axis[3], const double candidate[3], double least_sine, double up[3]) {
+  double normal[3];
+  IsoCross(axis, candidate, normal);
+  if (IsoNorm(normal) < least_sine * IsoNorm(axis) * IsoNorm(candidate)) return false;
+  IsoCross(normal, axis, up);
+  IsoNormalize(up);
+  return true;
+}
+
+// A cube's faces are square to its struts, so any strut across this one gives the direction.
+static bool TryUpFromNeighbours(const IsoLatticeModel *model, const IsoEdge *edge, const double axis[3], double up[3]) {
+  const IsoAdjacency *adjacency = &model->tiling.adjacency;
+  for (int side = 0; side < 2; side++) {
+    for (int i = adjacency->first[edge->nodes[side]]; i < adjacency->first[edge->nodes[side] + 1]; i++) {
+      double other[3];
+      IsoEdgeVector(&model->cell, &model->cell.edges[adjacency->ends[i] / 2], other);
+      if (TryUp(axis, other, 0.5, up)) return true;
+    }
+  }
+  return false;
+}
+
+// The height leans to the third period, or to the second for struts along the third. So it turns with the cell.
+static void SetUps(IsoLatticeModel *model) {
+  const IsoCell *cell = &model->cell;
+  model->ups = IsoAllocate((size_t)cell->num_edges, sizeof *model->ups);
+  for (int e = 0; e < cell->num_edges; e++) {
+    double axis[3], *up = model->ups[e];
+    IsoEdgeVector(cell, &cell->edges[e], axis);
+    if (model->options.joints == ISO_JOINT_CUBE && TryUpFromNeighbours(model, &cell->edges[e], axis, up)) continue;
+    if (!TryUp(axis, cell->vectors[2], 0.01, up)) TryUp(axis, cell->vectors[1], 0, up);
+  }
+}
+
+void IsoLatticePrepareStruts(IsoLatticeModel *model, const IsoElementOptions *element) {
+  SetKinds(model, element);
+  SetUps(model);
+}
+
+void IsoLatticeDestroyStruts(IsoLatticeModel *model) {
+  IsoStructure *structure = &model->structure;
+  if (structure->kinds) IsoSectionSpaceDestroy(structure->kinds[0].section);
+  for (int kind = 0; structure->kinds && kind < structure->num_kinds; kind++) {
+    IsoAxisDestroy(&structure->kinds[kind].axis);
+    free(model->fitting[kind]);
+  }
+  free(structure->kinds);
+  free(model->fitting);
+  free(model->kind_table);
+  free(model->ups);
+}
