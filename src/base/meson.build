@@ -1,4 +1,5 @@
 sources += files(
+  'arena.c',
   'error.c',
   'memory.c',
 )

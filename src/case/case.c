@@ -39,6 +39,7 @@ IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNo
   IsoReader reader = {.arena = input->storage, .notes = notes, .error = error};
   IsoNode root = ReadTree(&reader, input->path);
   if (overrides) IsoApplyOverrides(&reader, &root, overrides);
+  IsoExpandCatalogue(&reader, &root, input);
   IsoApplySweep(&reader, &root, variant, input);
   if (!reader.failed) ReadParts(&reader, &root, input);
   if (reader.failed) {

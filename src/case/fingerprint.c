@@ -12,6 +12,16 @@ static uint64_t HashWord(const char *word) {
   return hash;
 }
 
+static uint64_t Bits(double number) {
+  uint64_t bits = 0;
+  if (number != 0) memcpy(&bits, &number, sizeof bits);
+  return bits;
+}
+
+void IsoHashNumbers(IsoReader *reader, const double *numbers, size_t count) {
+  for (size_t i = 0; i < count; i++) reader->files_hash = IsoHash(reader->files_hash ^ Bits(numbers[i]));
+}
+
 static uint64_t HashScalar(const char *text) {
   bool flag = false;
   double number = 0;
@@ -20,16 +30,15 @@ static uint64_t HashScalar(const char *text) {
   } else if (!IsoParseNumber(text, &number)) {
     return HashWord(text);
   }
-  uint64_t bits = 0;
-  if (number != 0) memcpy(&bits, &number, sizeof bits);
-  return IsoHash(bits);
+  return IsoHash(Bits(number));
 }
 
-// A file counts by its content, not its name. A run may go on with a larger `max_steps`.
+// A graph counts by its content, not by the name of its file. A run may go on with a larger `max_steps`.
 static bool IsIgnored(const IsoNode *map, const IsoNode *entry, int depth) {
   if (depth == 0) return IsoSameWord(entry->key, "title") || IsoSameWord(entry->key, "output");
   if (depth == 1) return IsoSameWord(map->key, "steps") && IsoSameWord(entry->key, "max_steps");
-  return IsoSameWord(entry->key, "file");
+  return IsoSameWord(entry->key, "file") ||
+         (IsoSameWord(map->key, "cell") && (IsoSameWord(entry->key, "nodes") || IsoSameWord(entry->key, "struts")));
 }
 
 static uint64_t HashNode(const IsoNode *node, int depth) {

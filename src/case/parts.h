@@ -3,6 +3,7 @@
 
 #include "case/case.h"
 #include "case/value.h"
+#include "import/graph_file.h"
 
 #define ISO_AXIS_NAMES ISO_WORDS("x", "y", "z")
 #define ISO_MAX_ELEMENTS 100000
@@ -15,15 +16,25 @@ void IsoReadHomogenization(IsoReader *reader, const IsoNode *root, IsoCase *inpu
 void IsoReadLoading(IsoReader *reader, const IsoNode *root, IsoCase *input);  // supports, loads and probes
 void IsoReadControl(IsoReader *reader, const IsoNode *root, IsoCase *input);  // steps, stability and output
 
+// The index of an entry of `materials`, or -1.
+int IsoFindMaterial(const IsoNode *root, const char *name);
 // The index of the material that `owner` names under "material", or else that of the default.
 int IsoReadMaterialName(IsoReader *reader, const IsoNode *root, const IsoNode *owner);
-// If `default_size` is positive the dimensions may be left out, and it stands for the radius or half width.
-IsoSection IsoReadSection(IsoReader *reader, const IsoNode *node, const IsoElementOptions *element,
-                          double default_size);
+// With `may_omit_size`, a shape on its own is a circle or square of half width 1.
+IsoSection IsoReadSection(IsoReader *reader, const IsoNode *node, const IsoElementOptions *element, bool may_omit_size);
 // A `cell` that is a map: a graph written out, or a file.
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input);
+IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);
 
+// A path relative to the case file.
+const char *IsoReadPath(IsoReader *reader, const IsoNode *node, const IsoCase *input);
+
+// Turns a cell's `name: all` into a sweep over the catalogue's records.
+void IsoExpandCatalogue(IsoReader *reader, IsoNode *root, const IsoCase *input);
+
+// Adds what a file held to the fingerprint.
+void IsoHashNumbers(IsoReader *reader, const double *numbers, size_t count);
 uint64_t IsoFingerprint(const IsoNode *root, uint64_t files_hash);
 
 static inline bool IsoCaseIsPeriodic(const IsoCase *input) {

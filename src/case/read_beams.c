@@ -46,7 +46,7 @@ static void ReadBeam(IsoReader *reader, const IsoNode *root, const IsoNode *node
   beam->source = node->source;
   beam->name = IsoArenaCopyText(reader->arena, IsoGetText(reader, IsoRequire(reader, map, "name"), ""));
   ReadShape(reader, map, beam);
-  beam->section = IsoReadSection(reader, IsoRequire(reader, map, "section"), &input->element, 0);
+  beam->section = IsoReadSection(reader, IsoRequire(reader, map, "section"), &input->element, false);
   beam->taper = IsoGetNumber(reader, IsoFind(map, "taper"), ISO_POSITIVE, 1);
   beam->has_up = IsoFind(map, "up");
   ReadDirection(reader, IsoFind(map, "up"), beam->up);

@@ -1,6 +1,9 @@
 // A lattice's `cell` as a graph.
 #include "base/tensor.h"
 #include "case/parts.h"
+#include "import/text.h"
+
+#define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node"
 
 static void ReadVectors(IsoReader *reader, const IsoNode *node, IsoGraph *graph) {
   if (!IsoHasLength(reader, node, 3, "3 vectors")) return;
@@ -57,22 +60,59 @@ static void ReadWrittenGraph(IsoReader *reader, const IsoNode *root, const IsoNo
   if (graph->num_struts == 0) IsoRefuse(reader, cell->source, "the cell has no struts");
 }
 
-static void ReadGroup(IsoReader *reader, const IsoNode *root, const IsoNode *node, IsoGraph *graph) {
+static void Assign(const IsoGraphStrut *properties, IsoGraphStrut *strut) {
+  for (int end = 0; end < 2 && properties->radius[0] > 0; end++) strut->radius[end] = properties->radius[end];
+  if (properties->material >= 0) strut->material = properties->material;
+}
+
+// A group lists its struts, or bears the name that the file gives them.
+static void ReadGroup(IsoReader *reader, const IsoNode *root, const IsoNode *node, IsoGraphFile *file) {
   const IsoNode *group = IsoGetMap(reader, node, ISO_WORDS("struts", "radius", "material"));
-  const IsoNode *members = IsoRequire(reader, group, "struts");
+  const IsoNode *members = file->num_labels ? IsoFind(group, "struts") : IsoRequire(reader, group, "struts");
+  IsoGraphStrut properties = {.material = -1}, *struts = file->graph.struts;
+  ReadStrutProperties(reader, root, group, &properties);
   for (int i = 0; i < IsoGetLength(reader, members); i++) {
-    ReadStrutProperties(reader, root, group,
-                        &graph->struts[ReadIndex(reader, &members->items[i], graph->num_struts, "strut")]);
+    Assign(&properties, &struts[ReadIndex(reader, &members->items[i], file->graph.num_struts, "strut")]);
+  }
+  if (members || reader->failed) return;
+  bool found = false;
+  for (int l = 0; l < file->num_labels; l++) {
+    const IsoStrutLabel *label = &file->labels[l];
+    if (!IsoSameWord(label->name, node->key)) continue;
+    found = true;
+    for (int s = 0; s < label->count; s++) Assign(&properties, &struts[label->first + s]);
+  }
+  if (found) return;
+  IsoRefuse(reader, node->source, "the file has no group '%.60s'; one that it has is '%.60s'", node->key,
+            file->labels[0].name);
+}
+
+static void HashGraph(IsoReader *reader, const IsoGraph *graph) {
+  for (int k = 0; k < 3; k++) IsoHashNumbers(reader, graph->vectors[k], 3);
+  for (int n = 0; n < graph->num_nodes; n++) IsoHashNumbers(reader, graph->nodes[n], 3);
+  for (int s = 0; s < graph->num_struts; s++) {
+    const IsoGraphStrut *strut = &graph->struts[s];
+    IsoHashNumbers(
+        reader, (double[]){strut->nodes[0], strut->nodes[1], strut->radius[0], strut->radius[1], strut->material}, 5);
   }
 }
 
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
-  const IsoNode *cell =
-      IsoGetMap(reader, IsoFind(IsoFind(root, "lattice"), "cell"), ISO_WORDS("vectors", "nodes", "struts", "groups"));
+  const IsoNode *cell = IsoGetMap(reader, IsoFind(IsoFind(root, "lattice"), "cell"),
+                                  ISO_WORDS("vectors", "nodes", "struts", "groups", "file", FILE_OPTIONS));
   if (!cell) return;
-  IsoGraph *graph = &input->lattice.graph;
-  ReadWrittenGraph(reader, root, cell, graph);
-  ReadVectors(reader, IsoFind(cell, "vectors"), graph);
+  IsoGraphFile file = {0};
+  if (IsoFind(cell, "file") || IsoIsType(IsoFind(cell, "nodes"), ISO_NODE_SCALAR)) {
+    file = IsoReadGraphFile(reader, root, cell, input);
+  } else {
+    IsoForbid(reader, cell, ISO_WORDS(FILE_OPTIONS), "is only for a cell from a 'file'");
+    ReadWrittenGraph(reader, root, cell, &file.graph);
+  }
+  if (file.graph.has_vectors)
+    IsoForbid(reader, cell, ISO_WORDS("vectors"), "are in the file already; scale them with 'size'");
+  ReadVectors(reader, IsoFind(cell, "vectors"), &file.graph);
   const IsoNode *groups = IsoGetMap(reader, IsoFind(cell, "groups"), NULL);
-  for (int g = 0; g < IsoCount(groups); g++) ReadGroup(reader, root, &groups->items[g], graph);
+  for (int g = 0; g < IsoCount(groups); g++) ReadGroup(reader, root, &groups->items[g], &file);
+  HashGraph(reader, &file.graph);
+  input->lattice.graph = file.graph;
 }

@@ -1,6 +1,5 @@
 // The key `lattice`.
 #include <limits.h>
-#include <math.h>
 
 #include "case/parts.h"
 
@@ -18,7 +17,7 @@ static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map,
   if (IsoIsType(cell, ISO_NODE_MAP)) {
     IsoReadGraph(reader, root, input);
   } else if (cell) {
-    lattice->cell_name = IsoArenaCopyText(reader->arena, IsoGetText(reader, cell, ""));
+    lattice->cell_name = IsoArenaCopyText(reader->arena, ISO_CELL_NAMES[IsoGetChoice(reader, cell, ISO_CELL_NAMES, 0)]);
     IsoRequire(reader, map, "size");
   }
   if (!IsoIsWord(cell, "reentrant")) IsoForbid(reader, map, ISO_WORDS("angle"), "is only for the reentrant cell");
@@ -30,21 +29,17 @@ static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map,
   }
 }
 
-// A slender radius from which to scale towards a target density.
-static double TrialRadius(const IsoLattice *lattice) {
-  const IsoGraph *graph = &lattice->graph;
-  double length = graph->num_struts ? 0 : 1;
-  for (int s = 0; s < graph->num_struts; s++) {
-    const double *a = graph->nodes[graph->struts[s].nodes[0]], *b = graph->nodes[graph->struts[s].nodes[1]];
-    length += hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]) / graph->num_struts;
-  }
-  return 0.02 * length * fmin(lattice->size[0], fmin(lattice->size[1], lattice->size[2]));
-}
-
 static int CountOwnRadii(const IsoGraph *graph) {
   int count = 0;
   for (int s = 0; s < graph->num_struts; s++) count += graph->struts[s].radius[0] > 0;
   return count;
+}
+
+static bool NeedsMaterial(const IsoGraph *graph) {
+  for (int s = 0; s < graph->num_struts; s++) {
+    if (graph->struts[s].material < 0) return true;
+  }
+  return graph->num_struts == 0;
 }
 
 static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input) {
@@ -59,8 +54,7 @@ static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input)
               own_radii ? ", for the struts with no radius of their own" : "; give it or 'relative_density'");
   }
   lattice->has_section = section || !all_have_radii;
-  lattice->section =
-      IsoReadSection(reader, section, &input->element, is_scaled || all_have_radii ? TrialRadius(lattice) : 0);
+  lattice->section = IsoReadSection(reader, section, &input->element, is_scaled || all_have_radii);
   if (!section && input->element.section_elements > 1) {
     IsoRefuse(reader, map->source, "only a rectangle takes section_elements above 1, and these struts are round");
   }
@@ -115,6 +109,7 @@ void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   ReadStrutSize(reader, map, input);
   ReadJoints(reader, map, lattice);
   lattice->elements = IsoGetInteger(reader, IsoFind(map, "elements"), 1, ISO_MAX_ELEMENTS, 0);
-  lattice->material = IsoReadMaterialName(reader, root, map);
+  if (IsoFind(map, "material") || NeedsMaterial(&lattice->graph))
+    lattice->material = IsoReadMaterialName(reader, root, map);
   ReadImperfections(reader, IsoFind(map, "imperfections"), &lattice->imperfections);
 }

@@ -16,9 +16,15 @@ static IsoMaterial ReadMaterial(IsoReader *reader, const IsoNode *node) {
 // A default that is given by name is copied to index 0.
 static int FirstNamedIndex(const IsoNode *root) { return IsoFind(root, "material") ? 1 : 0; }
 
+int IsoFindMaterial(const IsoNode *root, const char *name) {
+  const IsoNode *named = IsoFind(root, "materials"), *found = IsoFind(named, name);
+  return found ? FirstNamedIndex(root) + (int)(found - named->items) : -1;
+}
+
 static int FindNamed(IsoReader *reader, const IsoNode *root, const IsoNode *name) {
-  const IsoNode *named = IsoFind(root, "materials"), *found = IsoFind(named, IsoGetText(reader, name, ""));
-  if (found) return FirstNamedIndex(root) + (int)(found - named->items);
+  const IsoNode *named = IsoFind(root, "materials");
+  const int index = IsoFindMaterial(root, IsoGetText(reader, name, ""));
+  if (index >= 0) return index;
   if (reader->failed) return 0;
   const char **names = IsoArenaAllocate(reader->arena, (size_t)IsoCount(named) + 1, sizeof(char *));
   for (int i = 0; i < IsoCount(named); i++) names[i] = named->items[i].key;

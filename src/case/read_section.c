@@ -30,10 +30,10 @@ static double ReadBore(IsoReader *reader, const IsoNode *map, double radius) {
 }
 
 IsoSection IsoReadSection(IsoReader *reader, const IsoNode *node, const IsoElementOptions *element,
-                          double default_size) {
+                          bool may_omit_size) {
   const IsoNode *map =
       IsoGetMap(reader, node, ISO_WORDS("shape", "width", "height", "radius", "diameter", "inner_radius", "thickness"));
-  IsoSection section = {.half_width = default_size, .half_height = default_size};
+  IsoSection section = {.half_width = 1, .half_height = 1};
   section.shape = (IsoShape)IsoGetChoice(reader, IsoRequire(reader, map, "shape"),
                                          ISO_WORDS("rectangle", "circle", "ellipse", "tube"), ISO_CIRCLE);
   if (!map) return section;
@@ -41,7 +41,7 @@ IsoSection IsoReadSection(IsoReader *reader, const IsoNode *node, const IsoEleme
     IsoRefuse(reader, map->source, "only a rectangle takes section_elements above 1; raise section_degree instead");
   }
   if (section.shape != ISO_TUBE) IsoForbid(reader, map, ISO_WORDS("inner_radius", "thickness"), "is only for a tube");
-  if (default_size > 0 && map->count == 1 && (section.shape == ISO_CIRCLE || section.shape == ISO_RECTANGLE)) {
+  if (may_omit_size && map->count == 1 && (section.shape == ISO_CIRCLE || section.shape == ISO_RECTANGLE)) {
     return section;
   }
   if (section.shape == ISO_RECTANGLE || section.shape == ISO_ELLIPSE) {

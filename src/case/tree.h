@@ -3,8 +3,8 @@
 
 #include <stdint.h>
 
+#include "base/arena.h"
 #include "base/error.h"
-#include "case/arena.h"
 
 #define ISO_MAX_TREE_DEPTH 32
 

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 
@@ -153,3 +154,13 @@ char *IsoNextWord(char **rest) {
 bool IsoSameWord(const char *a, const char *b) { return strcasecmp(a, b) == 0; }
 
 bool IsoStartsWith(const char *text, const char *prefix) { return strncasecmp(text, prefix, strlen(prefix)) == 0; }
+
+char *IsoPathBeside(const char *file, const char *name) {
+  const char *slash = strrchr(file, '/');
+  const size_t folder = slash && name[0] != '/' ? (size_t)(slash - file) + 1 : 0, size = folder + strlen(name) + 1;
+  char *path = IsoAllocate(size, 1);
+  (void)snprintf(path, size, "%.*s%s", (int)folder, file, name);
+  // A file from Windows parts its folders by backslashes.
+  for (char *c = access(path, F_OK) == 0 ? NULL : strchr(path + folder, '\\'); c; c = strchr(c, '\\')) *c = '/';
+  return path;
+}

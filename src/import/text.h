@@ -45,3 +45,6 @@ bool IsoRequireNumber(const char *word, IsoSource source, double *value, IsoErro
 bool IsoRequireInteger(const char *word, IsoSource source, int *value, IsoError *error);
 // Why `word` is no number, as a static phrase to append to a message. It may be empty.
 const char *IsoNumberHint(const char *word);
+
+// The path of a file that `file` names: relative to its folder, unless it is absolute. Release with free().
+char *IsoPathBeside(const char *file, const char *name);

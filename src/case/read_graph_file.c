@@ -1,0 +1,106 @@
+// A lattice's `cell` as a file.
+#include "case/parts.h"
+#include "case/settings.h"
+#include "import/text.h"
+
+const char *IsoReadPath(IsoReader *reader, const IsoNode *node, const IsoCase *input) {
+  return IsoArenaAdopt(reader->arena, IsoPathBeside(input->path, IsoGetText(reader, node, "")));
+}
+
+static bool IsCell(const IsoNode *root) {
+  const IsoNode *repeat = IsoFind(IsoFind(root, "lattice"), "repeat");
+  bool repeats = IsoIsType(repeat, ISO_NODE_SCALAR) && !IsoIsWord(repeat, "1");
+  for (int k = 0; k < IsoCount(repeat); k++) repeats = repeats || !IsoIsWord(&repeat->items[k], "1");
+  return repeats || IsoFind(root, "homogenization");
+}
+
+static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input) {
+  const IsoNode *file = IsoFind(cell, "file"), *unit = IsoFind(cell, "unit");
+  if (file)
+    IsoForbid(reader, cell, ISO_WORDS("nodes", "struts"),
+              "does not go with 'file'; two tables are 'nodes: PATH' and 'struts: PATH'");
+  IsoGraphRequest request = {.is_cell = IsCell(root), .source = file ? file->source : cell->source};
+  request.path = IsoReadPath(reader, file ? file : IsoFind(cell, "nodes"), input);
+  if (!file) request.struts_path = IsoReadPath(reader, IsoRequire(reader, cell, "struts"), input);
+  request.name = IsoGetText(reader, IsoFind(cell, "name"), NULL);
+  request.has_first_node = IsoFind(cell, "first_node");
+  request.first_node = IsoGetInteger(reader, IsoFind(cell, "first_node"), 0, 1, 0);
+  request.unit = IsoLengthUnit(IsoGetText(reader, unit, ""));
+  if (unit && request.unit == 0) {
+    IsoRefuseUnknown(reader, unit->source, "unit", unit->text, ISO_WORDS("um", "mm", "cm", "m", "inch", "foot"));
+  }
+  return request;
+}
+
+static void Scale(IsoGraph *graph, double factor) {
+  for (int k = 0; k < 9; k++) graph->vectors[k / 3][k % 3] *= factor;
+  for (int n = 0; n < graph->num_nodes; n++) {
+    for (int i = 0; i < 3; i++) graph->nodes[n][i] *= factor;
+  }
+  for (int s = 0; s < 2 * graph->num_struts; s++) graph->struts[s / 2].radius[s % 2] *= factor;
+}
+
+// A section with dimensions replaces the file's radii, unless `radii: file` keeps them.
+static void ChooseRadii(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
+  const IsoNode *section = IsoFind(IsoFind(root, "lattice"), "section");
+  const bool keep = IsoGetChoice(reader, IsoFind(cell, "radii"), ISO_WORDS("ignore", "file"), IsoCount(section) <= 1);
+  if (file->other_section.file && !section) {
+    IsoRefuse(reader, file->other_section, "only plain circular sections are read; give the lattice a 'section'");
+  }
+  bool has_radii = file->other_section.file;
+  for (int s = 0; s < file->graph.num_struts && !keep; s++) {
+    double *radius = file->graph.struts[s].radius;
+    has_radii = has_radii || radius[0] > 0;
+    radius[0] = radius[1] = 0;
+  }
+  if (has_radii && !keep && !IsoFind(cell, "radii")) {
+    IsoNote(reader->notes, "the lattice's section replaces the radii in %.400s; 'radii: file' in the cell keeps them",
+            file->graph.source.file);
+  }
+}
+
+// The file's materials go by name to the case's. Several of them must not become one without a word.
+static void AssignMaterials(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
+  const char *first = NULL, *unmatched = NULL;
+  bool several = false;
+  for (const IsoStrutLabel *label = file->labels; label && label < file->labels + file->num_labels; label++) {
+    if (!label->is_material) continue;
+    if (!first) first = label->name;
+    several = several || !IsoSameWord(first, label->name);
+    const int material = IsoFindMaterial(root, label->name);
+    if (material < 0 && !IsoFind(IsoFind(IsoFind(cell, "groups"), label->name), "material")) unmatched = label->name;
+    for (int s = 0; s < label->count; s++) file->graph.struts[label->first + s].material = material;
+  }
+  if (several && unmatched && !IsoFind(IsoFind(root, "lattice"), "material")) {
+    IsoRefuse(reader, cell->source,
+              "the file has several materials; define '%.60s' under 'materials', or name one for the lattice",
+              unmatched);
+  }
+}
+
+IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input) {
+  const IsoGraphRequest request = ReadRequest(reader, root, cell, input);
+  const double scale = IsoGetNumber(reader, IsoFind(cell, "scale"), ISO_POSITIVE, 1);
+  IsoGraphFile file = {0};
+  reader->failed = reader->failed || !IsoGraphFileRead(&request, reader->arena, &file, reader->notes, reader->error);
+  if (reader->failed) return (IsoGraphFile){0};
+  Scale(&file.graph, scale);
+  ChooseRadii(reader, root, cell, &file);
+  AssignMaterials(reader, root, cell, &file);
+  return file;
+}
+
+void IsoExpandCatalogue(IsoReader *reader, IsoNode *root, const IsoCase *input) {
+  const IsoNode *cell = IsoFind(IsoFind(root, "lattice"), "cell"), *name = IsoFind(cell, "name");
+  if (reader->failed || !IsoIsWord(name, "all") || !IsoFind(cell, "file")) return;
+  if (IsoIsType(IsoFind(root, "sweep"), ISO_NODE_LIST)) {
+    IsoRefuse(reader, name->source, "'name: all' goes with a sweep of keys and value lists, not with a list of runs");
+  }
+  const IsoGraphRequest request = ReadRequest(reader, root, cell, input);
+  const char **names = NULL;
+  const int count = reader->failed ? 0 : IsoCatalogueList(&request, reader->arena, &names, reader->error);
+  reader->failed = count == 0;
+  IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(IsoNode));
+  for (int i = 0; i < count; i++) items[i] = (IsoNode){ISO_NODE_SCALAR, 0, NULL, name->key, names[i], name->source};
+  IsoTreeSet(reader, root, "sweep.lattice.cell.name", (IsoNode){ISO_NODE_LIST, count, items, NULL, "", name->source});
+}

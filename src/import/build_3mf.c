@@ -1,0 +1,170 @@
+// 3MF beam lattices: the build's items, with their components placed.
+#include <string.h>
+
+#include "base/tensor.h"
+#include "import/formats.h"
+#include "import/model_3mf.h"
+#include "import/package.h"
+
+enum { MAX_PARTS = 1000, MAX_NESTING = 32 };
+
+typedef struct {
+  IsoImport *import;
+  IsoPackage package;  // without an archive for a model on its own
+  int num_models;
+  Iso3mfModel *models;  // [MAX_PARTS]; the first is the main one
+  double num_triangles, num_short;
+  bool has_balls, is_distorted;
+} Build;
+
+// An object and the model that holds it.
+typedef struct {
+  Iso3mfModel *model;
+  Iso3mfObject *object;
+} Target;
+
+static Iso3mfModel *LoadModel(Build *build, const char *part, IsoSource source) {
+  IsoImport *import = build->import;
+  part += strspn(part, "/");
+  for (int m = 0; m < build->num_models; m++) {
+    if (IsoSameWord(build->models[m].part, part)) return &build->models[m];
+  }
+  if (!build->package.archive || build->num_models == MAX_PARTS) {
+    IsoFail(import->error, source, "the part %.100s needs a 3MF archive of at most %d models", part, MAX_PARTS);
+    return NULL;
+  }
+  IsoText text;
+  if (!IsoPackageRead(&build->package, part, import->arena, &text, import->error)) return NULL;
+  Iso3mfModel *model = &build->models[build->num_models++];
+  model->part = part;
+  const bool ok = Iso3mfModelRead(import, &text, model);
+  IsoTextDestroy(&text);
+  return ok ? model : NULL;
+}
+
+static bool Follow(Build *build, Iso3mfModel *from, const Iso3mfReference *reference, Target *target) {
+  target->model = reference->part ? LoadModel(build, reference->part, reference->source) : from;
+  if (!target->model) return false;
+  target->object = Iso3mfModelFind(target->model, reference->id);
+  if (!target->object) IsoFail(build->import->error, reference->source, "there is no object %d", reference->id);
+  return target->object;
+}
+
+// Finds how much an object expands to before anything is copied: nested components can multiply without bound.
+static bool Measure(Build *build, Target target, int depth, IsoSource source) {
+  Iso3mfObject *object = target.object;
+  if (object->state == ISO_3MF_MEASURED) return true;
+  if (object->state == ISO_3MF_OPEN || depth > MAX_NESTING) {
+    return IsoFail(build->import->error, source, "components contain themselves, or nest over %d deep", MAX_NESTING);
+  }
+  object->state = ISO_3MF_OPEN;
+  object->size = object->lattice.num_struts ? fmax(object->lattice.num_struts, object->lattice.num_nodes) : 1;
+  for (int c = 0; c < object->num_components; c++) {
+    Target component;
+    if (!Follow(build, target.model, &object->components[c], &component)) return false;
+    if (!Measure(build, component, depth + 1, object->components[c].source)) return false;
+    object->size += component.object->size;
+  }
+  object->state = ISO_3MF_MEASURED;
+  return true;
+}
+
+static bool KeepsCircles(const IsoTransform *transform) {
+  const double *rows = transform->matrix, square = IsoDot(rows, rows);
+  for (int k = 0; k < 9; k++) {
+    if (fabs(IsoDot(rows + 3 * (k / 3), rows + 3 * (k % 3)) - (k % 4 ? 0 : square)) > 1e-3 * square) return false;
+  }
+  return true;
+}
+
+static bool Place(Build *build, Target target, const IsoTransform *transform, int depth, IsoSource source) {
+  IsoImport *import = build->import;
+  const Iso3mfObject *object = target.object;
+  if (depth > MAX_NESTING) return IsoFail(import->error, source, "components nest over %d deep", MAX_NESTING);
+  if (object->clipped.file) {
+    return IsoFail(import->error, object->clipped,
+                   "the lattice is clipped by a mesh; export it with its beams trimmed");
+  }
+  build->num_triangles += object->num_triangles;
+  build->num_short += object->num_short;
+  build->has_balls |= object->has_balls;
+  build->is_distorted |= object->lattice.num_struts && !KeepsCircles(transform);
+  if (!IsoDraftPlace(import, &object->lattice, transform, source)) return false;
+  for (int c = 0; c < object->num_components; c++) {
+    const Iso3mfReference *reference = &object->components[c];
+    const IsoTransform composed = IsoTransformCompose(transform, &reference->transform);
+    Target component;
+    if (!Follow(build, target.model, reference, &component)) return false;
+    if (!Place(build, component, &composed, depth + 1, reference->source)) return false;
+  }
+  return true;
+}
+
+static bool IsWanted(const IsoImport *import, const Iso3mfObject *object) {
+  return !import->request->name || IsoSameWord(object->name, import->request->name);
+}
+
+static bool MeasureItems(Build *build) {
+  Iso3mfModel *model = build->models;
+  double size = 0;
+  for (int i = 0; i < model->num_items; i++) {
+    const Iso3mfReference *item = &model->items[i];
+    Target target;
+    if (!Follow(build, model, item, &target) || !Measure(build, target, 0, item->source)) return false;
+    if (IsWanted(build->import, target.object)) size += target.object->size;
+    if (size > ISO_MAX_IMPORTED) {
+      return IsoFail(build->import->error, item->source, "the build is past the limit of %d struts", ISO_MAX_IMPORTED);
+    }
+  }
+  return true;
+}
+
+static bool PlaceItems(Build *build) {
+  IsoImport *import = build->import;
+  IsoDraft *draft = &import->draft;
+  Iso3mfModel *model = build->models;
+  for (int i = 0; i < model->num_items; i++) {
+    const Iso3mfReference *item = &model->items[i];
+    const int first = draft->num_struts;
+    Target target;
+    if (!Follow(build, model, item, &target)) return false;
+    if (!IsWanted(import, target.object)) continue;
+    if (!Place(build, target, &item->transform, 0, item->source)) return false;
+    if (draft->num_struts == first) continue;
+    import->used_name = true;
+    ISO_APPEND(draft->pieces, draft->num_pieces) = (IsoDraftPiece){target.object->name, target.object, first};
+    IsoDraftLabel(draft, target.object->name, first, false);
+  }
+  if (draft->num_struts || import->request->name) return true;
+  return IsoFail(import->error, (IsoSource){import->request->path, 0}, "the build has no beam lattice%s",
+                 build->num_triangles > 0 ? ", only triangles; export the struts as beams, not as a mesh" : "");
+}
+
+static void NoteOmissions(const Build *build) {
+  IsoNotes *notes = build->import->notes;
+  const char *path = build->import->request->path;
+  if (build->num_triangles > 0) IsoNote(notes, "%.400s: left out solids of %.0f triangles", path, build->num_triangles);
+  if (build->num_short > 0) IsoNote(notes, "%.400s: left out %.0f beams below its minlength", path, build->num_short);
+  if (build->has_balls) IsoNote(notes, "%.400s: left out the balls at the nodes; the real joints are stiffer", path);
+  if (build->is_distorted) IsoNote(notes, "%.400s: a transform flattens the struts; took circles of equal area", path);
+}
+
+static bool LoadMainModel(Build *build, IsoText *text) {
+  IsoImport *import = build->import;
+  if (!IsoIsZip(text)) {
+    build->models[build->num_models++].part = "";
+    return Iso3mfModelRead(import, text, build->models);
+  }
+  if (!IsoPackageOpen(text, &build->package, import->error)) return false;
+  const char *part = IsoPackageFindModel(&build->package, import->arena, import->error);
+  return part && LoadModel(build, part, import->request->source);
+}
+
+bool IsoRead3mf(IsoImport *import, IsoText *text) {
+  Build build = {.import = import, .models = IsoArenaAllocate(import->arena, MAX_PARTS, sizeof(Iso3mfModel))};
+  const bool ok = LoadMainModel(&build, text) && MeasureItems(&build) && PlaceItems(&build);
+  if (ok) NoteOmissions(&build);
+  for (int m = 0; m < build.num_models; m++) Iso3mfModelDestroy(&build.models[m]);
+  IsoPackageClose(&build.package);
+  return ok;
+}

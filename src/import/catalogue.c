@@ -1,0 +1,162 @@
+// Records in the layout of the unit-cell catalogue of Lumpe and Stankovic: a name, six cell parameters, fractional
+// nodal positions and bar connectivities.
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/tensor.h"
+#include "import/formats.h"
+
+typedef struct {
+  char *name;
+  bool is_starred;  // the catalogue's mark of a cell with numerical problems
+  IsoText body;     // a view of the lines after the name
+} Record;
+
+typedef enum { IN_OTHER, IN_PARAMETERS, IN_NODES, IN_BARS } Part;
+
+// Only the lines with names are cut, so that the bodies can be read later.
+static int FindRecords(IsoText *text, Record **records) {
+  int count = 0, number = 1;
+  for (char *line = text->data, *last = text->data + text->size; line < last; number++) {
+    char *end = memchr(line, '\n', (size_t)(last - line));
+    if (!end) end = last;
+    while (*line == ' ' || *line == '\t') line++;
+    if ((*line == 'N' || *line == 'n') && IsoStartsWith(line, "name:")) {
+      if (count) (*records)[count - 1].body.size = (size_t)(line - text->data);
+      *end = '\0';
+      char *name = line + strlen("name:"), *star = strchr(name, '*');
+      if (star) *star = ' ';
+      const IsoText body = {text->path, text->data, text->size, (size_t)(end - text->data) + 1, number};
+      ISO_APPEND(*records, count) = (Record){IsoTrim(name), star != NULL, body};
+    }
+    line = end + 1;
+  }
+  // A body ends with a cut, not in the next record's name.
+  for (int i = 0; i + 1 < count; i++) text->data[--(*records)[i].body.size] = '\0';
+  return count;
+}
+
+// a lies along x, and b in the x-y plane.
+static bool SetVectors(const double parameters[6], double vectors[3][3]) {
+  double cosine[3];
+  for (int k = 0; k < 3; k++) {
+    if (!(parameters[k] > 0 && parameters[k] < 1e30 && parameters[3 + k] > 0 && parameters[3 + k] < 180)) return false;
+    cosine[k] = sin((90 - parameters[3 + k]) * M_PI / 180);  // exactly 0 at a right angle
+  }
+  const double sine = sqrt(1 - cosine[2] * cosine[2]), lean = (cosine[0] - cosine[1] * cosine[2]) / sine;
+  const double height_squared = 1 - cosine[1] * cosine[1] - lean * lean;
+  if (!(height_squared > 1e-12)) return false;
+  const double directions[3][3] = {{1, 0, 0}, {cosine[2], sine, 0}, {cosine[1], lean, sqrt(height_squared)}};
+  for (int k = 0; k < 9; k++) vectors[k / 3][k % 3] = parameters[k / 3] * directions[k / 3][k % 3];
+  return true;
+}
+
+static bool ReadParameters(IsoImport *import, const IsoFields *fields, IsoSource source) {
+  double parameters[6] = {0};
+  for (int i = 0; i < 6; i++) {
+    if (!IsoImportNumber(import, fields->words[i], source, &parameters[i])) return false;
+  }
+  import->file->graph.has_vectors = SetVectors(parameters, import->file->graph.vectors);
+  return import->file->graph.has_vectors || IsoFail(import->error, source, "these lengths and angles make no cell");
+}
+
+static bool ReadRow(IsoImport *import, Part part, char *line, IsoSource source) {
+  static const int widths[] = {[IN_PARAMETERS] = 6, [IN_NODES] = 3, [IN_BARS] = 2};
+  IsoFields fields;
+  IsoSplitFields(line, &fields);
+  if (fields.count != widths[part]) {
+    return IsoFail(import->error, source, "expected %d numbers, found %d", widths[part], fields.count);
+  }
+  if (part == IN_PARAMETERS) return ReadParameters(import, &fields, source);
+  if (part == IN_NODES) return IsoImportNode(import, &import->draft, 0, fields.words, source);
+  int start = 0, end = 0;
+  if (!IsoImportInteger(import, fields.words[0], source, &start)) return false;
+  if (!IsoImportInteger(import, fields.words[1], source, &end)) return false;
+  IsoDraftAddStrut(&import->draft, start, end, source.line);
+  return true;
+}
+
+// A heading is a rule of dashes or starts with a word. A mistyped number is none, so that it gets an error.
+static bool IsHeading(const char *line) {
+  return IsoStartsWith(line, "--") || (strcspn(line, "0123456789") > 2 && !IsoStartsWith(line, "nan"));
+}
+
+static Part PartAfter(const char *heading) {
+  if (IsoStartsWith(heading, "Normalized unit cell parameters")) return IN_PARAMETERS;
+  if (IsoStartsWith(heading, "Nodal positions")) return IN_NODES;
+  return IsoStartsWith(heading, "Bar connectivities") ? IN_BARS : IN_OTHER;
+}
+
+static bool ReadRecord(IsoImport *import, Record *record) {
+  IsoText *body = &record->body;
+  IsoGraph *graph = &import->file->graph;
+  graph->source = IsoTextSource(body);
+  Part part = IN_OTHER;
+  for (char *line = IsoTextNextLine(body); line; line = IsoTextNextLine(body)) {
+    if (*line == '#' || *line == '%') continue;
+    if (IsHeading(line)) {
+      part = PartAfter(line);
+    } else if (part != IN_OTHER && !ReadRow(import, part, line, IsoTextSource(body))) {
+      return false;
+    }
+  }
+  if (!graph->has_vectors) return IsoFail(import->error, graph->source, "this record has no unit cell parameters");
+  if (record->is_starred) IsoNote(import->notes, "the catalogue marks %.100s with a star", record->name);
+  for (int n = 0; n < import->draft.num_nodes; n++) {
+    double *position = import->draft.nodes[n].position;
+    const double fractions[3] = {position[0], position[1], position[2]};
+    for (int i = 0; i < 3; i++) {
+      const double column[3] = {graph->vectors[0][i], graph->vectors[1][i], graph->vectors[2][i]};
+      position[i] = IsoDot(fractions, column);
+    }
+  }
+  return IsoDraftNumberNodes(import, body->path) && IsoDraftResolve(&import->draft, body->path, import->error);
+}
+
+// By the full name, or else by the base name that derived catalogues extend with "_p_...".
+static Record *ChooseRecord(IsoImport *import, Record *records, int count) {
+  const IsoGraphRequest *request = import->request;
+  if (!request->name && count == 1) return records;
+  for (int by_base = 0; by_base < 2 && request->name; by_base++) {
+    Record *found = NULL;
+    for (int i = 0; i < count; i++) {
+      if (!IsoStartsWith(records[i].name, request->name)) continue;
+      const char *suffix = records[i].name + strlen(request->name);
+      if (by_base ? !IsoStartsWith(suffix, "_p_") : *suffix != '\0') continue;
+      if (found) {
+        IsoFail(import->error, IsoTextSource(&records[i].body), "'%.100s' also names the record on line %d",
+                request->name, found->body.line);
+        return NULL;
+      }
+      found = &records[i];
+    }
+    if (found) return found;
+  }
+  IsoFail(import->error, request->source, "'name' must be 'all' or one of the %d records of %.400s, such as '%.100s'",
+          count, request->path, records[0].name);
+  return NULL;
+}
+
+bool IsoReadCatalogue(IsoImport *import, IsoText *text) {
+  Record *records = NULL;
+  const int count = FindRecords(text, &records);
+  if (count == 0) ISO_APPEND(records, (int){0}) = (Record){"", false, *text};
+  Record *record = ChooseRecord(import, records, count ? count : 1);
+  import->used_name = true;
+  const bool ok = record && ReadRecord(import, record);
+  free(records);
+  return ok;
+}
+
+int IsoCatalogueList(const IsoGraphRequest *request, IsoArena *arena, const char ***names, IsoError *error) {
+  IsoText text;
+  if (!IsoTextRead(request->path, request->source, &text, error)) return 0;
+  Record *records = NULL;
+  const int count = FindRecords(&text, &records);
+  *names = IsoArenaAllocate(arena, (size_t)count, sizeof(char *));
+  for (int i = 0; i < count; i++) (*names)[i] = IsoArenaCopyText(arena, records[i].name);
+  if (count == 0) IsoFail(error, request->source, "'name: all' needs a catalogue, and %.400s is none", request->path);
+  free(records);
+  IsoTextDestroy(&text);
+  return count;
+}

@@ -1,0 +1,176 @@
+#include "import/columns.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+enum { MAX_NAME = 32 };
+
+// In the order of IsoColumn, each between spaces, after Simplify.
+static const char *const NAMES[ISO_NUM_COLUMNS] = {
+    " id index idx no nr number label node nodeid nodeno nodenumber nodeindex nid point pointid vertex vertexid ",
+    " x x1 xa xstart startx xcoord xcoordinate coordx posx ",
+    " y y1 ya ystart starty ycoord ycoordinate coordy posy ",
+    " z z1 za zstart startz zcoord zcoordinate coordz posz ",
+    " x2 xb xend endx ",
+    " y2 yb yend endy ",
+    " z2 zb zend endz ",
+    " n1 node1 nodea nodei v1 p1 i from fromnode start startnode nodestart source first ",
+    " n2 node2 nodeb nodej v2 p2 j to tonode end endnode nodeend target second ",
+    " r r1 rad radius radius1 startradius radiusstart strutradius ",
+    " r2 radius2 endradius radiusend ",
+    " d d1 dia diam diameter diameter1 startdiameter strutdiameter ",
+    " d2 diameter2 enddiameter ",
+    " group set ",
+    " material mat ",
+};
+
+static const char *UnitOf(const char *name) { return name + strcspn(name, "([/"); }
+
+// "Start node" becomes " startnode ", and "x (mm)" becomes " x ". Returns the length.
+static size_t Simplify(const char *name, char simple[MAX_NAME]) {
+  size_t length = 0;
+  simple[length++] = ' ';
+  for (const char *end = UnitOf(name); name < end && length < MAX_NAME - 2; name++) {
+    if (isalnum((unsigned char)*name)) simple[length++] = (char)tolower((unsigned char)*name);
+  }
+  simple[length++] = ' ';
+  simple[length] = '\0';
+  return length;
+}
+
+// Returns -1 for an unknown name.
+static int ColumnOf(const char *name) {
+  char simple[MAX_NAME];
+  Simplify(name, simple);
+  for (int column = 0; column < ISO_NUM_COLUMNS; column++) {
+    if (strstr(NAMES[column], simple)) return column;
+  }
+  return -1;
+}
+
+// In a header that spaces part, a unit in brackets belongs to the name before it.
+static IsoFields WithoutLooseUnits(const IsoFields *fields, const char *units[ISO_MAX_FIELDS]) {
+  IsoFields names = *fields;
+  names.count = 0;
+  for (int i = 0; i < fields->count; i++) {
+    const char *word = fields->words[i];
+    const bool is_unit = fields->delimiter == ' ' && names.count > 0 && (*word == '(' || *word == '[');
+    if (!is_unit) names.words[names.count++] = word;
+    units[names.count - 1] = UnitOf(word);
+  }
+  return names;
+}
+
+bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table) {
+  if (fields->count > ISO_MAX_FIELDS) return false;
+  const char *units[ISO_MAX_FIELDS];
+  const IsoFields names = WithoutLooseUnits(fields, units);
+  IsoTable found = {.source = source, .has_header = true, .header = *fields, .width = names.count};
+  int num_known = 0;
+  for (int i = 0; i < names.count; i++) {
+    const int column = ColumnOf(names.words[i]);
+    num_known += column >= 0;
+    if (column >= 0 && !found.columns[column]) found.columns[column] = i + 1;
+  }
+  const int *at = found.columns;
+  if (at[ISO_COLUMN_START] && at[ISO_COLUMN_END]) found.kind = ISO_TABLE_STRUTS;
+  if (at[ISO_COLUMN_X] && at[ISO_COLUMN_X + 1] && at[ISO_COLUMN_X + 2] && found.kind != ISO_TABLE_STRUTS) {
+    found.kind = at[ISO_COLUMN_X2] ? ISO_TABLE_SEGMENTS : ISO_TABLE_NODES;
+  }
+  // A sentence may hold "from" and "to" as well.
+  if (found.kind == ISO_TABLE_UNKNOWN || (fields->delimiter == ' ' && 2 * num_known <= names.count)) return false;
+  // An unknown first column, or the nameless index that pandas writes, may hold the ids.
+  found.may_have_ids = !at[ISO_COLUMN_ID] && ColumnOf(names.words[0]) < 0;
+  *table = found;
+  return true;
+}
+
+static bool IsLength(int column) {
+  return (column >= ISO_COLUMN_X && column < ISO_COLUMN_START) ||
+         (column >= ISO_COLUMN_RADIUS && column < ISO_COLUMN_GROUP);
+}
+
+static bool IsSameUnit(const char *a, const char *b) {
+  char first[MAX_NAME], second[MAX_NAME];
+  Simplify(a + 1, first);
+  Simplify(b + 1, second);
+  return strcmp(first, second) == 0;
+}
+
+bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error) {
+  const char *units[ISO_MAX_FIELDS];
+  const IsoFields names = WithoutLooseUnits(&table->header, units);
+  for (int i = 0; i < names.count; i++) {
+    const int column = ColumnOf(names.words[i]);
+    if (column < 0 && i > 0) IsoNote(notes, "%.400s: ignored the column '%.60s'", table->source.file, names.words[i]);
+    if (column >= 0 && table->columns[column] != i + 1 && (column != ISO_COLUMN_ID || table->kind == ISO_TABLE_NODES)) {
+      return IsoFail(error, table->source, "the columns '%.60s' and '%.60s' mean the same",
+                     names.words[table->columns[column] - 1], names.words[i]);
+    }
+    if (!IsLength(column) || !*units[i]) continue;
+    if (*unit && !IsSameUnit(*unit, units[i])) {
+      return IsoFail(error, table->source, "lengths are in %.20s and in %.20s; give them all in one unit", *unit,
+                     units[i]);
+    }
+    *unit = units[i];
+  }
+  return true;
+}
+
+typedef struct {
+  bool is_whole, is_constant, ascends, counts;  // `counts` by one from row to row
+} Pattern;
+
+static Pattern PatternOf(const IsoTable *table, int position) {
+  Pattern pattern = {true, true, true, true};
+  double previous = 0;
+  for (int row = 0; row < table->num_rows; row++) {
+    double value = 0.5;
+    (void)IsoParseField(table->words[(size_t)row * (size_t)table->width + (size_t)position], &value);
+    pattern.is_whole &= value == floor(value);
+    pattern.is_constant &= row == 0 || value == previous;
+    pattern.ascends &= pattern.is_whole && (row == 0 || value > previous);
+    pattern.counts &= pattern.is_whole && (row == 0 || value == previous + 1);
+    previous = value;
+  }
+  return pattern;
+}
+
+// A layout has one letter a column: i for the id, x y z, X Y Z for a segment's end, a b for nodes, r R for radii.
+static const char *InferLayout(const IsoTable *table) {
+  const int width = table->width;
+  const Pattern first = PatternOf(table, 0);
+  if (table->kind == ISO_TABLE_NODES && width == 3) return first.counts && table->num_rows > 3 ? NULL : "xyz";
+  if (table->kind == ISO_TABLE_NODES) return width == 4 && first.ascends ? "ixyz" : NULL;
+  if (table->kind == ISO_TABLE_SEGMENTS && width == 6) return "xyzXYZ";
+  if (table->kind == ISO_TABLE_SEGMENTS)
+    return width != 7 || table->num_rows < 3 ? NULL : first.counts ? "ixyzXYZ" : "xyzXYZr";
+  if (width == 2) return "ab";
+  if (width != 3 && width != 4) return NULL;
+  const Pattern third = PatternOf(table, 2);
+  if (!third.is_whole) return width == 3 ? "abr" : "abrR";
+  if (!first.counts || third.is_constant) return NULL;
+  if (width == 3) return "iab";
+  return PatternOf(table, 3).is_whole ? NULL : "iabr";
+}
+
+bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
+  static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
+  static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
+  if (table->has_header) {
+    if (table->may_have_ids && PatternOf(table, 0).ascends) table->columns[ISO_COLUMN_ID] = 1;
+    return true;
+  }
+  const char *layout = InferLayout(table);
+  if (!layout) {
+    return IsoFail(error, table->source, "cannot tell what these %d columns are; add a header row such as %s",
+                   table->width, examples[table->kind]);
+  }
+  for (int i = 0; layout[i]; i++) table->columns[strchr(letters, layout[i]) - letters] = i + 1;
+  if (table->columns[ISO_COLUMN_RADIUS]) {
+    IsoNote(notes, "%.400s: with no header that names it, column %d is taken as the radius", table->source.file,
+            table->columns[ISO_COLUMN_RADIUS]);
+  }
+  return true;
+}

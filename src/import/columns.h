@@ -1,0 +1,48 @@
+// Tables of nodes and struts: their rows, and what their columns mean.
+#pragma once
+
+#include "import/fields.h"
+
+typedef enum {
+  ISO_COLUMN_ID,
+  ISO_COLUMN_X,  // then y and z; of a strut's start in a table of segments
+  ISO_COLUMN_X2 = ISO_COLUMN_X + 3,
+  ISO_COLUMN_START = ISO_COLUMN_X2 + 3,
+  ISO_COLUMN_END,
+  ISO_COLUMN_RADIUS,
+  ISO_COLUMN_RADIUS2,  // at the strut's end
+  ISO_COLUMN_DIAMETER,
+  ISO_COLUMN_DIAMETER2,
+  ISO_COLUMN_GROUP,
+  ISO_COLUMN_MATERIAL,
+  ISO_NUM_COLUMNS
+} IsoColumn;
+
+typedef enum { ISO_TABLE_UNKNOWN, ISO_TABLE_NODES, ISO_TABLE_STRUTS, ISO_TABLE_SEGMENTS } IsoTableKind;
+
+typedef struct {
+  IsoTableKind kind;
+  IsoSource source;  // of the header, or else of the first row
+  bool has_header;
+  bool may_have_ids;  // the header does not say what the first column is
+  IsoFields header;
+  int columns[ISO_NUM_COLUMNS];  // where each is, from 1; 0 if it is absent
+  int width, num_rows, num_words;
+  const char **words;  // [num_rows][width], owned; the texts are not
+  int *lines;          // [num_rows], owned
+} IsoTable;
+
+// If the fields name the columns of a table, starts `table` with them and returns true.
+bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table);
+// Refuses a header with a column twice or with lengths in different units, and notes the columns that are ignored.
+// `unit` carries the unit that earlier headers stated, and starts NULL.
+bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);
+// Completes the columns from the rows. Sets those of a table with no header, or refuses it if they could mean two
+// things. Its kind must be set.
+bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error);
+
+// NULL if the table has no such column.
+static inline const char *IsoTableWord(const IsoTable *table, int row, int column) {
+  return table->columns[column] ? table->words[(size_t)row * (size_t)table->width + (size_t)table->columns[column] - 1]
+                                : NULL;
+}

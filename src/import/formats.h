@@ -1,0 +1,17 @@
+// One reader for each format. Each may cut up its text, and leaves a resolved draft in `import`.
+#pragma once
+
+#include "import/draft.h"
+
+bool IsoReadAbaqus(IsoImport *import, IsoText *text);
+bool IsoReadCatalogue(IsoImport *import, IsoText *text);
+bool IsoReadGmsh(IsoImport *import, IsoText *text);
+bool IsoReadLtcx(IsoImport *import, IsoText *text);
+bool IsoReadObj(IsoImport *import, IsoText *text);
+bool IsoReadTables(IsoImport *import, IsoText *text);
+// The text is the undecoded zip archive, or a decoded model on its own.
+bool IsoRead3mf(IsoImport *import, IsoText *text);
+
+static inline bool IsoIsZip(const IsoText *text) {
+  return text->size > 3 && text->data[0] == 'P' && text->data[1] == 'K' && text->data[2] == 3;
+}

@@ -1,0 +1,184 @@
+#include "import/graph_file.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "import/formats.h"
+
+typedef bool (*Reader)(IsoImport *import, IsoText *text);
+
+typedef struct {
+  double lower[3], upper[3];
+} Box;
+
+double IsoLengthUnit(const char *name) {
+  static const struct {
+    const char *names[4];
+    double metres;
+  } units[] = {{{"um", "micron", "micrometer", "micrometre"}, 1e-6},
+               {{"mm", "millimeter", "millimetre", "millimeters"}, 1e-3},
+               {{"cm", "centimeter", "centimetre", "centimeters"}, 1e-2},
+               {{"m", "meter", "metre", "meters"}, 1},
+               {{"in", "inch", "inches"}, 0.0254},
+               {{"ft", "foot", "feet"}, 0.3048}};
+  for (size_t u = 0; u < sizeof units / sizeof *units; u++) {
+    for (int i = 0; i < 4 && units[u].names[i]; i++) {
+      if (IsoSameWord(name, units[u].names[i])) return units[u].metres;
+    }
+  }
+  return 0;
+}
+
+// The root is the first tag that is no declaration or comment.
+static Reader XmlReader(const char *xml) {
+  while (xml && (xml[0] != '<' || xml[1] == '?' || xml[1] == '!')) {
+    xml = IsoStartsWith(xml, "<!--") ? strstr(xml, "-->") : strchr(xml + 1, '<');
+  }
+  return xml && IsoStartsWith(xml, "<model") ? IsoRead3mf : IsoReadLtcx;
+}
+
+static Reader ReaderOfLine(const char *line) {
+  if (*line == '*') {
+    line += 1 + strspn(line + 1, " ");
+    return IsoStartsWith(line, "node") || IsoStartsWith(line, "include") ? IsoReadAbaqus : NULL;
+  }
+  if (IsoStartsWith(line, "$MeshFormat") || IsoStartsWith(line, "$NOD")) return IsoReadGmsh;
+  if (IsoStartsWith(line, "Normalized unit cell parameters")) return IsoReadCatalogue;
+  const bool is_vertex = IsoStartsWith(line, "v ") || IsoStartsWith(line, "v\t");
+  return is_vertex && strspn(line + 1 + strspn(line + 1, " \t"), "+-.0123456789") ? IsoReadObj : NULL;
+}
+
+static Reader ChooseReader(const IsoText *text) {
+  const char *line = text->data + strspn(text->data, " \t\n");
+  if (*line == '<') return XmlReader(line);
+  while (*line) {
+    const Reader reader = ReaderOfLine(line);
+    if (reader) return reader;
+    line += strcspn(line, "\n");
+    line += strspn(line, " \t\n");
+  }
+  return IsoReadTables;
+}
+
+static bool ReadDraft(IsoImport *import, IsoText *text) {
+  const IsoGraphRequest *request = import->request;
+  const IsoSource file = {text->path, 0};
+  if (IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size)) {
+    return IsoFail(import->error, file, "this Gmsh mesh is binary; save it as ASCII");
+  }
+  if (!IsoIsZip(text) && !IsoTextDecode(text, import->error)) return false;
+  const Reader reader = IsoIsZip(text) ? IsoRead3mf : ChooseReader(text);
+  if (request->struts_path && reader != IsoReadTables) {
+    return IsoFail(import->error, request->source, "%.400s is not a node table; name it under 'file'", text->path);
+  }
+  if (!reader(import, text) || !IsoCheckDecimalMark(&import->decimals, import->error)) return false;
+  if (request->name && !import->used_name) {
+    return IsoFail(import->error, request->source,
+                   "%.400s has no record, instance or object with struts named '%.100s'", text->path, request->name);
+  }
+  if (import->draft.num_struts > ISO_MAX_IMPORTED) {
+    return IsoFail(import->error, file, "the file is past the limit of %d struts", ISO_MAX_IMPORTED);
+  }
+  return import->draft.num_struts > 0 || IsoFail(import->error, file, "the file holds no struts");
+}
+
+static Box BoxOfPiece(const IsoDraft *draft, int piece) {
+  const int end = piece + 1 < draft->num_pieces ? draft->pieces[piece + 1].first_strut : draft->num_struts;
+  Box box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+  for (int s = 2 * draft->pieces[piece].first_strut; s < 2 * end; s++) {
+    const double *position = draft->nodes[draft->struts[s / 2].nodes[s % 2]].position;
+    for (int i = 0; i < 3; i++) {
+      box.lower[i] = fmin(box.lower[i], position[i]);
+      box.upper[i] = fmax(box.upper[i], position[i]);
+    }
+  }
+  return box;
+}
+
+// Copies of one cell side by side, with gaps, are a study of several radii and not one lattice.
+static bool AreSeparateCopies(const IsoDraft *draft) {
+  const Box first = BoxOfPiece(draft, 0);
+  for (int p = 1; p < draft->num_pieces; p++) {
+    const Box other = BoxOfPiece(draft, p);
+    bool is_apart = false;
+    for (int i = 0; i < 3; i++) {
+      const double gap = fmax(other.lower[i] - first.upper[i], first.lower[i] - other.upper[i]);
+      is_apart |= gap > 0.01 * (first.upper[i] - first.lower[i]);
+    }
+    if (!is_apart || draft->pieces[p].original != draft->pieces[0].original) return false;
+  }
+  return true;
+}
+
+static void ChoosePieces(IsoImport *import) {
+  IsoDraft *draft = &import->draft;
+  if (draft->num_pieces < 2 || !AreSeparateCopies(draft)) return;
+  IsoNote(import->notes, "%.400s holds %d separate copies of one lattice; %s '%.100s' (choose with the cell's 'name')",
+          import->request->path, draft->num_pieces, import->request->is_cell ? "took the first," : "took all, from",
+          draft->pieces[0].name);
+  if (!import->request->is_cell) return;
+  draft->num_struts = draft->pieces[1].first_strut;
+  while (draft->num_labels && draft->labels[draft->num_labels - 1].first >= draft->num_struts) draft->num_labels--;
+}
+
+static double UnitFactor(const IsoImport *import) {
+  const IsoGraphRequest *request = import->request;
+  const double factor = import->unit == 0 ? 1 : import->unit / (request->unit != 0 ? request->unit : 1e-3);
+  if (factor != 1 || (import->unit != 0 && request->unit == 0)) {
+    IsoNote(import->notes, "%.400s: lengths are taken in %s, which multiplies the file's by %g", request->path,
+            request->unit != 0 ? "the cell's 'unit'" : "millimetres (see the cell's 'unit')", factor);
+  }
+  return factor;
+}
+
+// Nodes that no strut uses, such as reference points, are left out: they would enlarge the cell's box.
+static bool Deliver(IsoImport *import) {
+  IsoDraft *draft = &import->draft;
+  IsoGraph *graph = &import->file->graph;
+  const double factor = UnitFactor(import), largest = 1e60;
+  bool is_finite = true;
+  for (int n = 0; n < draft->num_nodes; n++) draft->nodes[n].id = -1;
+  for (int s = 0; s < 2 * draft->num_struts; s++) draft->nodes[draft->struts[s / 2].nodes[s % 2]].id = 0;
+  graph->nodes = IsoArenaAllocate(import->arena, (size_t)draft->num_nodes, sizeof *graph->nodes);
+  for (int n = 0; n < draft->num_nodes; n++) {
+    if (draft->nodes[n].id < 0) continue;
+    for (int i = 0; i < 3; i++) {
+      graph->nodes[graph->num_nodes][i] = factor * draft->nodes[n].position[i];
+      is_finite &= fabs(draft->nodes[n].position[i]) < largest;
+    }
+    draft->nodes[n].id = graph->num_nodes++;
+  }
+  for (int s = 0; s < 2 * draft->num_struts; s++) {
+    IsoGraphStrut *strut = &draft->struts[s / 2];
+    strut->nodes[s % 2] = draft->nodes[strut->nodes[s % 2]].id;
+    strut->radius[s % 2] *= factor;
+    is_finite &= strut->radius[s % 2] < largest;
+  }
+  graph->num_struts = draft->num_struts;
+  graph->struts = IsoArenaAdopt(import->arena, draft->struts);
+  import->file->num_labels = draft->num_labels;
+  import->file->labels = IsoArenaAdopt(import->arena, draft->labels);
+  draft->struts = NULL;
+  draft->labels = NULL;
+  return is_finite || IsoFail(import->error, graph->source, "a coordinate or radius is above %g", largest);
+}
+
+bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphFile *file, IsoNotes *notes,
+                      IsoError *error) {
+  *file = (IsoGraphFile){.graph.source.file = request->struts_path ? request->struts_path : request->path};
+  IsoText text;
+  if (!IsoTextLoad(request->path, request->source, &text, error)) return false;
+  IsoImport import = {.request = request, .arena = arena, .notes = notes, .error = error, .file = file};
+  bool ok = ReadDraft(&import, &text);
+  IsoTextDestroy(&text);
+  if (ok && request->unit != 0 && import.unit == 0) {
+    ok = IsoFail(error, request->source, "%.400s states no unit to convert from; use 'scale', not 'unit'",
+                 request->path);
+  }
+  if (ok) ChoosePieces(&import);
+  ok = ok && Deliver(&import);
+  IsoDraftDestroy(&import.draft);
+  return ok;
+}

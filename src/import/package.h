@@ -1,0 +1,21 @@
+// The zip archive of a 3MF file.
+#pragma once
+
+#include <zip.h>
+
+#include "base/arena.h"
+#include "import/text.h"
+
+typedef struct {
+  const char *path;
+  zip_t *archive;
+  size_t allowance;  // the bytes that may still be unpacked
+} IsoPackage;
+
+// `bytes` must outlive the package. On failure there is nothing to close.
+bool IsoPackageOpen(const IsoText *bytes, IsoPackage *package, IsoError *error);
+void IsoPackageClose(IsoPackage *package);
+// Unpacks and decodes one part. Its `path`, "archive/part", lives in the arena. On failure there is nothing to destroy.
+bool IsoPackageRead(IsoPackage *package, const char *part, IsoArena *arena, IsoText *text, IsoError *error);
+// The name of the part that holds the main model, in the arena; or NULL with `error` set.
+const char *IsoPackageFindModel(IsoPackage *package, IsoArena *arena, IsoError *error);

@@ -1,0 +1,254 @@
+// Node and strut tables as CSV or plain text: in one file or two, or as one table of segments.
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "import/columns.h"
+#include "import/formats.h"
+
+enum { MAX_TABLES = 2 };
+
+typedef struct {
+  IsoImport *import;
+  int count;
+  IsoTable tables[MAX_TABLES];
+  IsoTable open;  // the one that rows are added to
+  int announced;  // a number on a line of its own, which must count the rows that follow
+  IsoSource announced_at;
+} Scan;
+
+static bool IsOneOf(const char *word, const char *const words[]) {
+  while (*words && !IsoSameWord(word, *words)) words++;
+  return *words;
+}
+
+// Of a title such as "Struts:", or of a tag that starts each row.
+static IsoTableKind KindNamed(const char *word) {
+  static const char *const nodes[] = {"n", "node", "nodes", "grid", "point", "points", "vertex", "vertices", NULL};
+  static const char *const struts[] = {"e",       "strut",   "struts",   "beam",         "beams",
+                                       "edge",    "edges",   "bar",      "bars",         "member",
+                                       "members", "element", "elements", "connectivity", NULL};
+  char name[16] = "";
+  const size_t length = strcspn(word, " :=");
+  if (length < sizeof name) memcpy(name, word, length);
+  if (IsOneOf(name, nodes)) return ISO_TABLE_NODES;
+  return IsOneOf(name, struts) ? ISO_TABLE_STRUTS : ISO_TABLE_UNKNOWN;
+}
+
+static void DestroyTable(IsoTable *table) {
+  free(table->words);
+  free(table->lines);
+  *table = (IsoTable){0};
+}
+
+static bool CloseTable(Scan *scan) {
+  IsoTable *table = &scan->open;
+  if (table->num_rows == 0) return true;
+  if (scan->announced_at.file && scan->announced != table->num_rows) {
+    return IsoFail(scan->import->error, scan->announced_at, "a lone number must count the rows after it, which are %d",
+                   table->num_rows);
+  }
+  if (scan->count == MAX_TABLES) {
+    return IsoFail(scan->import->error, table->source,
+                   "a third table starts here, after those on lines %d and %d; expected nodes and struts, each with "
+                   "rows of one length",
+                   scan->tables[0].source.line, scan->tables[1].source.line);
+  }
+  scan->tables[scan->count++] = *table;
+  *table = (IsoTable){0};
+  scan->announced_at.file = NULL;
+  return true;
+}
+
+static bool AddRow(Scan *scan, const char *const words[], int count, IsoSource source) {
+  IsoTable *table = &scan->open;
+  if (!table->has_header && count != table->width && !CloseTable(scan)) return false;
+  if (!table->has_header && table->num_rows == 0) {
+    table->width = count;
+    table->source = source;
+  }
+  if (count > table->width) {
+    return IsoFail(scan->import->error, source,
+                   "this row has %d values, and the header on line %d has %d; a decimal comma needs semicolons between "
+                   "the values",
+                   count, table->source.line, table->width);
+  }
+  if (table->num_rows == ISO_MAX_IMPORTED || table->num_words > 10 * ISO_MAX_IMPORTED) {
+    return IsoFail(scan->import->error, source, "the table is past the limit of %d rows", ISO_MAX_IMPORTED);
+  }
+  for (int i = 0; i < table->width; i++) ISO_APPEND(table->words, table->num_words) = i < count ? words[i] : "";
+  ISO_APPEND(table->lines, table->num_rows) = source.line;
+  return true;
+}
+
+// Such as "STRUT 1 4 5". The tags say all, and a header above them is not needed.
+static bool AddTaggedRow(Scan *scan, const IsoFields *fields, IsoSource source) {
+  const IsoTableKind kind = KindNamed(fields->words[0]);
+  if ((scan->open.kind != kind || scan->open.has_header) && !CloseTable(scan)) return false;
+  if (scan->open.num_rows == 0) scan->open = (IsoTable){0};
+  if (!AddRow(scan, fields->words + 1, fields->count - 1, source)) return false;
+  scan->open.kind = kind;
+  return true;
+}
+
+static bool IsSameHeader(const IsoTable *a, const IsoTable *b) {
+  return a->has_header && a->width == b->width && memcmp(a->columns, b->columns, sizeof a->columns) == 0;
+}
+
+// A header starts a table, unless it repeats the last one. So does a title that names nodes or struts.
+static bool ScanWords(Scan *scan, const IsoFields *fields, bool is_comment, IsoSource source) {
+  IsoTable next = {.kind = KindNamed(fields->words[0])};
+  if (IsoTableReadHeader(fields, source, &next) ? IsSameHeader(&scan->open, &next)
+                                                : next.kind == scan->open.kind && next.kind != ISO_TABLE_UNKNOWN) {
+    return true;
+  }
+  if (next.kind == ISO_TABLE_UNKNOWN && (is_comment || scan->open.num_rows == 0)) return true;
+  if (!CloseTable(scan)) return false;
+  scan->open = next;
+  return true;
+}
+
+static int CountNumbers(const IsoFields *fields) {
+  int count = 0;
+  double value = 0;
+  for (int i = 0; i < fields->count; i++) count += IsoParseField(fields->words[i], &value);
+  return count;
+}
+
+// A row with a mistyped number must count as data, to be refused later, and not pass for a title.
+static bool IsData(const Scan *scan, const IsoFields *fields, int numbers) {
+  const IsoTable *table = &scan->open;
+  int filled = 0, numeric = 0;  // the second counts words that start as numbers do, such as "2mm"
+  for (int i = 0; i < fields->count; i++) {
+    const char *word = fields->words[i];
+    filled += *word != '\0';
+    numeric += isdigit((unsigned char)word[strspn(word, "+-.")]) != 0;
+  }
+  if (numbers == filled || (numeric >= 2 && 2 * numeric > filled)) return true;
+  return numeric > 0 && fields->count == table->width && (table->num_rows > 0 || table->has_header) &&
+         KindNamed(fields->words[0]) == ISO_TABLE_UNKNOWN;
+}
+
+static bool ScanLine(Scan *scan, char *line, IsoSource source) {
+  const size_t marks = strspn(line, "#%/!");
+  if (marks == 0 && strstr(line, " #")) *strstr(line, " #") = '\0';
+  IsoFields fields;
+  IsoSplitFields(IsoTrim(line + marks), &fields);
+  if (fields.count == 0) return true;
+  if (marks > 0) return ScanWords(scan, &fields, true, source);
+  if (fields.count > ISO_MAX_FIELDS)
+    return IsoFail(scan->import->error, source, "a row has over %d values", ISO_MAX_FIELDS);
+  if (fields.delimiter == ';') scan->import->decimals.comma_is_decimal = true;
+  const int numbers = CountNumbers(&fields);
+  if (numbers >= 2 && numbers == fields.count - 1 && KindNamed(fields.words[0]))
+    return AddTaggedRow(scan, &fields, source);
+  if (numbers == 1 && fields.count == 1) {
+    if (!CloseTable(scan)) return false;
+    scan->announced_at = source;
+    return IsoImportInteger(scan->import, fields.words[0], source, &scan->announced);
+  }
+  if (IsData(scan, &fields, numbers)) return AddRow(scan, fields.words, fields.count, source);
+  return ScanWords(scan, &fields, false, source);
+}
+
+static bool ScanText(Scan *scan, IsoText *text) {
+  for (char *line = IsoTextNextLine(text); line; line = IsoTextNextLine(text)) {
+    if (!ScanLine(scan, line, IsoTextSource(text))) return false;
+  }
+  if (!CloseTable(scan)) return false;
+  scan->open = (IsoTable){0};
+  return !scan->announced_at.file || IsoFail(scan->import->error, scan->announced_at, "this row has only one number");
+}
+
+static bool ReadSize(IsoImport *import, const IsoTable *table, int row, int end, double *radius) {
+  const IsoSource source = {table->source.file, table->lines[row]};
+  double diameter = 2 * *radius;
+  if (!IsoImportRadius(import, IsoTableWord(table, row, ISO_COLUMN_DIAMETER + end), source, &diameter)) return false;
+  *radius = diameter / 2;
+  return IsoImportRadius(import, IsoTableWord(table, row, ISO_COLUMN_RADIUS + end), source, radius);
+}
+
+static bool ReadPoint(IsoImport *import, const IsoTable *table, int row, int column, int id) {
+  const char *words[3];
+  for (int i = 0; i < 3; i++) words[i] = IsoTableWord(table, row, column + i);
+  return IsoImportNode(import, &import->draft, id, words, (IsoSource){table->source.file, table->lines[row]});
+}
+
+static bool ReadNode(IsoImport *import, const IsoTable *table, int row) {
+  const char *word = IsoTableWord(table, row, ISO_COLUMN_ID);
+  int id = 0;
+  return (!word || IsoImportInteger(import, word, (IsoSource){table->source.file, table->lines[row]}, &id)) &&
+         ReadPoint(import, table, row, ISO_COLUMN_X, id) &&
+         ReadSize(import, table, row, 0, &import->draft.nodes[row].radius);
+}
+
+static bool ReadStrut(IsoImport *import, const IsoTable *table, int row) {
+  IsoDraft *draft = &import->draft;
+  const IsoSource source = {table->source.file, table->lines[row]};
+  IsoDraftAddStrut(draft, 2 * row, 2 * row + 1, source.line);
+  IsoGraphStrut *strut = &draft->struts[row];
+  for (int end = 0; end < 2; end++) {
+    const bool ok =
+        table->kind == ISO_TABLE_SEGMENTS
+            ? ReadPoint(import, table, row, ISO_COLUMN_X + 3 * end, strut->nodes[end])
+            : IsoImportInteger(import, IsoTableWord(table, row, ISO_COLUMN_START + end), source, &strut->nodes[end]);
+    strut->radius[end] = strut->radius[0];
+    if (!ok || !ReadSize(import, table, row, end, &strut->radius[end])) return false;
+  }
+  for (int column = ISO_COLUMN_GROUP; column <= ISO_COLUMN_MATERIAL; column++) {
+    const char *name = IsoTableWord(table, row, column);
+    if (name && *name) IsoDraftLabel(draft, IsoArenaCopyText(import->arena, name), row, column == ISO_COLUMN_MATERIAL);
+  }
+  return true;
+}
+
+// Where nothing says otherwise the nodes come first, and a table on its own lists segments.
+static bool AssignKinds(Scan *scan, const char *path) {
+  IsoTable *first = &scan->tables[0], *second = &scan->tables[1];
+  if (scan->count == 1 && !first->has_header && first->width >= 6 && first->width <= 8)
+    first->kind = ISO_TABLE_SEGMENTS;
+  if (scan->count == 1 && first->kind == ISO_TABLE_SEGMENTS) return true;
+  if (scan->count < 2) {
+    return IsoFail(scan->import->error, (IsoSource){path, 0},
+                   "found %s table of numbers. A lattice file is 3MF, ltcx, Abaqus, Gmsh, OBJ, a catalogue, or a table "
+                   "of nodes (header x,y,z) and one of struts (header n1,n2)",
+                   scan->count ? "only one" : "no");
+  }
+  if (!first->kind) first->kind = second->kind == ISO_TABLE_NODES ? ISO_TABLE_STRUTS : ISO_TABLE_NODES;
+  if (!second->kind) second->kind = first->kind == ISO_TABLE_NODES ? ISO_TABLE_STRUTS : ISO_TABLE_NODES;
+  if (first->kind != second->kind && first->kind != ISO_TABLE_SEGMENTS && second->kind != ISO_TABLE_SEGMENTS)
+    return true;
+  return IsoFail(scan->import->error, second->source,
+                 "expected one table of nodes and one of struts, or one of segments");
+}
+
+static bool ReadRows(Scan *scan) {
+  IsoImport *import = scan->import;
+  const char *unit = NULL, *path = import->file->graph.source.file;
+  bool has_ids = true;
+  for (IsoTable *table = scan->tables; table < scan->tables + scan->count; table++) {
+    if (table->has_header && !IsoTableCheckHeader(table, &unit, import->notes, import->error)) return false;
+    if (!IsoTableInferColumns(table, import->notes, import->error)) return false;
+    const bool is_nodes = table->kind == ISO_TABLE_NODES;
+    if (is_nodes) has_ids = table->columns[ISO_COLUMN_ID] && !(table->may_have_ids && import->request->has_first_node);
+    for (int row = 0; row < table->num_rows; row++) {
+      if (!(is_nodes ? ReadNode : ReadStrut)(import, table, row)) return false;
+    }
+  }
+  return (has_ids || IsoDraftNumberNodes(import, path)) && IsoDraftResolve(&import->draft, path, import->error);
+}
+
+bool IsoReadTables(IsoImport *import, IsoText *text) {
+  const IsoGraphRequest *request = import->request;
+  Scan scan = {.import = import};
+  IsoText struts = {0};
+  bool ok = ScanText(&scan, text);
+  if (ok && request->struts_path) {
+    ok = IsoTextRead(request->struts_path, request->source, &struts, import->error) && ScanText(&scan, &struts);
+  }
+  ok = ok && AssignKinds(&scan, text->path) && ReadRows(&scan);
+  for (int t = 0; t < scan.count; t++) DestroyTable(&scan.tables[t]);
+  DestroyTable(&scan.open);
+  IsoTextDestroy(&struts);
+  return ok;
+}

@@ -1,0 +1,130 @@
+#include "import/xml.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { MAX_DEPTH = 64, MAX_ATTRIBUTES = 256, CHUNK = 1 << 16 };
+
+typedef struct {
+  const char *path;
+  int skipped_lines;
+  xmlParserCtxtPtr parser;
+  IsoXmlVisitor visit;
+  void *context;
+  IsoError *error;
+  bool failed;
+  int depth;
+  const char *open[MAX_DEPTH + 1];  // the names of the open elements, which the parser's dictionary owns
+  const char *keys[MAX_ATTRIBUTES], *values[MAX_ATTRIBUTES];
+} Stream;
+
+static IsoSource CurrentSource(const Stream *stream) {
+  return (IsoSource){stream->path, stream->skipped_lines + xmlSAX2GetLineNumber(stream->parser)};
+}
+
+static void Stop(Stream *stream, const char *cause) {
+  if (cause && !stream->failed) IsoFail(stream->error, CurrentSource(stream), "%s", cause);
+  stream->failed = true;
+  xmlStopParser(stream->parser);
+}
+
+// The parser gives five pointers an attribute: name, prefix, namespace, and the start and end of the value.
+static char *CopyAttributes(Stream *stream, int count, const xmlChar **attributes) {
+  size_t size = 0;
+  for (int i = 0; i < count; i++) size += (size_t)(attributes[5 * i + 4] - attributes[5 * i + 3]) + 1;
+  char *copies = IsoAllocate(size, 1), *next = copies;
+  for (int i = 0; i < count; i++) {
+    const size_t length = (size_t)(attributes[5 * i + 4] - attributes[5 * i + 3]);
+    stream->keys[i] = (const char *)attributes[5 * i];
+    stream->values[i] = IsoTrim(memcpy(next, attributes[5 * i + 3], length));
+    next += length + 1;
+  }
+  return copies;
+}
+
+static void StartElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri, int num_namespaces,
+                         const xmlChar **namespaces, int num_attributes, int num_defaulted,
+                         const xmlChar **attributes) {
+  (void)prefix, (void)uri, (void)num_namespaces, (void)namespaces, (void)num_defaulted;
+  Stream *stream = data;
+  if (stream->depth == MAX_DEPTH || num_attributes > MAX_ATTRIBUTES) {
+    Stop(stream, "the XML is past the limit of 64 levels or of 256 attributes");
+  }
+  if (stream->failed) return;
+  char *copies = CopyAttributes(stream, num_attributes, attributes);
+  const IsoXmlElement element = {(const char *)name,    stream->open[stream->depth],
+                                 CurrentSource(stream), num_attributes,
+                                 stream->keys,          stream->values};
+  stream->open[++stream->depth] = element.name;
+  if (!stream->visit(stream->context, &element)) Stop(stream, NULL);
+  free(copies);
+}
+
+static void EndElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
+  (void)name, (void)prefix, (void)uri;
+  ((Stream *)data)->depth--;
+}
+
+static void RefuseDocumentType(void *data, const xmlChar *name, const xmlChar *external_id, const xmlChar *system_id) {
+  (void)name, (void)external_id, (void)system_id;
+  Stop(data, "a DOCTYPE is not allowed, since it can load or expand entities; remove it");
+}
+
+// libxml2 made the argument const in 2.12.
+#if LIBXML_VERSION >= 21200
+typedef const xmlError *Problem;
+#else
+typedef xmlError *Problem;
+#endif
+
+static void ReportProblem(void *data, Problem problem) {
+  Stream *stream = data;
+  if (problem->level != XML_ERR_FATAL || stream->failed) return;
+  const char *message = problem->message ? problem->message : "";
+  if (problem->code == XML_ERR_DOCUMENT_END && stream->depth > 0) message = "the file ends early";
+  stream->failed = !IsoFail(stream->error, (IsoSource){stream->path, stream->skipped_lines + problem->line},
+                            "not valid XML: %.*s", (int)strcspn(message, "\n"), message);
+}
+
+// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first.
+static bool HasCrowdedTag(const char *xml) {
+  int quotes = 0;
+  for (; *xml && quotes <= 8 * MAX_ATTRIBUTES; xml++) quotes = *xml == '<' ? 0 : quotes + (*xml == '"' || *xml == '\'');
+  return *xml;
+}
+
+bool IsoXmlVisit(const IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error) {
+  const IsoSource file = {text->path, 0};
+  if (HasCrowdedTag(text->data))
+    return IsoFail(error, file, "a tag is past the limit of %d attributes", MAX_ATTRIBUTES);
+  Stream stream = {.path = text->path, .visit = visit, .context = context, .error = error, .open = {""}};
+  xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
+                           .startElementNs = StartElement,
+                           .endElementNs = EndElement,
+                           .internalSubset = RefuseDocumentType,
+                           .serror = ReportProblem};
+  stream.parser = xmlCreatePushParserCtxt(&handler, &stream, NULL, 0, NULL);
+  if (!stream.parser) return IsoFail(error, file, "out of memory");
+  (void)xmlCtxtUseOptions(stream.parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
+  size_t done = strspn(text->data, " \t\n");
+  for (size_t i = 0; i < done; i++) stream.skipped_lines += text->data[i] == '\n';
+  for (bool is_last = false; !is_last && !stream.failed; done += CHUNK) {
+    is_last = text->size - done <= CHUNK;
+    (void)xmlParseChunk(stream.parser, text->data + done, is_last ? (int)(text->size - done) : CHUNK, is_last);
+  }
+  if (!stream.parser->wellFormed || stream.depth != 0) Stop(&stream, "not valid XML");
+  xmlFreeDoc(stream.parser->myDoc);
+  xmlFreeParserCtxt(stream.parser);
+  return !stream.failed;
+}
+
+const char *IsoXmlAttribute(const IsoXmlElement *element, const char *key) {
+  for (int i = 0; i < element->num_attributes; i++) {
+    if (IsoSameWord(element->keys[i], key)) return element->values[i];
+  }
+  return NULL;
+}
