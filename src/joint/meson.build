@@ -1,4 +1,5 @@
 sources += files(
   'solid_size.c',
   'solid_stubs.c',
+  'brick.c',
 )

@@ -1,0 +1,20 @@
+// Follower pressure on a strut's end face.
+#pragma once
+
+#include "element/section.h"
+
+// p = mean + eta * slope[0] + zeta * slope[1] acts along g_eta x g_zeta, which points out of the face where a strut
+// ends and into it where one starts.
+typedef struct {
+  double mean, slope[2];
+} IsoFacePressure;
+
+// The linear pressure without a resultant that has this moment on the undeformed face; `reference` is the face's
+// station. Returns the part of the moment along the face's normal, which no pressure can give.
+double IsoFacePressureFromMoment(const IsoSectionSpace *section, const double *reference, const double moment[3],
+                                 IsoFacePressure *pressure);
+
+// The force on the station's unknowns at the deformed station `shape`, and its derivative, by rows and not symmetric.
+// Both are overwritten; `tangent` may be NULL.
+void IsoFacePressureEvaluate(const IsoSectionSpace *section, const IsoFacePressure *pressure, const double *shape,
+                             double *force, double *tangent);

@@ -1,0 +1,77 @@
+// The stages of one element (one cell of its section, if it has several), and what they hand to each other.
+//
+// Convective components are in Voigt order over (xi, eta, zeta), with engineering shears. A quadrature point has the
+// index g * cell_points + q, for Gauss point g along the axis and section point q; so has a point at any other site.
+#pragma once
+
+#include "element/lanes/lanes.h"
+
+// Component c is E_ij = (g_i . g_j - G_i . G_j) * STRAIN_FACTOR[c], with (i, j) = STRAIN_PAIR[c].
+static const int STRAIN_PAIR[6][2] = {{ISO_XI, ISO_XI},    {ISO_ETA, ISO_ETA},       {ISO_ZETA, ISO_ZETA},
+                                      {ISO_ETA, ISO_ZETA}, {ISO_XI_SHEAR, ISO_ZETA}, {ISO_XI_SHEAR, ISO_ETA}};
+static const double STRAIN_FACTOR[6] = {0.5, 0.5, 0.5, 1, 1, 1};
+// Gauss sites give the components in the section's plane; tying sites give those that ANS assumes.
+static const int SITE_COMPONENTS[2][3] = {{1, 2, 3}, {0, 4, 5}};
+
+typedef struct {
+  Lanes basis[ISO_NUM_DIRECTIONS][3];  // g_i, deformed
+  Lanes strain[3];                     // of SITE_COMPONENTS
+  Lanes remainder[3];                  // the part of it that is quadratic in the last Newton step
+  Lanes stress[3];                     // times the volume, and carried here from the quadrature points
+} SitePoint;
+
+typedef struct {
+  Lanes volume;
+  Lanes dual[3][3];                                // G^i
+  Lanes to_cartesian[6][6];                        // for strains; its transpose takes stresses back
+  Lanes strain[6], remainder[6];                   // Cartesian and assumed; after the material stage, enhanced too
+  Lanes modes[ISO_MAX_ENHANCED_MODES][6];          // B_e, Cartesian
+  Lanes mode_stresses[ISO_MAX_ENHANCED_MODES][6];  // volume C B_e
+  Lanes stress[6], mixed_stress[6];                // S for the residual, S_beta for the geometric stiffness
+  Lanes moduli[6][6];                              // volume C, convective
+} QuadraturePoint;
+
+struct IsoStrutWork {
+  const IsoStrutTables *tables;
+  int num_points, num_nodes, num_rows;  // a node is a function N_i phi_a; rows are those of `strain_rows`
+
+  // The element in hand.
+  const IsoAxialBasis *axial;  // [site]
+  const double *across;        // [section point][direction][function]
+  int cell, first;             // `first` is its first unknown
+
+  SitePoint *sites;
+  QuadraturePoint *points;
+  Lanes *section_fields;  // [reference, displacement, step][value, slope][function][3], at one site
+  Lanes *material_strain, *material_energy, *material_stress, *material_tangent;  // as in IsoMaterialPoints
+  Lanes *enhanced_matrix;                                                         // K_alpha_alpha, as L D L^T
+  Lanes *strain_rows, *stress_rows;  // [unknown][row]: the tangent is strain_rows^T stress_rows
+  Lanes *geometric;                  // [node][node]
+  Lanes *section_matrix;             // [function][function], twice
+};
+
+static inline bool IsAlongAxis(int direction) { return direction == ISO_XI || direction == ISO_XI_SHEAR; }
+
+// The section functions' factor in a derivative along `direction`, at section point q.
+static inline const double *Across(const IsoStrutWork *work, int q, int direction) {
+  return work->across + (ptrdiff_t)(q * ISO_NUM_DIRECTIONS + direction) * work->tables->section->num_functions;
+}
+
+#define IsoElementStrain PER_ISA(IsoElementStrain)
+#define IsoElementStress PER_ISA(IsoElementStress)
+#define IsoElementLowerSolve PER_ISA(IsoElementLowerSolve)
+#define IsoElementTieStress PER_ISA(IsoElementTieStress)
+#define IsoElementForce PER_ISA(IsoElementForce)
+#define IsoElementTangent PER_ISA(IsoElementTangent)
+
+// Kinematics and ANS. Returns false if the element is inverted.
+bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job);
+// Material, EAS and MIP. Adds to `energy`. Returns false outside the material's domain.
+bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy);
+// Applies L^-1 of K_alpha_alpha in place.
+void IsoElementLowerSolve(const IsoStrutWork *work, Lanes *vector);
+// Fills the sites' stresses from the points' `stress`, or from their `mixed_stress`.
+void IsoElementTieStress(IsoStrutWork *work, bool mixed);
+// Both add to the strut's arrays.
+void IsoElementForce(IsoStrutWork *work, Lanes *force);
+void IsoElementTangent(IsoStrutWork *work, Lanes *matrix);

@@ -1,0 +1,46 @@
+// One double for each strut of a batch. The files of this folder are compiled once per instruction set.
+#pragma once
+
+#include "element/strut_kernel.h"
+
+// The build sets LANES to 8 for AVX-512, to 4 for AVX2, and to 2 for any CPU.
+#if LANES == 8
+#define LANES_NAME "avx512"
+#define PER_ISA(name) name##_avx512
+#elif LANES == 4
+#define LANES_NAME "avx2"
+#define PER_ISA(name) name##_avx2
+#else
+#define LANES_NAME "generic"
+#define PER_ISA(name) name##_generic
+#endif
+
+typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+
+#define ZERO ((Lanes){0})
+
+static inline Lanes Dot(const Lanes a[3], const Lanes b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+static inline Lanes Dot6(const Lanes a[6], const Lanes b[6]) { return Dot(a, b) + Dot(a + 3, b + 3); }
+
+static inline void Cross(const Lanes a[3], const Lanes b[3], Lanes product[3]) {
+  product[0] = a[1] * b[2] - a[2] * b[1];
+  product[1] = a[2] * b[0] - a[0] * b[2];
+  product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+// False for a NaN.
+static inline bool AllPositive(Lanes x) {
+  bool all = true;
+  for (int lane = 0; lane < LANES; lane++) all &= x[lane] > 0;
+  return all;
+}
+
+#define IsoCondense PER_ISA(IsoCondense)
+#define IsoForward PER_ISA(IsoForward)
+#define IsoBackward PER_ISA(IsoBackward)
+#define IsoMultiply PER_ISA(IsoMultiply)
+void IsoCondense(const IsoStrutTables *tables, double *matrix, const double *shift, int negative[]);
+void IsoForward(const IsoStrutTables *tables, const double *matrix, double *vector);
+void IsoBackward(const IsoStrutTables *tables, const double *matrix, double *vector);
+void IsoMultiply(const IsoStrutTables *tables, const double *matrix, const double *vector, double *product);

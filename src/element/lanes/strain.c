@@ -1,0 +1,155 @@
+// Kinematics: convective strains at the sites, the assumed natural strain, and its Cartesian form.
+#include "base/tensor.h"
+#include "element/lanes/element.h"
+
+enum { REFERENCE, DISPLACEMENT, STEP, NUM_FIELDS };
+
+// The three fields' section coefficients at a site, and their slopes along the axis.
+static void InterpolateAlong(IsoStrutWork *work, const IsoStrutJob *job, int site) {
+  const int m = work->tables->station_size, count = work->tables->degree + 1;
+  const IsoAxialBasis *basis = &work->axial[site];
+  const Lanes *reference = (const Lanes *)job->reference + work->first;
+  const Lanes *displacement = (const Lanes *)job->displacement + work->first;
+  const Lanes *previous = (const Lanes *)job->previous + work->first;
+  for (int k = 0; k < m; k++) {
+    // Differences from the first station: a large translation then costs no digits.
+    const Lanes origin[NUM_FIELDS] = {reference[k], displacement[k], displacement[k] - previous[k]};
+    Lanes value[NUM_FIELDS] = {origin[0], origin[1], origin[2]}, slope[NUM_FIELDS] = {ZERO, ZERO, ZERO};
+    for (int i = 1; i < count; i++) {
+      const int at = i * m + k;
+      const Lanes here[NUM_FIELDS] = {reference[at], displacement[at], displacement[at] - previous[at]};
+      for (int f = 0; f < NUM_FIELDS; f++) {
+        value[f] += basis->value[i] * (here[f] - origin[f]);
+        slope[f] += basis->slope[i] * (here[f] - origin[f]);
+      }
+    }
+    for (int f = 0; f < NUM_FIELDS; f++) {
+      work->section_fields[2 * f * m + k] = value[f];
+      work->section_fields[(2 * f + 1) * m + k] = slope[f];
+    }
+  }
+}
+
+static inline void Derivative(const IsoStrutWork *work, int field, int direction, const double *across,
+                              Lanes derivative[3]) {
+  const int m = work->tables->station_size;
+  const Lanes *coefficients = work->section_fields + (ptrdiff_t)(2 * field + IsAlongAxis(direction)) * m;
+  Lanes sum[3] = {ZERO, ZERO, ZERO};
+  for (int a = 0; 3 * a < m; a++) {
+    if (across[a] == 0) continue;
+    for (int x = 0; x < 3; x++) sum[x] += across[a] * coefficients[3 * a + x];
+  }
+  for (int x = 0; x < 3; x++) derivative[x] = sum[x];
+}
+
+// The strains come from displacement gradients, so that small ones keep their digits. Returns G_i in `reference`.
+static void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, SitePoint *point,
+                              Lanes reference[ISO_NUM_DIRECTIONS][3]) {
+  Lanes gradient[ISO_NUM_DIRECTIONS][3], step[ISO_NUM_DIRECTIONS][3];
+  for (int d = 0; d < (is_tying ? ISO_NUM_DIRECTIONS : 3); d++) {
+    Derivative(work, REFERENCE, d, Across(work, q, d), reference[d]);
+    Derivative(work, DISPLACEMENT, d, Across(work, q, d), gradient[d]);
+    Derivative(work, STEP, d, Across(work, q, d), step[d]);
+    for (int x = 0; x < 3; x++) point->basis[d][x] = reference[d][x] + gradient[d][x];
+  }
+  for (int k = 0; k < 3; k++) {
+    const int c = SITE_COMPONENTS[is_tying][k], i = STRAIN_PAIR[c][0], j = STRAIN_PAIR[c][1];
+    point->strain[k] = STRAIN_FACTOR[c] * (Dot(reference[i], gradient[j]) + Dot(gradient[i], point->basis[j]));
+    point->remainder[k] = STRAIN_FACTOR[c] * Dot(step[i], step[j]);
+  }
+}
+
+// The dual basis G^i; returns det J.
+static inline Lanes Dual(Lanes basis[][3], Lanes dual[3][3]) {
+  for (int i = 0; i < 3; i++) Cross(basis[(i + 1) % 3], basis[(i + 2) % 3], dual[i]);
+  const Lanes determinant = Dot(basis[0], dual[0]), inverse = 1 / determinant;
+  for (int i = 0; i < 9; i++) dual[i / 3][i % 3] *= inverse;
+  return determinant;
+}
+
+// E_xy = G^i_x G^j_y E_ij, with engineering shears on both sides.
+static inline void StrainTransform(Lanes dual[3][3], Lanes transform[6][6]) {
+#pragma GCC unroll 36
+  for (int entry = 0; entry < 36; entry++) {
+    const int v = entry / 6, c = entry % 6;
+    const int x = ISO_VOIGT_PAIR[v][0], y = ISO_VOIGT_PAIR[v][1], i = ISO_VOIGT_PAIR[c][0], j = ISO_VOIGT_PAIR[c][1];
+    transform[v][c] = x == y ? dual[i][x] * dual[j][x] : dual[i][x] * dual[j][y] + dual[i][y] * dual[j][x];
+  }
+}
+
+// B_e at the points of Gauss site g: transformed with the Jacobian on the cell's axis and scaled by det J0 / det J, so
+// that a constant stress does no work on it.
+static void SetEnhancedModes(IsoStrutWork *work, int g) {
+  const IsoSectionSpace *section = work->tables->section;
+  const int n = section->num_functions, count = section->cell_points;
+  Lanes basis[3][3], dual[3][3], transform[6][6];
+  for (int d = 0; d < 3; d++) {
+    Derivative(work, REFERENCE, d, section->centers + (ptrdiff_t)(3 * work->cell + d) * n, basis[d]);
+  }
+  const Lanes determinant = Dual(basis, dual);
+  StrainTransform(dual, transform);
+  for (int q = 0; q < count; q++) {
+    QuadraturePoint *point = &work->points[g * count + q];
+    const int in_section = work->cell * count + q;
+    const Lanes scale = determinant * (work->tables->gauss_weights[g] * section->weights[in_section]) / point->volume;
+    for (int mode = 0; mode < work->tables->num_modes; mode++) {
+      const double *shape = section->modes + 3 * (ptrdiff_t)(in_section * section->num_modes + mode);
+      const Lanes scaled[3] = {scale * shape[0], scale * shape[1], scale * shape[2]};
+      for (int v = 0; v < 6; v++) point->modes[mode][v] = Dot(&transform[v][1], scaled);
+    }
+  }
+}
+
+static bool SetMetric(IsoStrutWork *work, int g, int q, Lanes reference[][3]) {
+  const IsoSectionSpace *section = work->tables->section;
+  const int index = g * section->cell_points + q;
+  QuadraturePoint *point = &work->points[index];
+  const double weight = work->tables->gauss_weights[g] * section->weights[work->cell * section->cell_points + q];
+  point->volume = weight * Dual(reference, point->dual);
+  StrainTransform(point->dual, point->to_cartesian);
+  Lanes normal[3];
+  Cross(work->sites[index].basis[ISO_ETA], work->sites[index].basis[ISO_ZETA], normal);
+  return AllPositive(Dot(work->sites[index].basis[ISO_XI], normal));
+}
+
+// E^ANS(xi, eta, zeta) = sum_j P_j(xi) E(xi_j, eta, zeta) for the tied components; then to Cartesian.
+static void AssumeStrain(IsoStrutWork *work, int g, int q) {
+  const IsoStrutTables *tables = work->tables;
+  const int count = tables->section->cell_points;
+  Lanes strain[6], remainder[6];
+  for (int k = 0; k < 3; k++) {
+    const int tied = SITE_COMPONENTS[1][k];
+    strain[SITE_COMPONENTS[0][k]] = work->sites[g * count + q].strain[k];
+    remainder[SITE_COMPONENTS[0][k]] = work->sites[g * count + q].remainder[k];
+    strain[tied] = remainder[tied] = ZERO;
+    for (int t = 0; t < tables->num_tying; t++) {
+      const SitePoint *tying = &work->sites[(tables->num_gauss + t) * count + q];
+      strain[tied] += tables->tying[g][t] * tying->strain[k];
+      remainder[tied] += tables->tying[g][t] * tying->remainder[k];
+    }
+  }
+  QuadraturePoint *point = &work->points[g * count + q];
+  for (int v = 0; v < 6; v++) {
+    point->strain[v] = Dot6(point->to_cartesian[v], strain);
+    point->remainder[v] = Dot6(point->to_cartesian[v], remainder);
+  }
+}
+
+bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job) {
+  const IsoStrutTables *tables = work->tables;
+  const int count = tables->section->cell_points;
+  for (int site = 0; site < tables->num_sites; site++) {
+    const bool is_tying = site >= tables->num_gauss;
+    InterpolateAlong(work, job, site);
+    for (int q = 0; q < count; q++) {
+      Lanes reference[ISO_NUM_DIRECTIONS][3];
+      EvaluateSitePoint(work, q, is_tying, &work->sites[site * count + q], reference);
+      if (!is_tying && !SetMetric(work, site, q, reference)) return false;
+    }
+    if (!is_tying && tables->num_modes) SetEnhancedModes(work, site);
+  }
+  for (int g = 0; g < tables->num_gauss; g++) {
+    for (int q = 0; q < count; q++) AssumeStrain(work, g, q);
+  }
+  return true;
+}

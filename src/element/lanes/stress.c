@@ -1,0 +1,181 @@
+// Stresses: the material, the enhanced strain and the mixed integration points.
+//
+// The material is evaluated at E_beta, the strain linearised at the previous iterate, with the enhanced parameters
+// alpha that are in equilibrium with it. Its stress S_beta goes into the geometric stiffness. The residual takes
+// S_beta + C (E - E_beta), with alpha balanced again. For St. Venant-Kirchhoff this is the paper's MIP iteration. As
+// alpha is found anew each time, the element has no state but the displacement.
+#include "element/lanes/element.h"
+
+#define MAX_ENHANCED (ISO_MAX_ENHANCED_MODES * ISO_MAX_DEGREE)
+
+static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes strain[6], Lanes stress[6]) {
+  const Lanes *tangent = work->material_tangent + point;
+  const ptrdiff_t stride = work->num_points;
+  for (int v = 0; v < 6; v++) {
+    Lanes sum = ZERO;
+    for (int w = 0; w < 6; w++) sum += tangent[(6 * v + w) * stride] * strain[w];
+    stress[v] = sum;
+  }
+}
+
+static bool EvaluateMaterial(IsoStrutWork *work, const IsoMaterial *material) {
+  const int count = work->num_points;
+  for (int p = 0; p < count; p++) {
+    for (int v = 0; v < 6; v++) work->material_strain[v * count + p] = work->points[p].strain[v];
+  }
+  const IsoMaterialPoints points = {.count = count * LANES,
+                                    .strain = (double *)work->material_strain,
+                                    .energy = (double *)work->material_energy,
+                                    .stress = (double *)work->material_stress,
+                                    .tangent = (double *)work->material_tangent};
+  if (!material->law->evaluate(material, &points)) return false;
+  for (int p = 0; p < count; p++) {
+    for (int v = 0; v < 6; v++) work->points[p].stress[v] = work->material_stress[v * count + p];
+  }
+  return true;
+}
+
+// The lower triangle of the integral of B_e^T C B_e over the section at Gauss site g.
+static void IntegrateModes(IsoStrutWork *work, int g, Lanes matrix[][ISO_MAX_ENHANCED_MODES]) {
+  const int count = work->tables->section->cell_points, modes = work->tables->num_modes;
+  for (int q = 0; q < count; q++) {
+    QuadraturePoint *point = &work->points[g * count + q];
+    for (int a = 0; a < modes; a++) {
+      Lanes stress[6];
+      ApplyTangent(work, g * count + q, point->modes[a], stress);
+      for (int v = 0; v < 6; v++) point->mode_stresses[a][v] = stress[v] *= point->volume;
+      for (int b = 0; b <= a; b++) matrix[a][b] = (q ? matrix[a][b] : ZERO) + Dot6(stress, point->modes[b]);
+    }
+  }
+}
+
+// K_alpha_alpha = L D L^T by rows, with 1 / D on the diagonal.
+static bool FactorEnhanced(IsoStrutWork *work) {
+  const IsoStrutTables *tables = work->tables;
+  const int modes = tables->num_modes, size = tables->num_enhanced;
+  Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][ISO_MAX_ENHANCED_MODES];
+  for (int g = 0; g < tables->num_gauss; g++) IntegrateModes(work, g, sections[g]);
+  bool definite = true;
+  for (int i = 0, k = 0, a = 0; i < size; i++, a = (a + 1) % modes, k += !a) {
+    Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size, scaled[MAX_ENHANCED];
+    for (int j = 0, l = 0, b = 0; j <= i; j++, b = b + 1 == modes ? 0 : b + 1, l += !b) {
+      const Lanes *other = work->enhanced_matrix + (ptrdiff_t)j * size;
+      Lanes sum = ZERO;
+      for (int g = 0; g < tables->num_gauss; g++) {
+        sum += tables->enhanced[g][k] * tables->enhanced[g][l] * (a > b ? sections[g][a][b] : sections[g][b][a]);
+      }
+      for (int c = 0; c < j; c++) sum -= scaled[c] * other[c];
+      scaled[j] = sum;
+      row[j] = j < i ? sum * other[j] : 1 / sum;
+    }
+    definite &= AllPositive(row[i]);
+  }
+  return definite;
+}
+
+void IsoElementLowerSolve(const IsoStrutWork *work, Lanes *vector) {
+  const int size = work->tables->num_enhanced;
+  for (int i = 1; i < size; i++) {
+    const Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size;
+    Lanes sum = vector[i];
+    for (int j = 0; j < i; j++) sum -= row[j] * vector[j];
+    vector[i] = sum;
+  }
+}
+
+// The change of alpha after which the points' stresses do no work on the enhanced strain. Returns its energy norm.
+static Lanes SolveEnhanced(const IsoStrutWork *work, Lanes *change) {
+  const IsoStrutTables *tables = work->tables;
+  const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
+  for (int i = 0; i < size; i++) change[i] = ZERO;
+  for (int g = 0; g < tables->num_gauss; g++) {
+    for (int a = 0; a < modes; a++) {
+      Lanes sum = ZERO;
+      for (int p = g * count; p < (g + 1) * count; p++) {
+        sum += work->points[p].volume * Dot6(work->points[p].modes[a], work->points[p].stress);
+      }
+      for (int k = 0; k < tables->degree; k++) change[k * modes + a] -= tables->enhanced[g][k] * sum;
+    }
+  }
+  IsoElementLowerSolve(work, change);
+  Lanes norm = ZERO;
+  for (int i = size - 1; i >= 0; i--) {
+    Lanes sum = change[i] * work->enhanced_matrix[i * size + i];
+    norm += sum * change[i];
+    for (int j = i + 1; j < size; j++) sum -= work->enhanced_matrix[j * size + i] * change[j];
+    change[i] = sum;
+  }
+  return norm;
+}
+
+// Adds a strain to a point, and follows the material's tangent in its stress and energy.
+static inline void Advance(IsoStrutWork *work, int p, const Lanes strain[6]) {
+  QuadraturePoint *point = &work->points[p];
+  Lanes stress[6];
+  ApplyTangent(work, p, strain, stress);
+  work->material_energy[p] += Dot6(point->stress, strain) + 0.5 * Dot6(stress, strain);
+  for (int v = 0; v < 6; v++) {
+    point->strain[v] += strain[v];
+    point->stress[v] += stress[v];
+  }
+}
+
+// One Newton step on alpha. Returns its energy norm.
+static Lanes Enhance(IsoStrutWork *work) {
+  const IsoStrutTables *tables = work->tables;
+  const int modes = tables->num_modes, count = tables->section->cell_points;
+  Lanes change[MAX_ENHANCED];
+  const Lanes norm = SolveEnhanced(work, change);
+  for (int g = 0; g < tables->num_gauss; g++) {
+    Lanes amplitude[ISO_MAX_ENHANCED_MODES];
+    for (int a = 0; a < modes; a++) {
+      amplitude[a] = ZERO;
+      for (int k = 0; k < tables->degree; k++) amplitude[a] += tables->enhanced[g][k] * change[k * modes + a];
+    }
+    for (int p = g * count; p < (g + 1) * count; p++) {
+      Lanes strain[6] = {ZERO};
+      for (int a = 0; a < modes; a++) {
+        for (int v = 0; v < 6; v++) strain[v] += amplitude[a] * work->points[p].modes[a][v];
+      }
+      Advance(work, p, strain);
+    }
+  }
+  return norm;
+}
+
+// What a step on alpha leaves undone is of the order of its square. Compares that with the strain itself.
+static bool IsBalanced(const IsoStrutWork *work, const IsoMaterial *material, Lanes step_norm) {
+  const double relative_error = 1e-11;
+  Lanes volume = ZERO, squared_strain = ZERO;
+  for (int p = 0; p < work->num_points; p++) {
+    volume += work->points[p].volume;
+    squared_strain += Dot6(work->points[p].strain, work->points[p].strain) / (double)work->num_points;
+  }
+  const Lanes error = step_norm / (volume * material->young * relative_error);
+  return AllPositive(squared_strain - error * error + 1e-100);
+}
+
+static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
+  const int max_iterations = 20;
+  if (!work->tables->num_modes) return EvaluateMaterial(work, material);
+  for (int iteration = 0; iteration < max_iterations; iteration++) {
+    if (!EvaluateMaterial(work, material) || !FactorEnhanced(work)) return false;
+    const Lanes step_norm = Enhance(work);
+    if (material->law->is_linear || IsBalanced(work, material, step_norm)) return true;
+  }
+  return false;
+}
+
+bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy) {
+  for (int p = 0; p < work->num_points; p++) {
+    for (int v = 0; v < 6; v++) work->points[p].strain[v] -= work->points[p].remainder[v];
+  }
+  if (!Balance(work, material)) return false;
+  for (int p = 0; p < work->num_points; p++) {
+    for (int v = 0; v < 6; v++) work->points[p].mixed_stress[v] = work->points[p].stress[v];
+    Advance(work, p, work->points[p].remainder);
+  }
+  if (work->tables->num_modes) Enhance(work);
+  for (int p = 0; p < work->num_points; p++) *energy += work->points[p].volume * work->material_energy[p];
+  return true;
+}

@@ -1,0 +1,189 @@
+// The tangent with the enhanced strain condensed: K = B^T C B - K_ua K_aa^-1 K_au + geometric stiffness.
+// The first two terms are one product, strain_rows^T stress_rows, whose last rows hold L^-1 K_au.
+#include "element/lanes/element.h"
+
+// The three rows of B that a site gives, for the three unknowns of node (i, a).
+static inline void SiteOperator(const IsoStrutWork *work, int site, int q, int i, int a, bool is_tying,
+                                Lanes rows[3][3]) {
+  const SitePoint *point = &work->sites[site * work->tables->section->cell_points + q];
+  double derivative[ISO_NUM_DIRECTIONS];
+  for (int d = 0; d < ISO_NUM_DIRECTIONS; d++) {
+    derivative[d] = (IsAlongAxis(d) ? work->axial[site].slope[i] : work->axial[site].value[i]) * Across(work, q, d)[a];
+  }
+  for (int k = 0; k < 3; k++) {
+    const int c = SITE_COMPONENTS[is_tying][k], d = STRAIN_PAIR[c][0], e = STRAIN_PAIR[c][1];
+    for (int x = 0; x < 3; x++) {
+      rows[x][k] = derivative[d] * point->basis[e][x];
+      if (d != e) rows[x][k] += derivative[e] * point->basis[d][x];
+    }
+  }
+}
+
+// B^ANS in convective components, for the three unknowns of a node.
+static void BuildOperator(IsoStrutWork *work, int node, Lanes *columns) {
+  const IsoStrutTables *tables = work->tables;
+  const int count = tables->section->cell_points;
+  const int i = node / tables->section->num_functions, a = node % tables->section->num_functions;
+  for (int q = 0; q < count; q++) {
+    Lanes tying[ISO_MAX_DEGREE + 1][3][3];
+    for (int t = 0; t < tables->num_tying; t++) SiteOperator(work, tables->num_gauss + t, q, i, a, true, tying[t]);
+    for (int g = 0; g < tables->num_gauss; g++) {
+      Lanes plane[3][3], assumed[3][3] = {{ZERO}};
+      SiteOperator(work, g, q, i, a, false, plane);
+      for (int t = 0; t < tables->num_tying; t++) {
+        for (int e = 0; e < 9; e++) assumed[e / 3][e % 3] += tables->tying[g][t] * tying[t][e / 3][e % 3];
+      }
+      for (int x = 0; x < 3; x++) {
+        Lanes *rows = columns + (ptrdiff_t)x * work->num_rows + 6 * (ptrdiff_t)(g * count + q);
+        for (int k = 0; k < 3; k++) {
+          rows[SITE_COMPONENTS[0][k]] = plane[x][k];
+          rows[SITE_COMPONENTS[1][k]] = assumed[x][k];
+        }
+      }
+    }
+  }
+}
+
+// Takes each point's material tangent and C B_e to convective components, and weights the tangent by the volume.
+static void PullBackModuli(IsoStrutWork *work) {
+  const ptrdiff_t stride = work->num_points;
+  for (int p = 0; p < work->num_points; p++) {
+    QuadraturePoint *point = &work->points[p];
+    Lanes strains[6][6];  // the Cartesian strain of each convective component
+    for (int e = 0; e < 36; e++) strains[e / 6][e % 6] = point->to_cartesian[e % 6][e / 6];
+    for (int c = 0; c < 6; c++) {
+      Lanes stress[6] = {ZERO};
+      for (int e = 0; e < 36; e++) stress[e / 6] += work->material_tangent[e * stride + p] * strains[c][e % 6];
+      for (int d = 0; d <= c; d++) point->moduli[c][d] = point->moduli[d][c] = point->volume * Dot6(stress, strains[d]);
+    }
+    for (int a = 0; a < work->tables->num_modes; a++) {
+      Lanes convective[6];
+      for (int c = 0; c < 6; c++) convective[c] = Dot6(point->mode_stresses[a], strains[c]);
+      for (int c = 0; c < 6; c++) point->mode_stresses[a][c] = convective[c];
+    }
+  }
+}
+
+// C B for the three unknowns of a node.
+static void WeightOperator(const IsoStrutWork *work, const Lanes *columns, Lanes *weighted) {
+  const ptrdiff_t stride = work->num_rows, count = work->num_points;
+  for (ptrdiff_t p = 0; p < count; p++) {
+    Lanes strain[3][6];
+    for (int e = 0; e < 18; e++) strain[e / 6][e % 6] = columns[e / 6 * stride + 6 * p + e % 6];
+    for (int c = 0; c < 6; c++) {
+      Lanes stress[3];
+      for (int x = 0; x < 3; x++) stress[x] = Dot6(work->points[p].moduli[c], strain[x]);
+      for (int x = 0; x < 3; x++) weighted[x * stride + 6 * p + c] = stress[x];
+    }
+  }
+}
+
+// The last rows of one column: L^-1 K_au in `column`, and -D^-1 times that in `weighted`.
+static void CondenseEnhanced(const IsoStrutWork *work, Lanes *column, Lanes *weighted) {
+  const IsoStrutTables *tables = work->tables;
+  const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
+  const int offset = 6 * work->num_points;
+  Lanes *coupling = column + offset;
+  for (int g = 0; g < tables->num_gauss; g++) {
+    Lanes section[ISO_MAX_ENHANCED_MODES] = {ZERO};
+    for (ptrdiff_t p = (ptrdiff_t)g * count; p < (ptrdiff_t)(g + 1) * count; p++) {
+      for (int a = 0; a < ISO_MAX_ENHANCED_MODES; a++) {
+        if (a < modes) section[a] += Dot6(work->points[p].mode_stresses[a], column + 6 * p);
+      }
+    }
+    for (int k = 0; k < tables->degree; k++) {
+      for (int a = 0; a < modes; a++) {
+        coupling[k * modes + a] = (g ? coupling[k * modes + a] : ZERO) + tables->enhanced[g][k] * section[a];
+      }
+    }
+  }
+  IsoElementLowerSolve(work, coupling);
+  for (int i = 0; i < size; i++) weighted[offset + i] = -coupling[i] * work->enhanced_matrix[i * size + i];
+}
+
+// A site's stress matrices over the section functions a and b. `same` pairs two slopes at a tying site and two values
+// at a Gauss site; `mixed` pairs the slope of a with the value of b.
+static void IntegrateStress(const IsoStrutWork *work, int site, int a, int b, Lanes *same, Lanes *mixed) {
+  const int count = work->tables->section->cell_points;
+  *same = *mixed = ZERO;
+  for (int q = 0; q < count; q++) {
+    const Lanes *stress = work->sites[site * count + q].stress;
+    const double *eta = Across(work, q, ISO_ETA), *zeta = Across(work, q, ISO_ZETA);
+    if (site < work->tables->num_gauss) {
+      *same += stress[0] * (eta[a] * eta[b]) + stress[1] * (zeta[a] * zeta[b]) +
+               stress[2] * (eta[a] * zeta[b] + zeta[a] * eta[b]);
+    } else {
+      const double shear = Across(work, q, ISO_XI_SHEAR)[a];
+      *same += stress[0] * (Across(work, q, ISO_XI)[a] * Across(work, q, ISO_XI)[b]);
+      *mixed += stress[1] * (shear * zeta[b]) + stress[2] * (shear * eta[b]);
+    }
+  }
+}
+
+// S_beta times the second variation of the assumed strain. It is the same for x, y and z: one number per pair of nodes.
+static void BuildGeometric(IsoStrutWork *work) {
+  const IsoStrutTables *tables = work->tables;
+  const int n = tables->section->num_functions, nodes = work->num_nodes;
+  Lanes *same = work->section_matrix, *mixed = same + (ptrdiff_t)n * n;
+  IsoElementTieStress(work, true);
+  for (int e = 0; e < nodes * nodes; e++) work->geometric[e] = ZERO;
+  for (int site = 0; site < tables->num_sites; site++) {
+    const double *value = work->axial[site].value, *slope = work->axial[site].slope;
+    const double *along = site < tables->num_gauss ? value : slope;
+    for (int a = 0; a < n; a++) {
+      for (int b = 0; b < n; b++) IntegrateStress(work, site, a, b, &same[a * n + b], &mixed[a * n + b]);
+    }
+    for (int i = 0; i <= tables->degree; i++) {
+      for (int j = 0; j <= i; j++) {
+        const double both = along[i] * along[j], forward = slope[i] * value[j], backward = value[i] * slope[j];
+        for (int a = 0; a < n; a++) {
+          Lanes *row = work->geometric + (ptrdiff_t)(i * n + a) * nodes + (ptrdiff_t)j * n;
+          for (int b = 0; b < n; b++) {
+            row[b] += both * same[a * n + b] + forward * mixed[a * n + b] + backward * mixed[b * n + a];
+          }
+        }
+      }
+    }
+  }
+}
+
+// Adds the 3 x 3 blocks between `height` nodes from `row` on and the node `column`. The sums stay in registers.
+static inline __attribute__((always_inline)) void AddBlocks(const IsoStrutWork *work, int row, int column, int height,
+                                                            Lanes *matrix) {
+  const ptrdiff_t stride = work->num_rows;
+  const Lanes *left = work->stress_rows + 3 * stride * row, *right = work->strain_rows + 3 * stride * column;
+  Lanes sums[6][3] = {{ZERO}};
+  for (ptrdiff_t r = 0; r < stride; r++) {
+    for (int x = 0; x < 3 * height; x++) {
+      for (int y = 0; y < 3; y++) sums[x][y] += left[x * stride + r] * right[y * stride + r];
+    }
+  }
+  for (int y = 0; y < 3; y++) {
+    Lanes *target =
+        matrix + work->tables->column_start[work->first + 3 * column + y] + work->first + 3 * (ptrdiff_t)row;
+    for (int x = 0; x < 3 * height; x++) {
+      if (x % 3 == y) sums[x][y] += work->geometric[(row + x / 3) * work->num_nodes + column];
+      if (3 * row + x >= 3 * column + y) target[x] += sums[x][y];
+    }
+  }
+}
+
+void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) {
+  const ptrdiff_t stride = work->num_rows;
+  const int height = LANES == 8 ? 2 : 1;  // AVX-512 has twice the registers
+  BuildGeometric(work);
+  PullBackModuli(work);
+  for (int node = 0; node < work->num_nodes; node++) {
+    Lanes *columns = work->strain_rows + 3 * stride * node, *weighted = work->stress_rows + 3 * stride * node;
+    BuildOperator(work, node, columns);
+    WeightOperator(work, columns, weighted);
+    for (int x = 0; x < 3 && work->tables->num_modes; x++) {
+      CondenseEnhanced(work, columns + x * stride, weighted + x * stride);
+    }
+  }
+  for (int column = 0; column < work->num_nodes; column++) {
+    int row = column;
+    for (; row + height <= work->num_nodes; row += height) AddBlocks(work, row, column, height, matrix);
+    if (row < work->num_nodes) AddBlocks(work, row, column, 1, matrix);
+  }
+}

@@ -1,0 +1,117 @@
+#include "element/strut_tables.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "spline/quadrature.h"
+
+static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
+  double sites[2 * ISO_MAX_DEGREE + 2], reduced[ISO_MAX_DEGREE], unused[ISO_MAX_DEGREE + 1];
+  IsoGaussRule(tables->num_gauss, sites, tables->gauss_weights);
+  IsoGaussRule(tables->num_tying, sites + tables->num_gauss, unused);
+  IsoGaussRule(tables->degree, reduced, unused);
+  for (int g = 0; g < tables->num_gauss; g++) {
+    IsoLagrange(tables->num_tying, sites + tables->num_gauss, sites[g], tables->tying[g]);
+    IsoLagrange(tables->degree, reduced, sites[g], tables->enhanced[g]);
+  }
+  tables->first_station = IsoAllocate((size_t)tables->num_elements, sizeof(int));
+  tables->axial = IsoAllocate((size_t)tables->num_elements * tables->num_sites, sizeof(IsoAxialBasis));
+  for (int e = 0; e < tables->num_elements; e++) {
+    double span[2];
+    const int first = tables->first_station[e] = IsoAxisGetElement(axis, e, span);
+    const double half = (span[1] - span[0]) / 2;
+    for (int s = 0; s < tables->num_sites; s++) {
+      IsoAxialBasis *basis = &tables->axial[e * tables->num_sites + s];
+      IsoAxisEvaluate(axis, first, span[0] + half * (sites[s] + 1), basis->value, basis->slope);
+      for (int i = 0; i <= tables->degree; i++) basis->slope[i] *= half;
+    }
+  }
+}
+
+static void TabulateSection(IsoStrutTables *tables, double shear_factor) {
+  const IsoSectionSpace *section = tables->section;
+  const size_t n = (size_t)section->num_functions;
+  tables->across = IsoAllocate(ISO_NUM_DIRECTIONS * n * section->num_points, sizeof(double));
+  for (int q = 0; q < section->num_points; q++) {
+    double *across = tables->across + ISO_NUM_DIRECTIONS * n * q;
+    memcpy(across, section->values + 3 * n * q, 3 * n * sizeof(double));
+    memcpy(across + ISO_XI_SHEAR * n, across, n * sizeof(double));
+    across[ISO_XI_SHEAR * n] *= sqrt(shear_factor);
+  }
+}
+
+static void LayOutMatrix(IsoStrutTables *tables) {
+  tables->column_start = IsoAllocate((size_t)tables->size, sizeof(int));
+  tables->column_end = IsoAllocate((size_t)tables->size, sizeof(int));
+  for (int j = 0; j < tables->size; j++) {
+    const int station = j / tables->station_size, reach = (station + tables->degree + 1) * tables->station_size;
+    tables->column_end[j] = station == 0 || reach > tables->size ? tables->size : reach;
+    tables->column_start[j] = (int)tables->matrix_size - j;
+    tables->matrix_size += (size_t)(tables->column_end[j] - j);
+  }
+}
+
+IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool eas) {
+  IsoStrutTables *tables = IsoAllocate(1, sizeof *tables);
+  tables->section = kind->section;
+  tables->degree = kind->axis.degree;
+  tables->num_elements = IsoAxisCountElements(&kind->axis);
+  tables->num_stations = kind->axis.num_stations;
+  tables->station_size = IsoStationSize(kind);
+  tables->size = IsoNetSize(kind);
+  tables->num_gauss = tables->degree + 1;
+  tables->num_tying = ans ? tables->degree : tables->num_gauss;
+  tables->num_sites = tables->num_gauss + tables->num_tying;
+  tables->num_modes = eas ? kind->section->num_modes : 0;
+  tables->num_enhanced = tables->num_modes * tables->degree;
+  TabulateAxis(tables, &kind->axis);
+  TabulateSection(tables, ans ? kind->section->shear_factor : 1);
+  LayOutMatrix(tables);
+  return tables;
+}
+
+void IsoStrutTablesDestroy(IsoStrutTables *tables) {
+  if (!tables) return;
+  free(tables->first_station);
+  free(tables->axial);
+  free(tables->across);
+  free(tables->column_start);
+  free(tables->column_end);
+  free(tables);
+}
+
+static double JacobianDeterminant(const IsoStrutTables *tables, const IsoAxialBasis *basis, const double *across,
+                                  const double *stations) {
+  const int n = tables->section->num_functions;
+  double jacobian[9] = {0};
+  for (int node = 0; node < (tables->degree + 1) * n; node++) {
+    for (int d = 0; d < 3; d++) {
+      const double derivative = (d == ISO_XI ? basis->slope : basis->value)[node / n] * across[d * n + node % n];
+      for (int x = 0; x < 3; x++) jacobian[3 * d + x] += derivative * stations[3 * node + x];
+    }
+  }
+  return IsoDeterminant(jacobian);
+}
+
+bool IsoStrutIntegrateFunctions(const IsoStrutTables *tables, const double *net, double *integrals) {
+  const IsoSectionSpace *section = tables->section;
+  const int n = section->num_functions;
+  memset(integrals, 0, sizeof(double) * (size_t)tables->size / 3);
+  for (int e = 0; e < tables->num_elements; e++) {
+    const int first = tables->first_station[e] * n;
+    for (int point = 0; point < tables->num_gauss * section->num_points; point++) {
+      const int g = point / section->num_points, q = point % section->num_points;
+      const IsoAxialBasis *basis = &tables->axial[e * tables->num_sites + g];
+      const double *across = section->values + 3 * (size_t)n * q;
+      const double volume = tables->gauss_weights[g] * section->weights[q] *
+                            JacobianDeterminant(tables, basis, across, net + 3 * (size_t)first);
+      if (!(volume > 0)) return false;
+      for (int node = 0; node < (tables->degree + 1) * n; node++) {
+        integrals[first + node] += volume * basis->value[node / n] * across[node % n];
+      }
+    }
+  }
+  return true;
+}
