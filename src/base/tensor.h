@@ -28,6 +28,17 @@ static inline double IsoNormalize(double a[3]) {
   return length;
 }
 
+static inline void IsoMultiplyVector(const double m[9], const double a[3], double product[3]) {
+  product[0] = IsoDot(m, a);
+  product[1] = IsoDot(m + 3, a);
+  product[2] = IsoDot(m + 6, a);
+}
+
+// m^T a.
+static inline void IsoMultiplyTransposed(const double m[9], const double a[3], double product[3]) {
+  for (int i = 0; i < 3; i++) product[i] = m[i] * a[0] + m[3 + i] * a[1] + m[6 + i] * a[2];
+}
+
 static inline double IsoDeterminant(const double m[9]) {
   double normal[3];
   IsoCross(m + 3, m + 6, normal);

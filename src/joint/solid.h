@@ -1,7 +1,7 @@
 // Solid joints: the true union of the strut stubs, resolved once per distinct shape and reduced to its ports.
 //
 // The functions are the section functions of port 0, then those of port 1, and so on: a strut's end station is simply
-// its port's coefficients.
+// its port's coefficients. doc/joints.md has the method, and says exactly what solid a node is.
 #pragma once
 
 #include "joint/body.h"
@@ -9,11 +9,15 @@
 // Reduced shapes, shared between congruent joints. It must outlive the bodies made from it.
 typedef struct IsoSolidJointCache IsoSolidJointCache;
 
+#define ISO_MAX_JOINT_FIDELITY 7
+
 // `fidelity` counts from 1; 0 asks for the default.
 IsoSolidJointCache *IsoSolidJointCacheCreate(int fidelity);
 void IsoSolidJointCacheDestroy(IsoSolidJointCache *cache);
+int IsoSolidJointCacheCountShapes(const IsoSolidJointCache *cache);
 
-// `kinds` is the structure's list, which the ports index. Returns NULL with `error` set if the shape cannot be reduced.
+// `kinds` is the structure's list, which the ports index; it must outlive the cache. The joint needs two ports or more.
+// Returns NULL if the shape cannot be reduced, with the cause in `error` as a phrase about the joint.
 IsoJointBody *IsoSolidJointCreate(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                                   const IsoMaterial *material, IsoError *error);
 

@@ -1,0 +1,46 @@
+// A solid joint at finite strain and rotation.
+//
+// Let X_a be the ports' reference coefficients about their centroid, and u_a their displacements. The affine map that
+// fits them best over the ports' faces has the gradient F = I + H, H = sum_a u_a (x) g_a, and the strain E. With w_a
+// what that map leaves of u_a, the pseudo-displacement
+//
+//   v_a = E X_a + F^T w_a
+//
+// is unchanged by rigid motion, and is a quadratic function of u. Its small strain is the Green-Lagrange strain of u,
+// but for the square of the gradient of w. So the joint's energy is that of linear elasticity in v.
+#pragma once
+
+#include "joint/solid_cache.h"
+
+// Where a port's functions begin, in the joint and in its shape, and how the former combine into the latter.
+typedef struct {
+  int count, first, shape_first;
+  double *mixing;  // [count][count]
+} IsoPortMap;
+
+typedef struct {
+  IsoJointBody base;
+  IsoSolidJointCache *cache;
+  IsoShapePlacement placement;
+  IsoPortMap *ports;
+  double centroid[3];      // from the node
+  double (*reference)[3];  // X_a
+  double (*fit)[3];        // g_a
+  double *shares;          // of each coefficient in the mean displacement
+} IsoSolidBody;
+
+typedef struct {
+  double mean[3];
+  double gradient[9], strain[9];  // H and E, by rows
+  double deformation[9];          // F
+} IsoAffineFit;
+
+// `pseudo` is v, [num_functions][3].
+IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacement, double *pseudo);
+// From v to the unknowns of the body's shape.
+void IsoSolidBodyToShape(const IsoSolidBody *body, const double *pseudo, double *unknowns);
+
+bool IsoSolidBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
+                          double *force, double *tangent);
+void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
+                      IsoDrawing *drawing);

@@ -1,0 +1,161 @@
+// Draws each stub's cell as slices from its axis, or its bore, to its bare mantle.
+#include <cblas.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "joint/solid_body.h"
+#include "joint/solid_cell.h"
+#include "material/law.h"
+
+enum { LAYERS = 2 };
+
+static const double WIDEST_SLICE = 0.5, TOLERANCE = 1e-7;
+
+typedef struct {
+  const IsoSolidBody *body;
+  const double *position;
+  IsoAffineFit fit;
+  double inverse[9];  // of F
+  int index;          // of the stub, in the shape
+  const IsoStub *stub;
+  double *field;  // of its cell
+  IsoDrawing *drawing;
+} Painter;
+
+// v and the Green-Lagrange strain, as a matrix, in the joint's own axes.
+static void EvaluateField(const Painter *painter, const double point[3], double pseudo[3], double strain[9]) {
+  const IsoShapePlacement *placement = &painter->body->placement;
+  const int degree = placement->shape->degree, count = IsoCountCellFunctions(degree);
+  double values[ISO_MAX_CELL_FUNCTIONS], own[3], voigt[6];
+  IsoCellFunctions(painter->stub, degree, point, values, NULL);
+  cblas_dgemv(CblasRowMajor, CblasTrans, count, 3, placement->scale, painter->field, 3, values, 1, 0, own, 1);
+  cblas_dgemv(CblasRowMajor, CblasTrans, IsoCountCellFunctions(degree - 1), 6, 1, painter->field + 3 * (size_t)count, 6,
+              values, 1, 0, voigt, 1);
+  IsoMultiplyVector(placement->rotation, own, pseudo);
+  for (int entry = 0; entry < 9; entry++) {
+    const double *left = placement->rotation + (entry - entry % 3),
+                 *right = placement->rotation + 3 * (size_t)(entry % 3);
+    strain[entry] = 0;
+    for (int v = 0; v < 6; v++) {
+      const int k = ISO_VOIGT_PAIR[v][0], l = ISO_VOIGT_PAIR[v][1];
+      strain[entry] += voigt[v] * (left[k] * right[l] + left[l] * right[k]) / 2;
+    }
+  }
+}
+
+static IsoPointState CreateState(const Painter *painter, const double tensor[9]) {
+  double strain[6], stress[6], tangent[36], energy, gradient[9] = {0};
+  for (int v = 0; v < 6; v++) strain[v] = (v < 3 ? 1 : 2) * tensor[3 * ISO_VOIGT_PAIR[v][0] + ISO_VOIGT_PAIR[v][1]];
+  const IsoMaterial *material = &painter->body->base.material;
+  const IsoMaterialPoints points = {
+      .count = 1, .strain = strain, .energy = &energy, .stress = stress, .tangent = tangent};
+  // The strain in a sharp crotch has no bound, and may leave the law's domain where no sample does.
+  if (!material->law->evaluate(material, &points)) ISO_SVK.evaluate(material, &points);
+  // F + grad(w), without the small turn against the rest of the joint.
+  for (int entry = 0; entry < 9; entry++) {
+    const int i = entry / 3, j = entry % 3;
+    for (int k = 0; k < 3; k++) {
+      gradient[entry] += painter->inverse[3 * k + i] * ((k == j) + painter->fit.strain[3 * k + j] + tensor[3 * k + j]);
+    }
+  }
+  return IsoPointStateCreate(strain, stress, gradient);
+}
+
+// At s foot + t axis. The displacement is mean + H X + w, with w = F^-T (v - E X).
+static int64_t AddPoint(const Painter *painter, const double foot[3], double s, double t) {
+  const IsoSolidBody *body = painter->body;
+  double point[3], arm[3], pseudo[3], strain[9], affine[3];
+  for (int d = 0; d < 3; d++) point[d] = s * foot[d] + t * painter->stub->axis[d];
+  EvaluateField(painter, point, pseudo, strain);
+  IsoDrawingPoint drawn = {.state = CreateState(painter, strain)};
+  IsoMultiplyVector(body->placement.rotation, point, arm);
+  for (int d = 0; d < 3; d++) {
+    drawn.position[d] = painter->position[d] + body->placement.scale * arm[d];
+    arm[d] = body->placement.scale * arm[d] - body->centroid[d];
+  }
+  IsoMultiplyVector(painter->fit.strain, arm, affine);
+  for (int d = 0; d < 3; d++) pseudo[d] -= affine[d];
+  IsoMultiplyTransposed(painter->inverse, pseudo, drawn.displacement);
+  IsoMultiplyVector(painter->fit.gradient, arm, affine);
+  for (int d = 0; d < 3; d++) drawn.displacement[d] += painter->fit.mean[d] + affine[d];
+  return IsoDrawingAddPoint(painter->drawing, &drawn);
+}
+
+// The drawing's points on one bare stretch of a mantle line, and on its image at the bore.
+typedef struct {
+  int64_t inner[LAYERS + 1], outer[LAYERS + 1];
+} Rib;
+
+// Without a bore, all ribs of a stretch share the inner points of `before`.
+static Rib AddRib(const Painter *painter, const IsoMantleLine *line, int end, const Rib *before) {
+  const double bore = painter->stub->bore, from = line->ends[end].t, to = line->ends[end + 1].t;
+  const double inner_to = end + 2 == line->num_ends ? to : bore * to;
+  Rib rib;
+  for (int layer = 0; layer <= LAYERS; layer++) {
+    const double share = (double)layer / LAYERS;
+    rib.outer[layer] = AddPoint(painter, line->foot, 1, from + share * (to - from));
+    rib.inner[layer] = before && bore == 0
+                           ? before->inner[layer]
+                           : AddPoint(painter, line->foot, bore, (1 - share) * bore * from + share * inner_to);
+  }
+  return rib;
+}
+
+// (radius, angle, t) is right-handed from rib `a` to rib `b`.
+static void AddSlice(const Painter *painter, const Rib *a, const Rib *b) {
+  for (int k = 0; k < LAYERS; k++) {
+    const IsoDrawingCell brick = {ISO_CELL_HEXAHEDRON,
+                                  -1,
+                                  {a->inner[k], a->outer[k], b->outer[k], b->inner[k], a->inner[k + 1], a->outer[k + 1],
+                                   b->outer[k + 1], b->inner[k + 1]}};
+    const IsoDrawingCell wedge = {
+        ISO_CELL_WEDGE, -1, {a->inner[k], b->outer[k], a->outer[k], a->inner[k + 1], b->outer[k + 1], a->outer[k + 1]}};
+    IsoDrawingAddCell(painter->drawing, painter->stub->bore > 0 ? &brick : &wedge);
+  }
+}
+
+static void DrawArc(const Painter *painter, IsoMantleArc arc) {
+  const IsoShapePlacement *placement = &painter->body->placement;
+  const double from = arc.from + TOLERANCE, width = arc.to - arc.from - 2 * TOLERANCE;
+  const int slices = 1 + (int)(width / WIDEST_SLICE);
+  const bool is_right_handed = painter->stub->jacobian * IsoDeterminant(placement->rotation) > 0;
+  Rib ribs[ISO_MAX_PORTS + 1];
+  int num_ends = 0;
+  for (int slice = 0; slice <= slices; slice++) {
+    IsoMantleLine line;
+    IsoStubsTraceLine(&placement->shape->stubs, painter->index, from + width * slice / slices, &line);
+    const bool continues = line.num_ends == num_ends;
+    num_ends = line.num_ends;
+    for (int end = 0; end < num_ends; end += 2) {
+      Rib *before = &ribs[end / 2];
+      const Rib rib = AddRib(painter, &line, end, continues ? before : NULL);
+      if (continues) AddSlice(painter, is_right_handed ? before : &rib, is_right_handed ? &rib : before);
+      *before = rib;
+    }
+  }
+}
+
+void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
+                      IsoDrawing *drawing) {
+  const IsoSolidBody *body = (const IsoSolidBody *)base;
+  const IsoSolidShape *shape = body->placement.shape;
+  const int n = shape->size, field_size = IsoSolidShapeCellFieldSize(shape);
+  const double *fields = IsoSolidJointCacheGetFields(body->cache, body->placement.entry);
+  double *pseudo = IsoAllocate(2 * (size_t)n + field_size, sizeof(double)), *unknowns = pseudo + n;
+  Painter painter = {.body = body, .position = position, .field = unknowns + n, .drawing = drawing};
+  painter.fit = IsoSolidBodyFit(body, displacement, pseudo);
+  IsoInvert(painter.fit.deformation, painter.inverse);
+  IsoSolidBodyToShape(body, pseudo, unknowns);
+  for (painter.index = 0; painter.index < shape->stubs.count; painter.index++) {
+    painter.stub = &shape->stubs.stubs[painter.index];
+    cblas_dgemv(CblasRowMajor, CblasNoTrans, field_size, n, 1, fields + (size_t)painter.index * field_size * n, n,
+                unknowns, 1, 0, painter.field, 1);
+    IsoMantleArc arcs[ISO_MAX_ARCS];
+    const int num_arcs = IsoStubsFindArcs(&shape->stubs, painter.index, TOLERANCE, arcs);
+    for (int a = 0; a < num_arcs; a++) {
+      if (arcs[a].to - arcs[a].from > 100 * TOLERANCE) DrawArc(&painter, arcs[a]);
+    }
+  }
+  free(pseudo);
+}

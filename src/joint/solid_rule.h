@@ -1,0 +1,28 @@
+// Quadrature over the cell of one stub, and over the surfaces where it meets other cells.
+#pragma once
+
+#include "joint/solid_stubs.h"
+
+// Polynomials on the cells go up to this degree.
+#define ISO_MAX_CELL_DEGREE 9
+
+typedef struct {
+  double position[3];
+  double weight;     // a volume or an area
+  double normal[3];  // on a surface: unit, out of the cell
+  int neighbour;     // on a surface: the cell beyond
+} IsoCellPoint;
+
+typedef struct {
+  int count, capacity;
+  IsoCellPoint *points;
+} IsoCellPoints;
+
+// Free both lists of points.
+typedef struct {
+  IsoCellPoints volume, surface;
+  double overrun;  // the most by which other stubs reach past the port
+} IsoCellRule;
+
+// For products of two polynomials of `degree` on the surfaces, and of their gradients in the volume.
+IsoCellRule IsoCellRuleCreate(const IsoStubs *stubs, int index, int degree);
