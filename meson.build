@@ -8,14 +8,22 @@ add_project_arguments('-D_XOPEN_SOURCE=700', '-fno-math-errno', '-ffp-contract=f
 
 subdir('dependencies')
 includes = include_directories(fs.is_dir('include') ? ['src', 'include'] : ['src'])
-run_path = ':'.join([get_option('prefix') / get_option('libdir')] + library_folders)
+run_path = ':'.join(['$ORIGIN/..' / get_option('libdir')] + library_folders)
 
 subdir('src')
 if fs.exists('src/main.c')
   executable('isobeam', 'src/main.c', dependencies: isobeam_dep, install: true, install_rpath: run_path)
 endif
-subdir('tests/unit')
+if get_option('tests')
+  subdir('tests/unit')
+endif
 
+install_data('scripts/isobeam-plot', 'scripts/isobeam-render', install_dir: get_option('bindir'),
+             install_mode: 'rwxr-xr-x')
+install_man('doc/isobeam.1')
+install_subdir('inputs', install_dir: get_option('datadir') / 'isobeam')
+install_subdir('doc', install_dir: get_option('datadir') / 'doc/isobeam', strip_directory: true,
+               exclude_files: 'isobeam.1')
 if fs.is_dir('include')
   install_subdir('include/isobeam', install_dir: get_option('includedir'))
 endif

@@ -2,6 +2,8 @@ sources += files(
   'card.c',
   'file.c',
   'json.c',
+  'sampler.c',
+  'wrap.c',
 )
 if import('fs').exists('../run.c')
   sources += files(
@@ -12,11 +14,9 @@ if import('fs').exists('../run.c')
     'hdf.c',
     'painter.c',
     'provenance.c',
-    'sampler.c',
     'series.c',
     'spline_group.c',
     'state_index.c',
     'table.c',
-    'wrap.c',
   )
 endif

@@ -2,7 +2,9 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'beam',
+  'json',
   'material',
+  'sampler',
   'section',
   'spline',
 ]
