@@ -12,6 +12,7 @@ sources += files(
   'read_material.c',
   'read_place.c',
   'read_section.c',
+  'read_solid.c',
   'settings.c',
   'structure.c',
   'sweep.c',

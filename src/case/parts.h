@@ -25,6 +25,12 @@ IsoSection IsoReadSection(IsoReader *reader, const IsoNode *node, const IsoEleme
 // A `cell` that is a map: a graph written out, or a file.
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input);
 IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input);
+// The `solid` of the beam `owner`.
+void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam);
+// 0 to 5 for umin, umax to wmax; else -1.
+int IsoFindSolidFace(const char *word);
+// Refuses a place on a beam unless that face is an end of it.
+void IsoCheckSolidFace(IsoReader *reader, const IsoCase *input, const IsoPlace *place, int face);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);
 
 // A path relative to the case file.

@@ -32,7 +32,6 @@ static void ReadArc(IsoReader *reader, const IsoNode *node, IsoBeam *beam) {
 }
 
 static void ReadShape(IsoReader *reader, const IsoNode *map, IsoBeam *beam) {
-  IsoRequireOneOf(reader, map, ISO_WORDS("line", "polyline", "arc"));
   if (IsoHasLength(reader, IsoFind(map, "line"), 2, "2 points")) ReadPoints(reader, IsoFind(map, "line"), beam);
   if (IsoFind(map, "polyline")) ReadPoints(reader, IsoFind(map, "polyline"), beam);
   if (IsoFind(map, "arc")) ReadArc(reader, IsoFind(map, "arc"), beam);
@@ -40,13 +39,17 @@ static void ReadShape(IsoReader *reader, const IsoNode *map, IsoBeam *beam) {
 }
 
 static void ReadBeam(IsoReader *reader, const IsoNode *root, const IsoNode *node, const IsoCase *input, IsoBeam *beam) {
-  const IsoNode *map = IsoGetMap(
-      reader, node,
-      ISO_WORDS("name", "line", "polyline", "arc", "patches", "section", "taper", "up", "elements", "material"));
+  const IsoNode *map = IsoGetMap(reader, node,
+                                 ISO_WORDS("name", "line", "polyline", "arc", "solid", "patches", "section", "taper",
+                                           "up", "elements", "material"));
   beam->source = node->source;
   beam->name = IsoArenaCopyText(reader->arena, IsoGetText(reader, IsoRequire(reader, map, "name"), ""));
-  ReadShape(reader, map, beam);
-  beam->section = IsoReadSection(reader, IsoRequire(reader, map, "section"), &input->element, false);
+  if (IsoRequireOneOf(reader, map, ISO_WORDS("line", "polyline", "arc", "solid")) == 3) {
+    IsoReadSolid(reader, map, input, beam);
+  } else {
+    ReadShape(reader, map, beam);
+    beam->section = IsoReadSection(reader, IsoRequire(reader, map, "section"), &input->element, false);
+  }
   beam->taper = IsoGetNumber(reader, IsoFind(map, "taper"), ISO_POSITIVE, 1);
   beam->has_up = IsoFind(map, "up");
   ReadDirection(reader, IsoFind(map, "up"), beam->up);

@@ -17,8 +17,9 @@ static char *FindBeam(IsoReader *reader, const char *name, IsoSource source, con
 static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *input, IsoPlace *place) {
   char *name = IsoArenaCopyText(reader->arena, text), *dot = strrchr(name, '.'), *at = strrchr(name, '@');
   place->type = ISO_PLACE_BEAM;
-  if (dot && (IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
-    place->fraction = IsoSameWord(dot, ".end");
+  const int face = dot ? IsoFindSolidFace(dot + 1) : -1;
+  if (dot && (face >= 0 || IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
+    place->fraction = face % 2 == 1 || IsoSameWord(dot, ".end");
     *dot = '\0';
   } else if (at && IsoParseNumber(IsoTrim(at + 1), &place->fraction) && place->fraction >= 0 && place->fraction <= 1) {
     *at = '\0';
@@ -29,13 +30,22 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
     return;
   }
   place->name = FindBeam(reader, IsoTrim(name), place->source, input);
+  if (face >= 0) IsoCheckSolidFace(reader, input, place, face);
+}
+
+#define FACE_NAMES ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary")
+
+static bool IsFaceName(const char *text) {
+  for (const char *const *name = FACE_NAMES; *name; name++) {
+    if (IsoSameWord(text, *name)) return true;
+  }
+  return false;
 }
 
 static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
   IsoNode named = *node;
   named.key = "place";
-  const int index =
-      IsoGetChoice(reader, &named, ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary"), 0);
+  const int index = IsoGetChoice(reader, &named, FACE_NAMES, 0);
   place->type = index < 6 ? ISO_PLACE_FACE : ISO_PLACE_BOUNDARY;
   place->face = index % 6;
   if (IsoCaseIsPeriodic(input)) {
@@ -65,7 +75,7 @@ IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *inp
     IsoRefuse(reader, node->source, "a place is not a list; for a point write {node: [x, y, z]}");
   } else if (node->type == ISO_NODE_MAP) {
     ReadRegion(reader, node, &place);
-  } else if (input->has_lattice) {
+  } else if (input->has_lattice || IsFaceName(node->text)) {
     ReadFace(reader, node, input, &place);
   } else {
     ReadBeamPlace(reader, node->text, input, &place);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "spline/axis.h"
+#include "base/tensor.h"
 #include "spline/quadrature.h"
 
 double IsoUnitShapeArea(IsoShape shape, double bore) { return shape == ISO_RECTANGLE ? 4 : M_PI * (1 - bore * bore); }
@@ -35,25 +35,64 @@ void IsoLineFunctions(int degree, int elements, double x, double values[], doubl
   IsoAxisDestroy(&axis);
 }
 
+static bool HasOwnLines(const IsoSectionSpace *space) { return space->lines[0].num_stations > 0; }
+
+static int CountCells(const IsoSectionSpace *space, int direction) {
+  return HasOwnLines(space) ? IsoAxisCountElements(&space->lines[direction]) : space->elements;
+}
+
+static int CountLineFunctions(const IsoSectionSpace *space, int direction) {
+  if (!HasOwnLines(space)) return space->degree + space->elements;
+  return space->lines[direction].num_stations - space->closed[direction];
+}
+
+// 1, the nearest that a rational basis has to x, and its inner functions. A closed line does without the second, the
+// only one that differs at its two ends.
+static void EvaluateLine(const IsoSectionSpace *space, int direction, double x, double values[], double derivatives[]) {
+  if (!HasOwnLines(space)) {
+    IsoLineFunctions(space->degree, space->elements, x, values, derivatives);
+    return;
+  }
+  const IsoAxis *line = &space->lines[direction];
+  const int first = IsoAxisFindElement(line, (x + 1) / 2), is_open = !space->closed[direction];
+  double basis[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
+  IsoAxisEvaluate(line, first, (x + 1) / 2, basis, slope);
+  for (int i = 0; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
+  values[0] = 1;
+  for (int i = first; i <= first + line->degree; i++) {
+    const double abscissa = is_open ? 2 * IsoAxisGreville(line, i) - 1 : 0;
+    values[1] += abscissa * basis[i - first];
+    derivatives[1] += abscissa * slope[i - first] / 2;
+    if (i == 0 || i == line->num_stations - 1) continue;
+    values[i + is_open] = basis[i - first];
+    derivatives[i + is_open] = slope[i - first] / 2;
+  }
+}
+
 // Products of line functions, in growing squares so that 1, eta, zeta, eta zeta come first.
 static void EvaluateRaw(const IsoSectionSpace *space, double eta, double zeta, double *raw) {
   const int n = space->num_functions;
-  double f[ISO_MAX_LINE_FUNCTIONS], df[ISO_MAX_LINE_FUNCTIONS], g[ISO_MAX_LINE_FUNCTIONS], dg[ISO_MAX_LINE_FUNCTIONS];
-  IsoLineFunctions(space->degree, space->elements, eta, f, df);
-  IsoLineFunctions(space->degree, space->elements, zeta, g, dg);
-  for (int a = 0; a < n; a++) {
-    const int shell = (int)sqrt(a + 0.5), along = a - shell * shell;
+  double f[ISO_MAX_SOLID_LINE_FUNCTIONS], df[ISO_MAX_SOLID_LINE_FUNCTIONS];
+  double g[ISO_MAX_SOLID_LINE_FUNCTIONS], dg[ISO_MAX_SOLID_LINE_FUNCTIONS];
+  EvaluateLine(space, 0, eta, f, df);
+  EvaluateLine(space, 1, zeta, g, dg);
+  for (int a = 0, index = 0; a < n; index++) {
+    const int shell = (int)sqrt(index + 0.5), along = index - shell * shell;
     const int i = along < shell ? shell : along - shell, j = along < shell ? along : shell;
+    if (i >= CountLineFunctions(space, 0) || j >= CountLineFunctions(space, 1)) continue;
     raw[a] = f[i] * g[j];
     raw[n + a] = df[i] * g[j];
-    raw[2 * n + a] = f[i] * dg[j];
+    raw[2 * n + a++] = f[i] * dg[j];
   }
 }
+
+// The first four standard functions are orthogonal by symmetry, and stay exactly as they are.
+static int FirstMixed(const IsoSectionSpace *space) { return HasOwnLines(space) ? 1 : 4; }
 
 void IsoSectionSpaceEvaluate(const IsoSectionSpace *space, double eta, double zeta, double *values) {
   const int n = space->num_functions;
   EvaluateRaw(space, eta, zeta, values);
-  for (int a = n - 1; a > 3; a--) {
+  for (int a = n - 1; a >= FirstMixed(space); a--) {
     for (int b = 0; b < a; b++) {
       for (int d = 0; d < 3; d++) values[d * n + a] += space->mixing[a * n + b] * values[d * n + b];
     }
@@ -68,20 +107,29 @@ static void AllocateRule(IsoSectionSpace *space, int num_cells, int cell_points)
   space->weights = IsoAllocate((size_t)space->num_points, sizeof(double));
 }
 
-static double CellCenter(const IsoSectionSpace *space, int cell, int direction) {
-  return (2.0 * (direction ? cell / space->elements : cell % space->elements) + 1) / space->elements - 1;
+typedef struct {
+  double center, half;
+} Extent;
+
+static Extent CellExtent(const IsoSectionSpace *space, int cell, int direction) {
+  const int index = direction ? cell / CountCells(space, 0) : cell % CountCells(space, 0);
+  if (!HasOwnLines(space)) return (Extent){(2.0 * index + 1) / space->elements - 1, 1.0 / space->elements};
+  double interval[2];
+  IsoAxisGetElement(&space->lines[direction], index, interval);
+  return (Extent){interval[0] + interval[1] - 1, interval[1] - interval[0]};
 }
 
-static void SetSquareRule(IsoSectionSpace *space) {
-  const int order = space->degree + 1;
-  double points[ISO_MAX_DEGREE + 1], weights[ISO_MAX_DEGREE + 1];
+static void SetSquareRule(IsoSectionSpace *space, int order) {
+  double points[ISO_MAX_DEGREE + 2], weights[ISO_MAX_DEGREE + 2];
   IsoGaussRule(order, points, weights);
-  AllocateRule(space, space->elements * space->elements, order * order);
+  AllocateRule(space, CountCells(space, 0) * CountCells(space, 1), order * order);
   for (int q = 0; q < space->num_points; q++) {
     const int index[2] = {q % order, q / order % order};
-    space->weights[q] = weights[index[0]] * weights[index[1]] / space->num_cells;
+    space->weights[q] = 1;
     for (int d = 0; d < 2; d++) {
-      space->points[2 * q + d] = CellCenter(space, q / space->cell_points, d) + points[index[d]] / space->elements;
+      const Extent extent = CellExtent(space, q / space->cell_points, d);
+      space->points[2 * q + d] = extent.center + extent.half * points[index[d]];
+      space->weights[q] *= extent.half * weights[index[d]];
     }
   }
 }
@@ -113,7 +161,7 @@ static double MeanProduct(const IsoSectionSpace *space, int a, int b) {
   return sum / IsoUnitShapeArea(space->shape, space->bore);
 }
 
-// Gram-Schmidt. The first four functions are orthogonal by symmetry, and stay exactly as they are.
+// Gram-Schmidt.
 static void Tabulate(IsoSectionSpace *space) {
   const size_t n = (size_t)space->num_functions;
   space->values = IsoAllocate(3 * n * space->num_points, sizeof(double));
@@ -125,7 +173,7 @@ static void Tabulate(IsoSectionSpace *space) {
   }
   for (int a = 0; a < (int)n; a++) {
     space->mixing[a * n + a] = 1;
-    for (int b = 0; a > 3 && b < a; b++) {
+    for (int b = 0; a >= FirstMixed(space) && b < a; b++) {
       const double share = MeanProduct(space, a, b) / space->norms[b];
       for (int c = 0; c <= b; c++) space->mixing[a * n + c] -= share * space->mixing[b * n + c];
       for (int row = 0; row < 3 * space->num_points; row++) {
@@ -135,7 +183,8 @@ static void Tabulate(IsoSectionSpace *space) {
     space->norms[a] = MeanProduct(space, a, a);
   }
   for (int c = 0; c < space->num_cells; c++) {
-    IsoSectionSpaceEvaluate(space, CellCenter(space, c, 0), CellCenter(space, c, 1), space->centers + 3 * n * c);
+    IsoSectionSpaceEvaluate(space, CellExtent(space, c, 0).center, CellExtent(space, c, 1).center,
+                            space->centers + 3 * n * c);
   }
 }
 
@@ -145,9 +194,10 @@ static void SetEnhancedModes(IsoSectionSpace *space) {
   space->num_modes = IsAxisymmetric(space) ? 6 : 5;
   space->modes = IsoAllocate(3 * (size_t)space->num_points * space->num_modes, sizeof(double));
   for (int q = 0; q < space->num_points; q++) {
-    const int cell = q / space->cell_points;
-    const double eta = (space->points[2 * q] - CellCenter(space, cell, 0)) * space->elements;
-    const double zeta = (space->points[2 * q + 1] - CellCenter(space, cell, 1)) * space->elements;
+    const Extent across = CellExtent(space, q / space->cell_points, 0),
+                 up = CellExtent(space, q / space->cell_points, 1);
+    const double eta = (space->points[2 * q] - across.center) / across.half;
+    const double zeta = (space->points[2 * q + 1] - up.center) / up.half;
     double(*modes)[3] = (double(*)[3])space->modes + (size_t)q * space->num_modes;
     modes[0][0] = modes[2][2] = eta;
     modes[1][1] = modes[3][2] = zeta;
@@ -166,7 +216,7 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
   space->elements = shape == ISO_RECTANGLE ? elements : 1;
   space->num_functions = IsAxisymmetric(space) ? 3 : (degree + space->elements) * (degree + space->elements);
   if (shape == ISO_RECTANGLE) {
-    SetSquareRule(space);
+    SetSquareRule(space, degree + 1);
   } else {
     SetDiscRule(space);
   }
@@ -180,8 +230,59 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
   return space;
 }
 
+static bool IsUniform(const IsoAxis *line, int elements) {
+  IsoAxis uniform = IsoAxisCreateUniform(line->degree, elements);
+  const bool is_uniform = IsoAxesMatch(line, &uniform, 1e-12);
+  IsoAxisDestroy(&uniform);
+  return is_uniform;
+}
+
+IsoSectionSpace *IsoSectionSpaceCreateFromAxes(const IsoAxis lines[2], const bool closed[2]) {
+  const int degree = lines[0].degree;
+  const int elements = (int)fmax(IsoAxisCountElements(&lines[0]), IsoAxisCountElements(&lines[1]));
+  const bool is_standard = !closed[0] && !closed[1] && IsUniform(&lines[0], elements) && IsUniform(&lines[1], elements);
+  if (is_standard && degree + elements <= ISO_MAX_LINE_FUNCTIONS) {
+    return IsoSectionSpaceCreate(ISO_RECTANGLE, 0, degree, elements);
+  }
+  IsoSectionSpace *space = IsoAllocate(1, sizeof *space);
+  *space = (IsoSectionSpace){.shape = ISO_RECTANGLE, .degree = degree, .elements = elements, .shear_factor = 1};
+  for (int d = 0; d < 2; d++) {
+    space->lines[d] = IsoAxisCopy(&lines[d]);
+    space->closed[d] = closed[d];
+  }
+  space->num_functions = CountLineFunctions(space, 0) * CountLineFunctions(space, 1);
+  // No Gauss rule is exact for rational functions. One more point brings the area of a circle within 1e-5.
+  SetSquareRule(space, degree + 1 + (IsoAxisIsRational(&lines[0]) || IsoAxisIsRational(&lines[1])));
+  Tabulate(space);
+  SetEnhancedModes(space);
+  return space;
+}
+
 bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b) {
+  for (int d = 0; d < 2; d++) {
+    if (a->closed[d] != b->closed[d] || !IsoAxesMatch(&a->lines[d], &b->lines[d], 1e-6)) return false;
+  }
   return a->shape == b->shape && fabs(a->bore - b->bore) < 1e-9 && a->degree == b->degree && a->elements == b->elements;
+}
+
+double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *mean) {
+  const int n = space->num_functions;
+  double area = 0;
+  for (int a = 0; mean && a < n; a++) mean[a] = 0;
+  for (int q = 0; q < space->num_points; q++) {
+    const double *values = space->values + 3 * (size_t)n * q;
+    double tangents[2][3] = {{0}}, normal[3];
+    for (int a = 1; a < n; a++) {
+      for (int e = 0; e < 6; e++) tangents[e / 3][e % 3] += values[(1 + e / 3) * n + a] * station[3 * a + e % 3];
+    }
+    IsoCross(tangents[0], tangents[1], normal);
+    const double share = space->weights[q] * IsoNorm(normal);
+    area += share;
+    for (int a = 0; mean && a < n; a++) mean[a] += share * values[a];
+  }
+  // What is left of an exact zero is rounding, and would only fill matrices.
+  for (int a = 0; mean && a < n; a++) mean[a] = fabs(mean[a]) > 1e-14 * area ? mean[a] / area : 0;
+  return area;
 }
 
 void IsoSectionSpaceDestroy(IsoSectionSpace *space) {
@@ -189,5 +290,6 @@ void IsoSectionSpaceDestroy(IsoSectionSpace *space) {
   double *arrays[] = {space->points, space->weights, space->values, space->centers,
                       space->norms,  space->modes,   space->mixing};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  for (int d = 0; d < 2; d++) IsoAxisDestroy(&space->lines[d]);
   free(space);
 }

@@ -7,6 +7,8 @@
 
 #include <stdbool.h>
 
+#include "spline/axis.h"
+
 typedef enum { ISO_RECTANGLE, ISO_CIRCLE, ISO_ELLIPSE, ISO_TUBE } IsoShape;
 
 typedef struct {
@@ -35,20 +37,32 @@ typedef struct {
   double *modes;               // [num_points][num_modes][3]: eta eta, zeta zeta, 2 eta zeta
   double shear_factor;         // Timoshenko's factor where the functions cannot warp under shear; else 1
   double *mixing;              // [num_functions][num_functions]: from the raw functions to the orthogonal ones
+  // Of a NURBS solid: its own bases on [0, 1] along eta and zeta, and whether each closes on itself, as around a tube.
+  // Otherwise these have no stations.
+  IsoAxis lines[2];
+  bool closed[2];
 } IsoSectionSpace;
 
 // Only rectangles take more than one element.
 IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, int elements);
+// The span of the products of two rational bases of one degree, on [0, 1], with up to ISO_MAX_SOLID_LINE_FUNCTIONS
+// stations each. The shape is the square, and `elements` is the larger count. Only function 0 is sure to be as above:
+// the first coefficient of a field is its mean over the square, which is not that over the true section.
+IsoSectionSpace *IsoSectionSpaceCreateFromAxes(const IsoAxis lines[2], const bool closed[2]);
 void IsoSectionSpaceDestroy(IsoSectionSpace *space);
 // `values` is [3][num_functions], as in the tables.
 void IsoSectionSpaceEvaluate(const IsoSectionSpace *space, double eta, double zeta, double *values);
 // Whether two spaces have the same functions on the same unit shape.
 bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b);
 
+// The true area of the section that a station, [num_functions][3], describes. `mean`, [num_functions], may be NULL; it
+// receives the mean of each function over that area, and so the weights that give the mean of a field.
+double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *mean);
 double IsoUnitShapeArea(IsoShape shape, double bore);
 double IsoSectionArea(const IsoSection *section);
 
 #define ISO_MAX_LINE_FUNCTIONS 16
+#define ISO_MAX_SOLID_LINE_FUNCTIONS 64
 
 // 1, x, and the inner B-splines on [-1, 1]: degree + elements functions, at most ISO_MAX_LINE_FUNCTIONS.
 void IsoLineFunctions(int degree, int elements, double x, double values[], double derivatives[]);

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "geometry/patch.h"
+#include "geometry/solid_patch.h"
 #include "geometry/sweep.h"
 
 enum { DEFAULT_DEGREE = 4, WIDTH = sizeof(IsoSweepStation) / sizeof(double) };
@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
   int count;
-  Plan *plans;
+  Plan *plans;  // of the beams that are not solids
   double extent, tolerance;
 } Layout;
 
@@ -37,8 +37,15 @@ static double HalfThickness(const IsoBeam *beam) {
 }
 
 // Points meet if they agree to the digits that people type, and lie well within the thinnest section and shortest leg.
-static void Measure(Layout *layout) {
+static void Measure(Layout *layout, int num_beams, const IsoBeam beams[]) {
   double smallest = INFINITY;
+  for (int b = 0; b < num_beams; b++) {
+    for (int d = 0; d < 3 && beams[b].shape == ISO_BEAM_SOLID; d++) {
+      const double length = IsoSolidPolygonLength(&beams[b].solid, d);
+      smallest = fmin(smallest, length / 2);
+      layout->extent = fmax(layout->extent, length);
+    }
+  }
   for (int b = 0; b < layout->count; b++) {
     const IsoSweep *sweep = &layout->plans[b].sweep;
     const double *origin = layout->plans[0].sweep.corners[0].vectors[0];
@@ -128,36 +135,38 @@ static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], Is
   }
 }
 
-// Enough for a beam that rolls into a full circle, or an arc that unrolls; and no piece gets less than a quarter of it.
-static int DefaultElements(const IsoSweep *sweep, int degree, double share) {
+// Enough for a beam that rolls into a full circle.
+static int DefaultElements(int degree) {
   static const int PER_BEAM[] = {128, 64, 24, 16};
-  const int count = PER_BEAM[(degree < DEFAULT_DEGREE ? degree : DEFAULT_DEGREE) - 1];
-  return (int)ceil(count * fmax(0.25, share * fmax(1, sweep->angle / M_PI)) - 1e-9);
+  return PER_BEAM[(degree < DEFAULT_DEGREE ? degree : DEFAULT_DEGREE) - 1];
 }
 
-static double ElementLength(const Cut *cut) { return (cut[1].fraction - cut->fraction) / cut->elements; }
-
-// Each further element goes to the piece whose elements are longest.
+// By default, an arc gets a beam's elements for each half turn, and no piece gets less than a quarter of them.
 static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
-  const IsoBeam *beam = plan->sweep.beam;
-  Cut *const end = plan->cuts + plan->num_cuts - 1;
-  int total = 0;
-  for (Cut *cut = plan->cuts; cut < end; cut++) {
-    cut->elements = beam->elements ? IsoSweepLeastElements(&plan->sweep, cut->fraction, cut[1].fraction)
-                                   : DefaultElements(&plan->sweep, degree, cut[1].fraction - cut->fraction);
-    total += cut->elements;
+  const IsoSweep *sweep = &plan->sweep;
+  const int count = plan->num_cuts - 1, asked = sweep->beam->elements;
+  double *lengths = IsoAllocate((size_t)count, sizeof(double));
+  int *elements = IsoAllocate((size_t)count, sizeof(int)), total = 0;
+  for (int c = 0; c < count; c++) {
+    lengths[c] = plan->cuts[c + 1].fraction - plan->cuts[c].fraction;
+    const double share = fmax(0.25, lengths[c] * fmax(1, sweep->angle / M_PI));
+    elements[c] =
+        asked ? IsoSweepLeastElements(sweep, 0, lengths[c]) : (int)ceil(DefaultElements(degree) * share - 1e-9);
+    total += elements[c];
   }
-  if (beam->elements && total > beam->elements) {
-    IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", beam->name, total,
-            beam->elements);
+  if (asked && total > asked) {
+    IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", sweep->beam->name, total, asked);
   }
-  for (; total < beam->elements; total++) {
-    Cut *coarsest = plan->cuts;
-    for (Cut *cut = plan->cuts; cut < end; cut++) {
-      if (ElementLength(cut) > (1 + 1e-9) * ElementLength(coarsest)) coarsest = cut;
-    }
-    coarsest->elements++;
-  }
+  IsoShareElements(count, lengths, asked, elements);
+  for (int c = 0; c < count; c++) plan->cuts[c].elements = elements[c];
+  free(lengths);
+  free(elements);
+}
+
+// A solid may wind, so by default each of its own elements is divided, up to four beams' worth.
+static int CountSolidElements(const IsoBeam *beam, int degree) {
+  const double beams = fmax(1, fmin(4, IsoAxisCountElements(&beam->solid.axes[2]) / 2.0));
+  return beam->elements ? beam->elements : (int)(beams * DefaultElements(degree));
 }
 
 // The patch from one cut to a later one.
@@ -174,8 +183,7 @@ static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *t
     IsoAxisDestroy(&next);
     free(next_net);
   }
-  for (int k = 0; k <= axis.num_stations + axis.degree; k++)
-    axis.knots[k] /= axis.knots[axis.num_stations + axis.degree];
+  IsoAxisNormalize(&axis);
   IsoPatch patch = {.kind = {.axis = axis, .material = beam->material},
                     .name = IsoCopyText(beam->name),
                     .fractions = {from->fraction, to->fraction},
@@ -217,20 +225,24 @@ IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int n
                                      const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
   IsoElementOptions options = *element;
   if (options.degree == 0) options.degree = DEFAULT_DEGREE;
-  Layout layout = {.count = num_beams, .plans = IsoAllocate((size_t)num_beams, sizeof(Plan))};
+  Layout layout = {.plans = IsoAllocate((size_t)num_beams, sizeof(Plan))};
   IsoPatchList list = {0};
   bool ok = true;
-  for (int b = 0; ok && b < num_beams; b++) ok = IsoSweepCreate(&beams[b], &layout.plans[b].sweep, notes, error);
+  for (const IsoBeam *beam = beams; ok && beam < beams + num_beams; beam++) {
+    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, options.degree), num_places,
+                                                            places, &options, &list, notes, error)
+                                       : IsoSweepCreate(beam, &layout.plans[layout.count++].sweep, notes, error);
+  }
   if (ok) {
-    Measure(&layout);
+    Measure(&layout, num_beams, beams);
     CutBeams(&layout, num_places, places, notes);
   }
-  for (int b = 0; ok && b < num_beams; b++) ok = AddPatches(&layout.plans[b], &options, &list, notes, error);
+  for (int b = 0; ok && b < layout.count; b++) ok = AddPatches(&layout.plans[b], &options, &list, notes, error);
   // A cut may have moved by the tolerance, to merge with its neighbour.
   IsoStructure *structure =
       ok ? IsoPatchStructureCreate(&list, layout.extent, 2 * layout.tolerance, notes, error) : NULL;
   IsoPatchListDestroy(&list);
-  for (int b = 0; b < num_beams; b++) {
+  for (int b = 0; b < layout.count; b++) {
     IsoSweepDestroy(&layout.plans[b].sweep);
     free(layout.plans[b].cuts);
   }

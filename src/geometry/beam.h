@@ -1,9 +1,10 @@
-// Single beams: straight, mitred or exactly circular.
+// Single beams: straight, mitred, exactly circular, or any NURBS solid.
 #pragma once
 
+#include "geometry/solid.h"
 #include "geometry/structure.h"
 
-typedef enum { ISO_BEAM_POLYLINE, ISO_BEAM_ARC } IsoBeamShape;
+typedef enum { ISO_BEAM_POLYLINE, ISO_BEAM_ARC, ISO_BEAM_SOLID } IsoBeamShape;
 
 typedef struct {
   char *name;
@@ -12,6 +13,7 @@ typedef struct {
   double (*points)[3];
   bool multi_patch;
   double start[3], center[3], axis[3], angle;  // of an arc; the angle is in degrees
+  IsoSolid solid;  // with its axis third, and right-handed. It stands for `section`, `taper` and `up` too
   IsoSection section;
   double taper;  // the section's size at the end over that at the start
   bool has_up;

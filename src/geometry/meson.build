@@ -3,5 +3,8 @@ sources += files(
   'drawing.c',
   'patch.c',
   'patch_structure.c',
+  'solid.c',
+  'solid_assemble.c',
+  'solid_patch.c',
   'sweep.c',
 )

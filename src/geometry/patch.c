@@ -13,14 +13,15 @@ void IsoPatchListAdd(IsoPatchList *list, const IsoPatch *patch) {
   list->patches[list->count++] = *patch;
 }
 
+void IsoPatchDestroy(IsoPatch *patch) {
+  IsoAxisDestroy(&patch->kind.axis);
+  IsoSectionSpaceDestroy(patch->kind.section);
+  free(patch->net);
+  free(patch->name);
+}
+
 void IsoPatchListDestroy(IsoPatchList *list) {
-  for (int p = 0; p < list->count; p++) {
-    IsoPatch *patch = &list->patches[p];
-    IsoAxisDestroy(&patch->kind.axis);
-    IsoSectionSpaceDestroy(patch->kind.section);
-    free(patch->net);
-    free(patch->name);
-  }
+  for (int p = 0; p < list->count; p++) IsoPatchDestroy(&list->patches[p]);
   free(list->patches);
   *list = (IsoPatchList){0};
 }
@@ -107,3 +108,17 @@ static Survey SurveyPatch(const IsoPatch *patch) {
 double IsoPatchVolume(const IsoPatch *patch) { return SurveyPatch(patch).volume; }
 
 bool IsoPatchIsInverted(const IsoPatch *patch) { return SurveyPatch(patch).inverted; }
+
+void IsoShareElements(int count, const double lengths[], int total, int elements[]) {
+  for (int p = 0; p < count; p++) {
+    if (elements[p] < 1) elements[p] = 1;
+    total -= elements[p];
+  }
+  for (; total > 0; total--) {
+    int coarsest = 0;
+    for (int p = 1; p < count; p++) {
+      if (lengths[p] / elements[p] > (1 + 1e-9) * lengths[coarsest] / elements[coarsest]) coarsest = p;
+    }
+    elements[coarsest]++;
+  }
+}

@@ -12,6 +12,7 @@ typedef struct {
   // An end that exists only so that a place can name it. It joins nothing but the next patch of its beam, and no box or
   // face holds it: adding a probe must not change the model.
   bool is_mark[2];
+  bool is_solid;  // its sections are any shape, not a centre and two directors
   IsoSource source;
 } IsoPatch;
 
@@ -20,6 +21,7 @@ typedef struct {
   IsoPatch *patches;
 } IsoPatchList;
 
+void IsoPatchDestroy(IsoPatch *patch);
 // The list takes over what the patch owns.
 void IsoPatchListAdd(IsoPatchList *list, const IsoPatch *patch);
 void IsoPatchListDestroy(IsoPatchList *list);
@@ -32,6 +34,10 @@ void IsoPatchEvaluate(const IsoPatch *patch, int first, double parameter, double
 double IsoPatchVolume(const IsoPatch *patch);
 // Whether the Jacobian fails to be positive inside the patch, or is negative on its surface.
 bool IsoPatchIsInverted(const IsoPatch *patch);
+
+// Raises the elements of `count` pieces, from at least one each, until they add up to `total`. Each further element
+// goes to the piece whose elements are longest.
+void IsoShareElements(int count, const double lengths[], int total, int elements[]);
 
 // Joins the ends that lie within `tolerance` of each other. Takes over the patches, also when it fails and returns
 // NULL.

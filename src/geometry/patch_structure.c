@@ -122,10 +122,20 @@ static void Destroy(IsoStructure *structure) {
   free(structure);
 }
 
+static void GetCentroid(const Frame *frame, int end, double centroid[3]) {
+  const IsoSectionSpace *section = PatchOf(frame, end)->kind.section;
+  double *mean = IsoAllocate((size_t)section->num_functions, sizeof(double));
+  IsoFaceArea(section, StationOf(frame, end), mean);
+  memset(centroid, 0, 3 * sizeof(double));
+  for (int c = 0; c < 3 * section->num_functions; c++) centroid[c % 3] += mean[c / 3] * StationOf(frame, end)[c];
+  free(mean);
+}
+
 // The node that an end belongs to; a new one if it is the first end there.
 static int FindNode(Frame *frame, int end) {
   const bool is_mark = PatchOf(frame, end)->is_mark[end % 2];
-  const double *position = StationOf(frame, end);
+  double position[3];
+  GetCentroid(frame, end, position);
   if (end % 2 == 0 && PatchOf(frame, end)->fractions[0] > 0) return (int)frame->struts[end / 2 - 1].joints[1];
   for (int n = 0; n < frame->num_nodes && !is_mark; n++) {
     if (!frame->nodes[n].is_mark && IsoDistance(frame->nodes[n].position, position) <= frame->tolerance) return n;
@@ -166,14 +176,23 @@ static bool ShareSection(const Frame *frame, int end, int other) {
   return mismatch <= 1e-6 * size;
 }
 
-static void ChooseJoint(Frame *frame, Node *node, IsoNotes *notes) {
+static bool ChooseJoint(Frame *frame, Node *node, IsoNotes *notes, IsoError *error) {
   const int first = node->ends[0], last = node->ends[node->num_ends - 1];
-  if (node->num_ends == 1) return;
+  if (node->num_ends == 1) return true;
   if (node->num_ends == 2 && ShareSection(frame, first, last)) {
     // The two share their unknowns, so any gap left between them would be strained by a rigid rotation.
     const size_t size = (size_t)IsoStationSize(&PatchOf(frame, first)->kind);
     memcpy(StationOf(frame, last), StationOf(frame, first), size * sizeof(double));
-    return;
+    return true;
+  }
+  for (int k = 0; k < node->num_ends; k++) {
+    const IsoPatch *patch = PatchOf(frame, node->ends[k]);
+    if (!patch->is_solid) continue;
+    return IsoFail(error, patch->source,
+                   "solid '%s' meets '%s' at (%g, %g, %g), but they do not continue each other with the same section "
+                   "and the same knots across it; list patches that belong together in one solid",
+                   patch->name, PatchOf(frame, k ? first : last)->name, node->position[0], node->position[1],
+                   node->position[2]);
   }
   node->type = ISO_JOINT_POINT;
   IsoNote(notes,
@@ -181,6 +200,7 @@ static void ChooseJoint(Frame *frame, Node *node, IsoNotes *notes) {
           "point joint, and their overlap is ignored",
           PatchOf(frame, first)->name, PatchOf(frame, last)->name, node->position[0], node->position[1],
           node->position[2], node->num_ends);
+  return true;
 }
 
 static void SetBounds(Frame *frame) {
@@ -215,13 +235,14 @@ IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double 
                               .get_volume = GetVolume,
                               .destroy = Destroy,
                               .data = frame};
-  if (!Connect(frame, error)) {
+  bool ok = Connect(frame, error);
+  for (int n = 0; ok && n < frame->num_nodes; n++) ok = ChooseJoint(frame, &frame->nodes[n], notes, error);
+  if (!ok) {
     Destroy(structure);
     return NULL;
   }
   structure->num_joint_ids = frame->num_nodes;
   for (int p = 0; p < count; p++) structure->kinds[p] = frame->list.patches[p].kind;
-  for (int n = 0; n < frame->num_nodes; n++) ChooseJoint(frame, &frame->nodes[n], notes);
   SetBounds(frame);
   return structure;
 }

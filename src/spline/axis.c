@@ -1,5 +1,6 @@
 #include "spline/axis.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -28,6 +29,36 @@ void IsoAxisDestroy(IsoAxis *axis) {
   *axis = (IsoAxis){0};
 }
 
+bool IsoAxesMatch(const IsoAxis *a, const IsoAxis *b, double tolerance) {
+  if (a->degree != b->degree || a->num_stations != b->num_stations) return false;
+  for (int i = 0; i < a->num_stations; i++) {
+    const double ratio = a->weights[i] * b->weights[0] / (b->weights[i] * a->weights[0]);
+    if (fabs(ratio - 1) > tolerance || fabs(a->knots[i + 1] - b->knots[i + 1]) > tolerance) return false;
+  }
+  return true;
+}
+
+bool IsoAxisIsRational(const IsoAxis *axis) {
+  for (int i = 1; i < axis->num_stations; i++) {
+    if (fabs(axis->weights[i] / axis->weights[0] - 1) > 1e-12) return true;
+  }
+  return false;
+}
+
+void IsoAxisReverse(IsoAxis *axis) {
+  const int last = axis->num_stations + axis->degree;
+  IsoAxis old = IsoAxisCopy(axis);
+  for (int k = 0; k <= last; k++) axis->knots[k] = old.knots[0] + old.knots[last] - old.knots[last - k];
+  for (int i = 0; i < axis->num_stations; i++) axis->weights[i] = old.weights[axis->num_stations - 1 - i];
+  IsoAxisDestroy(&old);
+}
+
+void IsoAxisNormalize(IsoAxis *axis) {
+  const int last = axis->num_stations + axis->degree;
+  const double start = axis->knots[0], length = axis->knots[last] - start;
+  for (int k = 0; k <= last; k++) axis->knots[k] = (axis->knots[k] - start) / length;
+}
+
 int IsoAxisCountElements(const IsoAxis *axis) {
   int count = 0;
   for (int span = axis->degree; span < axis->num_stations; span++) count += axis->knots[span + 1] > axis->knots[span];
@@ -41,6 +72,12 @@ int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]) {
   }
   interval[0] = axis->knots[span];
   interval[1] = axis->knots[span + 1];
+  return span - axis->degree;
+}
+
+int IsoAxisFindElement(const IsoAxis *axis, double parameter) {
+  int span = axis->degree;
+  while (span < axis->num_stations - 1 && axis->knots[span + 1] <= parameter) span++;
   return span - axis->degree;
 }
 

@@ -1,6 +1,8 @@
 // A univariate NURBS basis with an open knot vector, and the refinement of control nets along it.
 #pragma once
 
+#include <stdbool.h>
+
 #define ISO_MAX_DEGREE 8
 
 typedef struct {
@@ -14,11 +16,20 @@ typedef struct {
 IsoAxis IsoAxisCreateUniform(int degree, int num_elements);
 IsoAxis IsoAxisCopy(const IsoAxis *axis);
 void IsoAxisDestroy(IsoAxis *axis);
+// The same functions: equal knots and proportional weights, to within `tolerance`.
+bool IsoAxesMatch(const IsoAxis *a, const IsoAxis *b, double tolerance);
+bool IsoAxisIsRational(const IsoAxis *axis);
+// Runs the basis the other way over the same range. The stations of a net must be reversed to match.
+void IsoAxisReverse(IsoAxis *axis);
+// Maps the knots onto [0, 1].
+void IsoAxisNormalize(IsoAxis *axis);
 
 // Elements are the knot spans of positive length.
 int IsoAxisCountElements(const IsoAxis *axis);
 // Returns the first of the degree + 1 stations that act on an element, and gives the element's knot interval.
 int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]);
+// The first station of the element that holds a parameter.
+int IsoAxisFindElement(const IsoAxis *axis, double parameter);
 // The degree + 1 rational functions from station `first` on, and their derivatives by the knot parameter.
 void IsoAxisEvaluate(const IsoAxis *axis, int first, double parameter, double values[], double derivatives[]);
 // The Greville abscissa: the control value at `station` of the parameter itself, for a B-spline.

@@ -29,8 +29,7 @@ static void Project(IsoAxis *axis, int width, const double *rows, double **net) 
 void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net) {
   const int degree = axis->degree, count = axis->num_stations;
   const size_t size = (size_t)width + 1;
-  int span = degree;
-  while (span < count - 1 && axis->knots[span + 1] <= knot) span++;
+  const int span = IsoAxisFindElement(axis, knot) + degree;
   double *rows = IsoResize(Homogenize(axis, width, *net), (count + 1) * size, sizeof(double));
   memmove(rows + (span + 1) * size, rows + span * size, (count - span) * size * sizeof(double));
   for (int i = span; i > span - degree; i--) {

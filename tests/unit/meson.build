@@ -6,6 +6,7 @@ foreach name : [
   'material',
   'sampler',
   'section',
+  'solid',
   'spline',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [isobeam_dep, cmocka]), timeout: 300)

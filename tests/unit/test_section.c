@@ -101,6 +101,28 @@ static void ConstantStressDoesNoWorkOnEnhancedModes(void **state) {
   }
 }
 
+// A quarter circle along eta, and two uneven quadratic elements along zeta.
+static void OwnLinesAreSpannedByOrthogonalFunctions(void **state) {
+  (void)state;
+  IsoAxis lines[2] = {IsoAxisCreateUniform(2, 1), IsoAxisCreateUniform(2, 2)};
+  lines[0].weights[1] = sqrt(0.5);
+  lines[1].knots[3] = 0.3;
+  IsoSectionSpace *space = IsoSectionSpaceCreateFromAxes(lines, (bool[]){false, false});
+  assert_int_equal(space->num_functions, 12);
+  AssertOrthogonal(space);
+  AssertTablesAndSlopes(space);
+  double at[3 * MOST_FUNCTIONS], basis[3], slopes[3], projected = 0;
+  IsoSectionSpaceEvaluate(space, 0.2, -1, at);
+  for (size_t q = 0; q < (size_t)space->num_points; q++) {
+    IsoAxisEvaluate(&lines[0], 0, (space->points[2 * q] + 1) / 2, basis, slopes);
+    for (int a = 0; a < 12; a++)
+      projected += space->weights[q] / 4 * basis[0] * space->values[36 * q + a] * at[a] / space->norms[a];
+  }
+  ASSERT_NEAR(projected, 0.16 / (0.16 + 0.48 * sqrt(0.5) + 0.36), 1e-13);
+  IsoSectionSpaceDestroy(space);
+  for (int d = 0; d < 2; d++) IsoAxisDestroy(&lines[d]);
+}
+
 // Cowper's factors at Poisson's ratio 0: 6/7 for a disc, 1/2 for a thin tube.
 static void RoundSectionsHaveTimoshenkosFactor(void **state) {
   (void)state;
@@ -115,8 +137,11 @@ static void RoundSectionsHaveTimoshenkosFactor(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(RulesGiveTheAreaAndSecondMoments),   cmocka_unit_test(FunctionsAreOrthogonalAndMatchTheirTables),
-      cmocka_unit_test(FunctionsBeginWithTheCoordinates),   cmocka_unit_test(ConstantStressDoesNoWorkOnEnhancedModes),
+      cmocka_unit_test(RulesGiveTheAreaAndSecondMoments),
+      cmocka_unit_test(FunctionsAreOrthogonalAndMatchTheirTables),
+      cmocka_unit_test(FunctionsBeginWithTheCoordinates),
+      cmocka_unit_test(ConstantStressDoesNoWorkOnEnhancedModes),
+      cmocka_unit_test(OwnLinesAreSpannedByOrthogonalFunctions),
       cmocka_unit_test(RoundSectionsHaveTimoshenkosFactor),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,171 @@
+#include "geometry/solid.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+
+// Files round their numbers; weights and closing points are taken to agree within this share.
+static const double ROUNDING = 2e-4;
+
+static bool CheckKnots(const IsoNurbs *nurbs, int direction, IsoError *error) {
+  const int degree = nurbs->degrees[direction], count = nurbs->num_knots[direction];
+  const double *knots = nurbs->knots[direction];
+  const char name = "uvw"[direction];
+  if (degree < 1 || degree > ISO_MAX_DEGREE) {
+    return IsoFail(error, nurbs->source, "the degree along %c must be from 1 to %d, not %d", name, ISO_MAX_DEGREE,
+                   degree);
+  }
+  for (int k = 1; k < count; k++) {
+    if (knots[k] < knots[k - 1]) return IsoFail(error, nurbs->source, "the knots along %c must not descend", name);
+  }
+  if (count < 2 * degree + 2 || knots[0] != knots[degree] || knots[count - 1] != knots[count - 1 - degree] ||
+      !isfinite(knots[count - 1] - knots[0])) {
+    return IsoFail(error, nurbs->source,
+                   "the knots along %c must be open: at degree %d, the first and the last each appear %d times", name,
+                   degree, degree + 1);
+  }
+  for (int k = 1; k + degree < count - 1; k++) {
+    if (knots[k + degree] - knots[k] > 1e-12 * (knots[count - 1] - knots[0])) continue;
+    return IsoFail(error, nurbs->source,
+                   "knot %g along %c is repeated too often for degree %d, which would cut the solid", knots[k], name,
+                   degree);
+  }
+  return true;
+}
+
+static bool CheckWeights(const IsoNurbs *nurbs, const int counts[3], IsoError *error) {
+  const double *weights = nurbs->weights;
+  for (int p = 0; weights && p < nurbs->num_points; p++) {
+    if (!(weights[p] > 0)) return IsoFail(error, nurbs->source, "weight %d is not positive", p + 1);
+  }
+  for (int p = 0; weights && p < nurbs->num_points; p++) {
+    const int i = p % counts[0], layer = p % (counts[0] * counts[1]);
+    const double product = weights[i] / weights[0] * (weights[layer - i] / weights[0]) * weights[p - layer];
+    if (fabs(product / weights[p] - 1) <= ROUNDING) continue;
+    return IsoFail(error, nurbs->source,
+                   "weight %d is %g, not %g: the weights must be products of one factor along u, one along v and one "
+                   "along w, as they are in extruded, revolved and swept solids",
+                   p + 1, weights[p], product);
+  }
+  return true;
+}
+
+bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error) {
+  int counts[3];
+  for (int d = 0; d < 3; d++) {
+    if (!CheckKnots(nurbs, d, error)) return false;
+    counts[d] = nurbs->num_knots[d] - nurbs->degrees[d] - 1;
+  }
+  if ((double)counts[0] * counts[1] * counts[2] != nurbs->num_points) {
+    return IsoFail(error, nurbs->source, "the knots and degrees ask for %d x %d x %d control points, but there are %d",
+                   counts[0], counts[1], counts[2], nurbs->num_points);
+  }
+  int total = nurbs->num_points;
+  for (int s = 0; s < list->count; s++) total += IsoSolidCountPoints(&list->solids[s]);
+  if (list->count == ISO_MAX_SOLID_PATCHES || total > ISO_MAX_SOLID_POINTS) {
+    return IsoFail(error, nurbs->source, "a solid may have at most %d patches and %d control points",
+                   ISO_MAX_SOLID_PATCHES, ISO_MAX_SOLID_POINTS);
+  }
+  if (!CheckWeights(nurbs, counts, error)) return false;
+  IsoSolid solid = {.points = IsoCopy(nurbs->points, 3 * (size_t)nurbs->num_points, sizeof(double)),
+                    .labels = {0, 1, 2},
+                    .source = nurbs->source};
+  for (size_t d = 0, stride = 1; d < 3; stride *= counts[d++]) {
+    IsoAxis *axis = &solid.axes[d];
+    *axis = IsoAxisCreateUniform(nurbs->degrees[d], counts[d] - nurbs->degrees[d]);
+    memcpy(axis->knots, nurbs->knots[d], (size_t)nurbs->num_knots[d] * sizeof(double));
+    IsoAxisNormalize(axis);
+    for (int i = 0; nurbs->weights && i < counts[d]; i++)
+      axis->weights[i] = nurbs->weights[i * stride] / nurbs->weights[0];
+  }
+  list->solids = IsoResize(list->solids, (size_t)list->count + 1, sizeof solid);
+  list->solids[list->count++] = solid;
+  return true;
+}
+
+void IsoSolidListDestroy(IsoSolidList *list) {
+  for (int s = 0; s < list->count; s++) IsoSolidDestroy(&list->solids[s]);
+  free(list->solids);
+  *list = (IsoSolidList){0};
+}
+
+int IsoSolidCountPoints(const IsoSolid *solid) {
+  return solid->axes[0].num_stations * solid->axes[1].num_stations * solid->axes[2].num_stations;
+}
+
+IsoSolid IsoSolidCopy(const IsoSolid *solid) {
+  IsoSolid copy = *solid;
+  for (int d = 0; d < 3; d++) copy.axes[d] = IsoAxisCopy(&solid->axes[d]);
+  copy.points = IsoCopy(solid->points, 3 * (size_t)IsoSolidCountPoints(solid), sizeof(double));
+  return copy;
+}
+
+void IsoSolidDestroy(IsoSolid *solid) {
+  for (int d = 0; d < 3; d++) IsoAxisDestroy(&solid->axes[d]);
+  free(solid->points);
+  solid->points = NULL;
+}
+
+const double *IsoSolidPoint(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k) {
+  const int turned[3] = {i, j, k};
+  size_t index[3] = {0};
+  for (int d = 0; d < 3; d++) {
+    const int from = turn ? turn->from[d] : d;
+    index[from] = (size_t)(turn && turn->flip[d] ? solid->axes[from].num_stations - 1 - turned[d] : turned[d]);
+  }
+  return solid->points +
+         3 * ((index[2] * solid->axes[1].num_stations + index[1]) * solid->axes[0].num_stations + index[0]);
+}
+
+void IsoSolidReorient(IsoSolid *solid, const IsoSolidTurn *turn) {
+  IsoSolid turned = {.source = solid->source};
+  for (int d = 0; d < 3; d++) {
+    turned.axes[d] = solid->axes[turn->from[d]];
+    turned.labels[d] = solid->labels[turn->from[d]];
+    if (turn->flip[d]) IsoAxisReverse(&turned.axes[d]);
+  }
+  const int total = IsoSolidCountPoints(solid), row = turned.axes[0].num_stations, rows = turned.axes[1].num_stations;
+  turned.points = IsoAllocate(3 * (size_t)total, sizeof(double));
+  for (int p = 0; p < total; p++) {
+    memcpy(turned.points + 3 * (size_t)p, IsoSolidPoint(solid, turn, p % row, p / row % rows, p / row / rows),
+           3 * sizeof(double));
+  }
+  free(solid->points);
+  *solid = turned;
+}
+
+void IsoSolidCycle(IsoSolid *solid) { IsoSolidReorient(solid, &(IsoSolidTurn){.from = {1, 2, 0}}); }
+
+// The mean distance between the control points in two layers across a direction.
+static double LayerDistance(const IsoSolid *solid, int direction, int layer, int other) {
+  const IsoSolidTurn turn = {.from = {(direction + 1) % 3, (direction + 2) % 3, direction}};
+  const int row = solid->axes[turn.from[0]].num_stations, count = row * solid->axes[turn.from[1]].num_stations;
+  double sum = 0;
+  for (int p = 0; p < count; p++) {
+    sum += IsoDistance(IsoSolidPoint(solid, &turn, p % row, p / row, layer),
+                       IsoSolidPoint(solid, &turn, p % row, p / row, other));
+  }
+  return sum / count;
+}
+
+double IsoSolidPolygonLength(const IsoSolid *solid, int direction) {
+  double length = 0;
+  for (int k = 1; k < solid->axes[direction].num_stations; k++) length += LayerDistance(solid, direction, k - 1, k);
+  return length;
+}
+
+double IsoSolidTolerance(const IsoSolid *solid) {
+  double tolerance = 0, shortest = INFINITY;
+  for (int d = 0; d < 3; d++) {
+    const double length = IsoSolidPolygonLength(solid, d);
+    tolerance = fmax(tolerance, ROUNDING * length);
+    shortest = fmin(shortest, length / (solid->axes[d].num_stations - 1));
+  }
+  return fmin(tolerance, 0.01 * shortest);
+}
+
+bool IsoSolidIsClosed(const IsoSolid *solid, int direction) {
+  return LayerDistance(solid, direction, 0, solid->axes[direction].num_stations - 1) <= IsoSolidTolerance(solid);
+}
