@@ -17,7 +17,8 @@ static void Legendre(int degree, double x, double values[], double slopes[]) {
   }
 }
 
-void IsoCellFunctions(const IsoStub *stub, int degree, const double position[3], double values[], double gradients[]) {
+void IsoStubCellFunctions(const IsoStub *stub, int degree, const double position[3], double values[],
+                          double gradients[]) {
   double f[3][ISO_MAX_CELL_DEGREE + 1], df[3][ISO_MAX_CELL_DEGREE + 1];
   const double stretch = 2 / stub->length;
   for (int d = 0; d < 3; d++) {
@@ -58,15 +59,15 @@ static void AddProducts(const Integrator *work, int count, const double *trials,
               trials, stride, 1, sum, width);
 }
 
-static void IntegrateVolume(const Integrator *work, const IsoCellPoints *list, IsoCell *cell) {
+static void IntegrateVolume(const Integrator *work, const IsoStubCellPoints *list, IsoStubCell *cell) {
   const size_t m = (size_t)work->size, k = (size_t)work->test_size;
   for (int start = 0; start < list->count; start += BATCH) {
     const int count = list->count - start < BATCH ? list->count - start : BATCH;
     for (int q = 0; q < count; q++) {
-      const IsoCellPoint *point = &list->points[start + q];
+      const IsoStubCellPoint *point = &list->points[start + q];
       double *values = work->traces + q * m;
-      IsoCellFunctions(&work->stubs->stubs[work->index], work->degree, point->position, values,
-                       work->trials + 3 * m * q);
+      IsoStubCellFunctions(&work->stubs->stubs[work->index], work->degree, point->position, values,
+                           work->trials + 3 * m * q);
       for (size_t a = 0; a < k; a++) work->tests[q * k + a] = point->weight * values[a];
     }
     AddProducts(work, count, work->traces, work->test_size, work->size, cell->factor);
@@ -76,7 +77,8 @@ static void IntegrateVolume(const Integrator *work, const IsoCellPoints *list, I
 }
 
 // Up to BATCH points of the surface shared with one neighbour.
-static void IntegrateSurface(const Integrator *work, const IsoCellPoint *const points[], int count, IsoCell *cell) {
+static void IntegrateSurface(const Integrator *work, const IsoStubCellPoint *const points[], int count,
+                             IsoStubCell *cell) {
   const size_t m = (size_t)work->size, k = (size_t)work->test_size;
   const int sides[2] = {work->index, points[0]->neighbour};
   if (!cell->jumps[sides[1]]) {
@@ -87,7 +89,7 @@ static void IntegrateSurface(const Integrator *work, const IsoCellPoint *const p
     for (int q = 0; q < count; q++) {
       const double root = sqrt(points[q]->weight);
       double *jump = work->traces + (2 * q + side) * m;
-      IsoCellFunctions(&work->stubs->stubs[sides[side]], work->degree, points[q]->position, jump, NULL);
+      IsoStubCellFunctions(&work->stubs->stubs[sides[side]], work->degree, points[q]->position, jump, NULL);
       for (size_t a = 0; side == 0 && a < k; a++) work->tests[q * k + a] = root * jump[a] / 2;
       for (size_t a = 0; a < m; a++) {
         jump[a] *= side ? root : -root;
@@ -100,9 +102,9 @@ static void IntegrateSurface(const Integrator *work, const IsoCellPoint *const p
               cell->jumps[sides[1]], 2 * work->size);
 }
 
-static void IntegrateSurfaces(const Integrator *work, const IsoCellPoints *list, IsoCell *cell) {
+static void IntegrateSurfaces(const Integrator *work, const IsoStubCellPoints *list, IsoStubCell *cell) {
   for (int neighbour = 0; neighbour < work->stubs->count; neighbour++) {
-    const IsoCellPoint *batch[BATCH];
+    const IsoStubCellPoint *batch[BATCH];
     int count = 0;
     for (int q = 0; q < list->count; q++) {
       if (list->points[q].neighbour == neighbour) batch[count++] = &list->points[q];
@@ -113,13 +115,13 @@ static void IntegrateSurfaces(const Integrator *work, const IsoCellPoints *list,
   }
 }
 
-bool IsoCellCreate(const IsoStubs *stubs, int index, int degree, IsoCell *cell) {
+bool IsoStubCellCreate(const IsoStubs *stubs, int index, int degree, IsoStubCell *cell) {
   const int m = IsoCountCellFunctions(degree), k = IsoCountCellFunctions(degree - 1);
   double *scratch = IsoAllocate((size_t)BATCH * (5 * m + k), sizeof(double));
   const Integrator work = {
       stubs, index, degree, m, k, scratch, scratch + (size_t)BATCH * k, scratch + (size_t)BATCH * (k + 3 * m)};
-  const IsoCellRule rule = IsoCellRuleCreate(stubs, index, degree);
-  *cell = (IsoCell){.overrun = rule.overrun, .factor = IsoAllocate((size_t)k * k, sizeof(double))};
+  const IsoStubCellRule rule = IsoStubCellRuleCreate(stubs, index, degree);
+  *cell = (IsoStubCell){.overrun = rule.overrun, .factor = IsoAllocate((size_t)k * k, sizeof(double))};
   cell->gradients[index] = IsoAllocate(3 * (size_t)m * k, sizeof(double));
   IntegrateVolume(&work, &rule.volume, cell);
   IntegrateSurfaces(&work, &rule.surface, cell);
@@ -135,7 +137,7 @@ bool IsoCellCreate(const IsoStubs *stubs, int index, int degree, IsoCell *cell) 
   return true;
 }
 
-void IsoCellDestroy(IsoCell *cell) {
+void IsoStubCellDestroy(IsoStubCell *cell) {
   free(cell->factor);
   for (int j = 0; j < ISO_MAX_PORTS; j++) {
     free(cell->gradients[j]);

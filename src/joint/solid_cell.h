@@ -16,7 +16,8 @@ static inline int IsoCountCellFunctions(int degree) { return (degree + 1) * (deg
 
 // Products of Legendre polynomials in t, eta and zeta, by growing total degree, beginning with 1 and t.
 // `gradients` is [functions][3] and may be NULL.
-void IsoCellFunctions(const IsoStub *stub, int degree, const double position[3], double values[], double gradients[]);
+void IsoStubCellFunctions(const IsoStub *stub, int degree, const double position[3], double values[],
+                          double gradients[]);
 
 // With m functions of degree p and k of degree p - 1. The arrays of pointers are indexed by the cell whose
 // coefficients they act on, and hold NULL for cells that this one does not touch.
@@ -25,8 +26,8 @@ typedef struct {
   double *factor;                    // [k][k], lower: the Cholesky factor of the functions' Gram matrix
   double *gradients[ISO_MAX_PORTS];  // [k][m][3]: G, in the orthonormal basis that `factor` defines
   double *jumps[ISO_MAX_PORTS];      // [2 m][2 m], upper: the integral of (u - u_beyond)^2, own coefficients first
-} IsoCell;
+} IsoStubCell;
 
 // Returns false if the cell is too thin to tell its functions apart. Destroy it either way.
-bool IsoCellCreate(const IsoStubs *stubs, int index, int degree, IsoCell *cell);
-void IsoCellDestroy(IsoCell *cell);
+bool IsoStubCellCreate(const IsoStubs *stubs, int index, int degree, IsoStubCell *cell);
+void IsoStubCellDestroy(IsoStubCell *cell);

@@ -28,7 +28,7 @@ static void EvaluateField(const Painter *painter, const double point[3], double 
   const IsoShapePlacement *placement = &painter->body->placement;
   const int degree = placement->shape->degree, count = IsoCountCellFunctions(degree);
   double values[ISO_MAX_CELL_FUNCTIONS], own[3], voigt[6];
-  IsoCellFunctions(painter->stub, degree, point, values, NULL);
+  IsoStubCellFunctions(painter->stub, degree, point, values, NULL);
   cblas_dgemv(CblasRowMajor, CblasTrans, count, 3, placement->scale, painter->field, 3, values, 1, 0, own, 1);
   cblas_dgemv(CblasRowMajor, CblasTrans, IsoCountCellFunctions(degree - 1), 6, 1, painter->field + 3 * (size_t)count, 6,
               values, 1, 0, voigt, 1);

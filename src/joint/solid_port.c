@@ -79,7 +79,7 @@ IsoPortTie IsoPortTieCreate(const IsoStub *stub, const IsoSectionSpace *section,
           stub->length * stub->axis[d] + rule[q][0] * stub->directors[0][d] + rule[q][1] * stub->directors[1][d];
     }
     IsoSectionSpaceEvaluate(section, rule[q][0], rule[q][1], dual);
-    IsoCellFunctions(stub, degree, position, polynomial, NULL);
+    IsoStubCellFunctions(stub, degree, position, polynomial, NULL);
     const double root = sqrt(rule[q][2]);
     for (int a = 0; a < f; a++) dual[a] *= root / section->norms[a];
     for (int a = 0; a < m; a++) polynomial[a] *= root;

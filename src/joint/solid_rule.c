@@ -23,7 +23,7 @@ typedef struct {
   const IsoStub *stub;
   int index, degree;
   Gauss radial, axial;
-  IsoCellRule rule;
+  IsoStubCellRule rule;
 } Builder;
 
 static Gauss CreateGauss(int count) {
@@ -38,7 +38,7 @@ static double GaussPoint(const Gauss *gauss, int q, double from, double to, doub
   return from + (to - from) * (1 + gauss->points[q]) / 2;
 }
 
-static IsoCellPoint *AddPoint(IsoCellPoints *list) {
+static IsoStubCellPoint *AddPoint(IsoStubCellPoints *list) {
   if (list->count == list->capacity) {
     list->capacity = 2 * list->capacity + 512;
     list->points = IsoResize(list->points, (size_t)list->capacity, sizeof *list->points);
@@ -55,7 +55,7 @@ static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double 
     for (int k = 0; k < line->num_ends; k += 2) {
       const double to = k + 2 == line->num_ends ? stub->length : s * line->ends[k + 1].t;
       for (int q = 0; q < builder->axial.count; q++) {
-        IsoCellPoint point = {.weight = s * ring};
+        IsoStubCellPoint point = {.weight = s * ring};
         const double t = GaussPoint(&builder->axial, q, s * line->ends[k].t, to, &point.weight);
         for (int d = 0; d < 3; d++) point.position[d] = s * line->foot[d] + t * stub->axis[d];
         *AddPoint(&builder->rule.volume) = point;
@@ -71,7 +71,7 @@ static void AddSurfacePoints(Builder *builder, const double edge[3], const doubl
   const double gauge = fmax(1, IsoStubGauge(other, edge));
   const double from = fmax(builder->stub->bore, other->bore / gauge), to = 1 / gauge;
   for (int r = 0; from < to && r < builder->radial.count; r++) {
-    IsoCellPoint point = {.normal = {area[0], area[1], area[2]}, .neighbour = neighbour};
+    IsoStubCellPoint point = {.normal = {area[0], area[1], area[2]}, .neighbour = neighbour};
     point.weight = IsoNormalize(point.normal);
     const double s = GaussPoint(&builder->radial, r, from, to, &point.weight);
     point.weight *= s;
@@ -166,7 +166,7 @@ static double Travel(const IsoMantleLine *first, const IsoMantleLine *last) {
   return travel;
 }
 
-IsoCellRule IsoCellRuleCreate(const IsoStubs *stubs, int index, int degree) {
+IsoStubCellRule IsoStubCellRuleCreate(const IsoStubs *stubs, int index, int degree) {
   Builder builder = {.stubs = stubs, .stub = &stubs->stubs[index], .index = index, .degree = degree};
   builder.radial = CreateGauss(degree + 1);
   builder.axial = CreateGauss(degree);

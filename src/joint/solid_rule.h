@@ -11,18 +11,18 @@ typedef struct {
   double weight;     // a volume or an area
   double normal[3];  // on a surface: unit, out of the cell
   int neighbour;     // on a surface: the cell beyond
-} IsoCellPoint;
+} IsoStubCellPoint;
 
 typedef struct {
   int count, capacity;
-  IsoCellPoint *points;
-} IsoCellPoints;
+  IsoStubCellPoint *points;
+} IsoStubCellPoints;
 
 // Free both lists of points.
 typedef struct {
-  IsoCellPoints volume, surface;
+  IsoStubCellPoints volume, surface;
   double overrun;  // the most by which other stubs reach past the port
-} IsoCellRule;
+} IsoStubCellRule;
 
 // For products of two polynomials of `degree` on the surfaces, and of their gradients in the volume.
-IsoCellRule IsoCellRuleCreate(const IsoStubs *stubs, int index, int degree);
+IsoStubCellRule IsoStubCellRuleCreate(const IsoStubs *stubs, int index, int degree);

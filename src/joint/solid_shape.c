@@ -23,7 +23,7 @@ typedef struct {
   const IsoSolidShape *shape;
   int count, functions, strain_functions;  // cells, and the functions of each
   int size;                                // the length of a
-  IsoCell cells[ISO_MAX_PORTS];
+  IsoStubCell cells[ISO_MAX_PORTS];
   IsoPortTie ties[ISO_MAX_PORTS];
   double *matrix;     // [size][size]: A + C^T W C, then its factor U
   double *responses;  // [size][shape size]: C^T, then U^-T C^T
@@ -43,7 +43,7 @@ static double *Block(const Problem *problem, int row_cell, int column_cell) {
 }
 
 // The integrals of G_i(a) G_j(b), in the place of the stiffness between component i of a and component j of b.
-static void AddGradientProducts(const Problem *problem, const IsoCell *cell) {
+static void AddGradientProducts(const Problem *problem, const IsoStubCell *cell) {
   const int width = 3 * problem->functions;
   for (int i = 0; i < problem->count; i++) {
     for (int j = i; cell->gradients[i] && j < problem->count; j++) {
@@ -147,7 +147,7 @@ static const char *CreateCells(Problem *problem) {
   const IsoSolidShape *shape = problem->shape;
   for (int i = 0; i < problem->count; i++) {
     const IsoStub *stub = &shape->stubs.stubs[i];
-    if (!IsoCellCreate(&shape->stubs, i, shape->degree, &problem->cells[i])) return TOO_THIN;
+    if (!IsoStubCellCreate(&shape->stubs, i, shape->degree, &problem->cells[i])) return TOO_THIN;
     // A bowed or tapered strut may end a little inside its neighbours; the cell is then cut off at the port.
     if (problem->cells[i].overrun > 0.25 * stub->length) return "a strut still overlaps another one at its port";
     problem->ties[i] = IsoPortTieCreate(stub, shape->sections[i], shape->degree);
@@ -182,7 +182,7 @@ static const char *Solve(const IsoSolidShape *shape, Problem *problem) {
 
 static void DestroyProblem(Problem *problem) {
   for (int i = 0; i < problem->count; i++) {
-    IsoCellDestroy(&problem->cells[i]);
+    IsoStubCellDestroy(&problem->cells[i]);
     IsoPortTieDestroy(&problem->ties[i]);
   }
   free(problem->matrix);
@@ -217,7 +217,7 @@ static double *CreateCoefficients(const Problem *problem) {
 }
 
 // Adds to `strains`, [count][6][shape size], the first terms of a cell's strain in its orthonormal basis.
-static void AddStrains(const Problem *problem, const IsoCell *cell, const double *coefficients, int count,
+static void AddStrains(const Problem *problem, const IsoStubCell *cell, const double *coefficients, int count,
                        double *strains) {
   const size_t m = (size_t)problem->functions, n = (size_t)problem->shape->size;
   for (int j = 0; j < problem->count; j++) {
@@ -240,7 +240,7 @@ static void SetSamples(const Problem *problem, IsoSolidShape *shape) {
   shape->samples = IsoAllocate(count * rows, sizeof(double));
   shape->volumes = IsoAllocate(count, sizeof(double));
   for (size_t first = 0; first < count; first += ISO_CELL_SAMPLES) {
-    const IsoCell *cell = &problem->cells[first / ISO_CELL_SAMPLES];
+    const IsoStubCell *cell = &problem->cells[first / ISO_CELL_SAMPLES];
     double *strains = shape->samples + first * rows;
     AddStrains(problem, cell, coefficients, ISO_CELL_SAMPLES, strains);
     for (size_t r = 0; r < rows; r++) {
