@@ -58,7 +58,7 @@ void IsoCellWrapNodes(IsoCell *cell) {
       edge->offset[k] +=
           (int)(WholePeriods(cell->nodes[edge->nodes[1]].at[k]) - WholePeriods(cell->nodes[edge->nodes[0]].at[k]));
     }
-    for (IsoNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
+    for (IsoCellNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
       node->at[k] = fmax(0, node->at[k] - WholePeriods(node->at[k]));
     }
   }
@@ -92,12 +92,11 @@ void IsoEdgePoint(const IsoCell *cell, const IsoEdge *edge, double fraction, dou
   for (int k = 0; k < 3; k++) point[k] = start[k] + fraction * (end[k] + edge->offset[k] - start[k]);
 }
 
-double *IsoCellShortestEdges(const IsoCell *cell, double ignored) {
+double *IsoCellShortestEdges(const IsoCell *cell) {
   double *shortest = IsoAllocate((size_t)cell->num_nodes, sizeof(double)), vector[3];
   for (int n = 0; n < cell->num_nodes; n++) shortest[n] = INFINITY;
   for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
     const double length = IsoEdgeVector(cell, edge, vector);
-    if (length <= ignored) continue;
     for (int side = 0; side < 2; side++) shortest[edge->nodes[side]] = fmin(shortest[edge->nodes[side]], length);
   }
   return shortest;

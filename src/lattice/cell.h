@@ -6,7 +6,7 @@
 typedef struct {
   double at[3];    // in periods from the origin; in [0, 1) along a period that wraps
   unsigned faces;  // bit 2 k + side: the input had a copy of this node on, or beyond, that face of period k
-} IsoNode;
+} IsoCellNode;
 
 typedef struct {
   int nodes[2];
@@ -24,7 +24,7 @@ typedef struct {
   double tolerance;    // how far rounding may have moved a point, as a length
   double spacing;      // the median length of the edges
   int num_nodes, num_edges;
-  IsoNode *nodes;
+  IsoCellNode *nodes;
   IsoEdge *edges;
   IsoSource source;
 } IsoCell;
@@ -70,8 +70,8 @@ double IsoCellHeight(const IsoCell *cell, int period);
 double IsoEdgeVector(const IsoCell *cell, const IsoEdge *edge, double vector[3]);
 // The point at `fraction` of the way along an edge, in periods.
 void IsoEdgePoint(const IsoCell *cell, const IsoEdge *edge, double fraction, double point[3]);
-// The length of the shortest edge longer than `ignored` at each node, or infinity. The caller frees it.
-double *IsoCellShortestEdges(const IsoCell *cell, double ignored);
+// The length of the shortest edge at each node, or infinity. The caller frees it.
+double *IsoCellShortestEdges(const IsoCell *cell);
 IsoEdge IsoEdgeReversed(const IsoEdge *edge);
 // "strut 4 (line 17)", for messages.
 IsoEdgeName IsoNameEdge(const IsoEdge *edge);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/tensor.h"
 #include "lattice/node_sets.h"
 #include "lattice/repair.h"
 
@@ -143,12 +144,23 @@ static bool CheckFreeEnds(const IsoCell *cell, const IsoAdjacency *adjacency, Is
   return true;
 }
 
+// Whether an edge leads from the node out through a face of period k.
+static bool LeadsOut(const IsoCell *cell, const IsoAdjacency *adjacency, int node, int k, int side) {
+  for (int i = adjacency->first[node]; i < adjacency->first[node + 1]; i++) {
+    double vector[3];
+    IsoEdgeVector(cell, &cell->edges[adjacency->ends[i] / 2], vector);
+    const double rise = IsoDot(cell->duals[k], vector) * IsoCellHeight(cell, k);
+    if ((adjacency->ends[i] % 2 == side ? -rise : rise) > 2 * cell->tolerance) return true;
+  }
+  return false;
+}
+
 // A node may touch a face from one side by chance. When nodes do so from both sides, they were meant to meet.
 static bool CheckPartners(const IsoCell *cell, const IsoAdjacency *adjacency, int k, IsoNotes *notes, IsoError *error) {
   int lone[2] = {-1, -1};
   for (int n = cell->num_nodes - 1; n >= 0; n--) {
     const unsigned sides = cell->nodes[n].faces >> (2 * k) & 3U;
-    if (sides == 1 || sides == 2) lone[sides - 1] = n;
+    if ((sides == 1 || sides == 2) && !LeadsOut(cell, adjacency, n, k, sides == 2)) lone[sides - 1] = n;
   }
   if (lone[0] >= 0 && lone[1] >= 0) {
     return IsoFail(error, cell->source,

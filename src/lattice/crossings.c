@@ -29,7 +29,7 @@ typedef struct {
   const IsoCell *cell;
   int num_parts;
   Part *parts;
-  IsoNode *middles;
+  IsoCellNode *middles;
   double longest;  // of the parts
   int count, capacity;
   Split *splits;
@@ -52,7 +52,7 @@ static Search SearchCreate(const IsoCell *cell) {
   const double limit = PART_OVER_SPACING * fmax(cell->spacing, total / cell->num_edges / 2);
   const size_t capacity = (size_t)cell->num_edges + (size_t)(total / limit) + 1;
   search.parts = IsoAllocate(capacity, sizeof(Part));
-  search.middles = IsoAllocate(capacity, sizeof(IsoNode));
+  search.middles = IsoAllocate(capacity, sizeof(IsoCellNode));
   for (int e = 0; e < cell->num_edges; e++) {
     const double length = IsoEdgeVector(cell, &cell->edges[e], vector);
     const int count = (int)ceil(length / limit);
@@ -129,9 +129,9 @@ static void VisitCrossing(const IsoNearPair *pair, void *context) {
 static void AddNodesAtCrossings(IsoCell *cell, Search *search) {
   IsoVisitNearPairs(cell, search->num_parts, search->middles, search->longest + cell->tolerance, VisitCrossing, search);
   if (search->count == 0) return;
-  cell->nodes = IsoResize(cell->nodes, (size_t)cell->num_nodes + search->count, sizeof(IsoNode));
+  cell->nodes = IsoResize(cell->nodes, (size_t)cell->num_nodes + search->count, sizeof(IsoCellNode));
   for (const Split *split = search->splits; split < search->splits + search->count; split++) {
-    IsoNode *node = &cell->nodes[cell->num_nodes++];
+    IsoCellNode *node = &cell->nodes[cell->num_nodes++];
     node->faces = 0;
     IsoEdgePoint(cell, &cell->edges[split->edge], split->fraction, node->at);
   }
@@ -190,7 +190,7 @@ bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes) {
   Search search = SearchCreate(cell);
   AddNodesAtCrossings(cell, &search);
   const int num_points = search.num_parts + cell->num_nodes;
-  search.middles = IsoResize(search.middles, (size_t)num_points, sizeof(IsoNode));
+  search.middles = IsoResize(search.middles, (size_t)num_points, sizeof(IsoCellNode));
   for (int n = 0; n < cell->num_nodes; n++) search.middles[search.num_parts + n] = cell->nodes[n];
   IsoVisitNearPairs(cell, num_points, search.middles, search.longest / 2 + cell->tolerance, VisitNodeOnEdge, &search);
   const int count = search.count ? ApplySplits(cell, search.splits, search.count) : 0;

@@ -77,7 +77,7 @@ static void BuildReentrant(IsoCell *cell, double post) {
   for (int p = 0; p < 4; p++) {
     const int column[2] = {p % 2, p / 2}, is_raised = column[0] != column[1];
     for (int top = 0; top < 2; top++) {
-      cell->nodes[2 * p + top] = (IsoNode){.at = {column[0] / 2.0, column[1] / 2.0, (1 + is_raised) / 2.0}};
+      cell->nodes[2 * p + top] = (IsoCellNode){.at = {column[0] / 2.0, column[1] / 2.0, (1 + is_raised) / 2.0}};
       cell->nodes[2 * p + top].at[2] += (top - 0.5) * post;
     }
     AddEdge(cell, 2 * p, 2 * p + 1, (int[3]){0});
@@ -111,7 +111,7 @@ bool IsoCellFromLibrary(const IsoLattice *lattice, IsoCell *cell, IsoError *erro
   if (!is_cubic && !GetPostLength(lattice, size, &post, error)) return false;
 
   *cell = (IsoCell){.wraps = {true, true, true}, .source = lattice->source};
-  cell->nodes = IsoAllocate(MAX_SITES, sizeof(IsoNode));
+  cell->nodes = IsoAllocate(MAX_SITES, sizeof(IsoCellNode));
   cell->edges = IsoAllocate(MAX_EDGES, sizeof(IsoEdge));
   for (int k = 0; k < 3; k++) cell->vectors[k][k] = size[k];
   if (is_cubic) {

@@ -76,6 +76,49 @@ static void JoinDoubtful(Merger *merger, IsoNotes *notes) {
   if (count) IsoNote(notes, "Merged %d pair(s) of nodes that match to within %.2g, taken as rounding", count, largest);
 }
 
+// A face that passes close by a node cuts pieces whose direction is mostly rounding. They carry no information.
+static bool IsSliver(const IsoCell *cell, const IsoEdge *edge) {
+  double vector[3];
+  const bool is_on_face = cell->nodes[edge->nodes[0]].faces || cell->nodes[edge->nodes[1]].faces;
+  return IsoEdgeVector(cell, edge, vector) <= (is_on_face ? 1 : COINCIDENT) * cell->tolerance;
+}
+
+// Returns the number of edge ends at each root so far.
+static int *CountEnds(Merger *merger) {
+  int *counts = IsoAllocate((size_t)merger->cell->num_nodes, sizeof(int));
+  for (int end = 0; end < 2 * merger->cell->num_edges; end++) {
+    counts[Root(merger, merger->cell->edges[end / 2].nodes[end % 2])]++;
+  }
+  return counts;
+}
+
+// Also sets the length of the shortest edge that remains at each root.
+static void CollapseSlivers(Merger *merger) {
+  const IsoCell *cell = merger->cell;
+  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
+    if (IsSliver(cell, edge)) IsoNodeSetsJoin(merger->sets, edge->nodes[0], edge->nodes[1], edge->offset, (int[3]){0});
+  }
+  for (int n = 0; n < cell->num_nodes; n++) merger->shortest[n] = INFINITY;
+  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
+    double vector[3];
+    const double length = IsSliver(cell, edge) ? INFINITY : IsoEdgeVector(cell, edge, vector);
+    for (int side = 0; side < 2; side++) {
+      double *shortest = &merger->shortest[Root(merger, edge->nodes[side])];
+      *shortest = fmin(*shortest, length);
+    }
+  }
+}
+
+// Each set stands where most of its edges end: at the true node, and not where a face cuts one of its struts.
+static void PlaceRoots(IsoCell *cell, IsoNodeSet sets[], int num_ends[]) {
+  for (int n = 0, offset[3]; n < cell->num_nodes; n++) {
+    const int root = IsoNodeSetsFind(sets, n, offset);
+    if (num_ends[n] <= num_ends[root]) continue;
+    num_ends[root] = num_ends[n];
+    for (int k = 0; k < 3; k++) cell->nodes[root].at[k] = cell->nodes[n].at[k] - offset[k];
+  }
+}
+
 static bool HasNoLength(const IsoEdge *edge) {
   return edge->nodes[0] == edge->nodes[1] && !edge->offset[0] && !edge->offset[1] && !edge->offset[2];
 }
@@ -99,8 +142,8 @@ static void MoveEdgesToRoots(IsoCell *cell, IsoNodeSet sets[], IsoNotes *notes) 
     }
   }
   if (kept < cell->num_edges) {
-    IsoNote(notes, "Dropped %d strut(s) of zero length and merged their ends; the first is %s", cell->num_edges - kept,
-            IsoNameEdge(&first_dropped).text);
+    IsoNote(notes, "Dropped %d strut(s) of zero length, to within rounding, and merged their ends; the first is %s",
+            cell->num_edges - kept, IsoNameEdge(&first_dropped).text);
   }
   cell->num_edges = kept;
 }
@@ -108,10 +151,13 @@ static void MoveEdgesToRoots(IsoCell *cell, IsoNodeSet sets[], IsoNotes *notes) 
 void IsoCellMergeNodes(IsoCell *cell, IsoNotes *notes) {
   Merger merger = {.cell = cell,
                    .sets = IsoNodeSetsCreate(cell->num_nodes),
-                   .shortest = IsoCellShortestEdges(cell, COINCIDENT * cell->tolerance),
+                   .shortest = IsoAllocate((size_t)cell->num_nodes, sizeof(double)),
                    .is_paired = IsoAllocate((size_t)cell->num_nodes, sizeof(bool))};
   IsoVisitNearPairs(cell, cell->num_nodes, cell->nodes, cell->tolerance, VisitPair, &merger);
+  int *num_ends = CountEnds(&merger);
+  CollapseSlivers(&merger);
   JoinDoubtful(&merger, notes);
+  PlaceRoots(cell, merger.sets, num_ends);
   MoveEdgesToRoots(cell, merger.sets, notes);
   // The roots close up. Those without edges stay, as they may mark crossings.
   int *numbers = IsoAllocate((size_t)cell->num_nodes, sizeof(int)), count = 0;
@@ -124,7 +170,8 @@ void IsoCellMergeNodes(IsoCell *cell, IsoNotes *notes) {
     for (int side = 0; side < 2; side++) edge->nodes[side] = numbers[edge->nodes[side]];
   }
   cell->num_nodes = count;
-  void *arrays[] = {numbers, merger.sets, merger.shortest, merger.is_paired, merger.doubtful};
+  IsoCellWrapNodes(cell);
+  void *arrays[] = {numbers, num_ends, merger.sets, merger.shortest, merger.is_paired, merger.doubtful};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
 }
 

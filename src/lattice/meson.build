@@ -3,6 +3,7 @@ sources += files(
   'connectivity.c',
   'crossings.c',
   'cubes.c',
+  'export_3mf.c',
   'graph.c',
   'joints.c',
   'lattice.c',

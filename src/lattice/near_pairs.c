@@ -40,7 +40,7 @@ static int64_t BinNumber(const Grid *grid, const int index[3], int image[3]) {
   return number;
 }
 
-static Entry MakeEntry(const Grid *grid, const IsoNode points[], int point) {
+static Entry MakeEntry(const Grid *grid, const IsoCellNode points[], int point) {
   Entry entry = {.point = point};
   int index[3];
   for (int k = 0; k < 3; k++) index[k] = BinAlong(grid, k, points[point].at[k]);
@@ -49,7 +49,7 @@ static Entry MakeEntry(const Grid *grid, const IsoNode points[], int point) {
   return entry;
 }
 
-static void Fill(Grid *grid, int count, const IsoNode points[]) {
+static void Fill(Grid *grid, int count, const IsoCellNode points[]) {
   grid->num_buckets = 2 * (int64_t)count + 1;
   grid->first = IsoAllocate((size_t)grid->num_buckets + 2, sizeof(int));
   grid->entries = IsoAllocate((size_t)count, sizeof(Entry));
@@ -90,8 +90,8 @@ static void SearchAround(const Grid *grid, const Entry *from) {
   }
 }
 
-void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoNode points[], double radius, IsoNearPairVisitor *visit,
-                       void *context) {
+void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoCellNode points[], double radius,
+                       IsoNearPairVisitor *visit, void *context) {
   Grid grid = {.cell = cell, .radius = radius, .visit = visit, .context = context};
   for (int k = 0; k < 3; k++) {
     const double height = IsoCellHeight(cell, k);

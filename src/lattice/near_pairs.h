@@ -13,5 +13,5 @@ typedef struct {
 typedef void IsoNearPairVisitor(const IsoNearPair *pair, void *context);
 
 // Visits each pair within `radius` once, with first <= second. Points are in periods and may lie outside the cell.
-void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoNode points[], double radius, IsoNearPairVisitor *visit,
-                       void *context);
+void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoCellNode points[], double radius,
+                       IsoNearPairVisitor *visit, void *context);

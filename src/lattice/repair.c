@@ -33,7 +33,7 @@ static bool CheckStrut(const IsoGraph *graph, int s, IsoError *error) {
 static void CopyGraph(const IsoGraph *graph, IsoCell *cell) {
   cell->num_nodes = graph->num_nodes;
   cell->num_edges = graph->num_struts;
-  cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoNode));
+  cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoCellNode));
   cell->edges = IsoAllocate((size_t)graph->num_struts, sizeof(IsoEdge));
   for (int n = 0; n < graph->num_nodes; n++) {
     for (int i = 0; i < 3; i++) cell->nodes[n].at[i] = graph->nodes[n][i];
@@ -99,8 +99,8 @@ static bool PlaceOrigin(const IsoCell *cell, double origin[3], IsoError *error) 
 
 static void ToFractions(IsoCell *cell, const double origin[3], bool is_confined[3]) {
   IsoCellVector(cell, origin, cell->origin);
-  for (IsoNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
-    const IsoNode cartesian = *node;
+  for (IsoCellNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
+    const IsoCellNode cartesian = *node;
     for (int k = 0; k < 3; k++) {
       const double slack = cell->tolerance / IsoCellHeight(cell, k);
       node->at[k] = IsoDot(cell->duals[k], cartesian.at) - origin[k];

@@ -10,7 +10,7 @@
 static const double SNAP_SHARE = 0.3;
 
 static void SnapNodesToFaces(IsoCell *cell) {
-  double *shortest = IsoCellShortestEdges(cell, 0);
+  double *shortest = IsoCellShortestEdges(cell);
   for (int k = 0; k < 3; k++) {
     for (int n = 0; n < cell->num_nodes; n++) {
       double *at = &cell->nodes[n].at[k];
@@ -47,7 +47,7 @@ static double NextCrossing(const IsoCell *cell, const double start[3], const dou
 static void AddCrossing(IsoTiling *tiling, int edge, double fraction, double at[3]) {
   const IsoCell *cell = tiling->cell;
   IsoStop stop = {.point = tiling->num_points++, .edge = edge, .fraction = fraction};
-  IsoNode *point = &tiling->points[stop.point];
+  IsoCellNode *point = &tiling->points[stop.point];
   double vector[3];
   const double to_end = fmin(fraction, 1 - fraction) * IsoEdgeVector(cell, &cell->edges[edge], vector);
   for (int k = 0; k < 3; k++) {
@@ -90,13 +90,13 @@ static void SetPoints(IsoTiling *tiling) {
     most_crossings += (size_t)steps;
     if (steps > tiling->span) tiling->span = steps;
   }
-  tiling->points = IsoAllocate(cell->num_nodes + most_crossings, sizeof(IsoNode));
+  tiling->points = IsoAllocate(cell->num_nodes + most_crossings, sizeof(IsoCellNode));
   tiling->stops = IsoAllocate(2 * (size_t)cell->num_edges + most_crossings, sizeof(IsoStop));
   tiling->first_stop = IsoAllocate((size_t)cell->num_edges + 1, sizeof(int));
   tiling->crossing_stop = IsoAllocate(most_crossings + 1, sizeof(int));
   for (int n = 0; n < cell->num_nodes; n++) tiling->points[tiling->num_points++] = cell->nodes[n];
   for (int e = 0; e < cell->num_edges; e++) AddStops(tiling, e);
-  for (IsoNode *point = tiling->points; point < tiling->points + tiling->num_points; point++) {
+  for (IsoCellNode *point = tiling->points; point < tiling->points + tiling->num_points; point++) {
     point->faces = FacesOfPoint(cell, point->at, tiling->is_periodic);
   }
 }

@@ -41,7 +41,7 @@ typedef struct {
   int grid[3];  // cells that have ids: in a block, one more than `repeat` for the points on the upper faces
   int span;     // the most cells that an edge advances along a period
   int num_points, num_stops;
-  IsoNode *points;  // `faces` has the bit of each face of the cell that the point lies on
+  IsoCellNode *points;  // `faces` has the bit of each face of the cell that the point lies on
   IsoStop *stops;
   int *first_stop;     // [num_edges + 1]
   int *crossing_stop;  // the stop of each point that is not a node

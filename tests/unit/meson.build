@@ -3,6 +3,8 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 foreach name : [
   'beam',
   'json',
+  'lattice',
+  'lattice_graph',
   'material',
   'sampler',
   'section',

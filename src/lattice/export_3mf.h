@@ -1,0 +1,9 @@
+// A lattice as a 3MF file with the beam lattice extension.
+#pragma once
+
+#include "geometry/structure.h"
+
+// Not collective: one rank calls it, and holds four bytes a joint id meanwhile. Lengths are labelled as millimetres.
+// Each section becomes the circle of equal area, and wavy or waisted struts become chains of beams. The struts of a
+// periodic volume are written whole, so some stick out of its box; the same lattice built as a block has none that do.
+bool IsoWrite3mf(const IsoStructure *structure, const char *path, IsoError *error);
