@@ -40,6 +40,7 @@ IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNo
   IsoNode root = ReadTree(&reader, input->path);
   if (overrides) IsoApplyOverrides(&reader, &root, overrides);
   IsoExpandCatalogue(&reader, &root, input);
+  IsoExpandDirections(&reader, &root);
   IsoApplySweep(&reader, &root, variant, input);
   if (!reader.failed) ReadParts(&reader, &root, input);
   if (reader.failed) {

@@ -39,6 +39,9 @@ const char *IsoReadPath(IsoReader *reader, const IsoNode *node, const IsoCase *i
 // Turns a cell's `name: all` into a sweep over the catalogue's records.
 void IsoExpandCatalogue(IsoReader *reader, IsoNode *root, const IsoCase *input);
 
+// Turns the `directions` of a biaxial load into a sweep over its angle.
+void IsoExpandDirections(IsoReader *reader, IsoNode *root);
+
 // Adds what a file held to the fingerprint.
 void IsoHashNumbers(IsoReader *reader, const double *numbers, size_t count);
 uint64_t IsoFingerprint(const IsoNode *root, uint64_t files_hash);

@@ -93,14 +93,9 @@ IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoN
 void IsoExpandCatalogue(IsoReader *reader, IsoNode *root, const IsoCase *input) {
   const IsoNode *cell = IsoFind(IsoFind(root, "lattice"), "cell"), *name = IsoFind(cell, "name");
   if (reader->failed || !IsoIsWord(name, "all") || !IsoFind(cell, "file")) return;
-  if (IsoIsType(IsoFind(root, "sweep"), ISO_NODE_LIST)) {
-    IsoRefuse(reader, name->source, "'name: all' goes with a sweep of keys and value lists, not with a list of runs");
-  }
   const IsoGraphRequest request = ReadRequest(reader, root, cell, input);
   const char **names = NULL;
   const int count = reader->failed ? 0 : IsoCatalogueList(&request, reader->arena, &names, reader->error);
   reader->failed = count == 0;
-  IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(IsoNode));
-  for (int i = 0; i < count; i++) items[i] = (IsoNode){ISO_NODE_SCALAR, 0, NULL, name->key, names[i], name->source};
-  IsoTreeSet(reader, root, "sweep.lattice.cell.name", (IsoNode){ISO_NODE_LIST, count, items, NULL, "", name->source});
+  IsoAddToSweep(reader, root, "lattice.cell.name", count, names, name);
 }

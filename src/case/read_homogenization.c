@@ -1,10 +1,12 @@
 // The key `homogenization`.
+#include <stdio.h>
 #include <string.h>
 
 #include "base/tensor.h"
 #include "case/parts.h"
+#include "case/settings.h"
 
-#define LEG_KEYS "F", "P", "cauchy", "uniaxial", "pressure"
+#define LEG_KEYS "F", "P", "cauchy", "uniaxial", "biaxial", "pressure"
 
 typedef enum { STRESS_UNSTATED, STRESS_PIOLA, STRESS_CAUCHY } StressMeasure;
 
@@ -57,17 +59,44 @@ static void ReadUniaxial(IsoReader *reader, const IsoNode *node, Leg *leg) {
   }
 }
 
+// Exactly 0 at right angles.
+static double SineOfDegrees(double angle) { return fmod(angle, 180) == 0 ? 0 : sin(angle * M_PI / 180); }
+
+// Two components of the stress, or of the strain, in the ratio cos(angle) to sin(angle).
+static void ReadBiaxial(IsoReader *reader, const IsoNode *node, Leg *leg) {
+  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("components", "stress", "strain", "angle", "directions"));
+  IsoForbid(reader, map, ISO_WORDS("directions"), "makes a sweep, and is not for a leg of a path or a run of a sweep");
+  const IsoNode *components = IsoRequire(reader, map, "components");
+  const bool is_stress = IsoRequireOneOf(reader, map, ISO_WORDS("stress", "strain")) == 0;
+  const double size = IsoGetNumber(reader, IsoFind(map, is_stress ? "stress" : "strain"), ISO_POSITIVE, 0);
+  const double angle = IsoGetNumber(reader, IsoRequire(reader, map, "angle"), ISO_ANY, 0);
+  if (!IsoHasLength(reader, components, 2, "2 components, such as xx and xy")) return;
+  leg->measure = is_stress ? STRESS_PIOLA : STRESS_UNSTATED;
+  int voigt[2];
+  for (int c = 0; c < 2; c++) {
+    voigt[c] = IsoGetChoice(reader, &components->items[c], ISO_WORDS("xx", "yy", "zz", "yz", "xz", "xy"), c);
+    const double value = size * SineOfDegrees(c ? angle : 90 - angle);
+    for (int k = 0; k < 9; k++) {
+      if (ISO_VOIGT_INDEX[k / 3][k % 3] != voigt[c]) continue;
+      leg->free[k] = is_stress;
+      (is_stress ? leg->end.stress : leg->end.gradient)[k] += value;
+    }
+  }
+  if (voigt[0] == voigt[1]) IsoRefuse(reader, components->source, "the two 'components' must differ");
+}
+
 static Leg ReadLeg(IsoReader *reader, const IsoNode *map) {
   Leg leg = {.end = UNDEFORMED};
   for (int k = 0; k < 9; k++) leg.free[k] = true;
   if (IsoFind(map, "F")) {
-    IsoForbid(reader, map, ISO_WORDS("uniaxial", "pressure"), "sets F itself; remove it or 'F'");
+    IsoForbid(reader, map, ISO_WORDS("uniaxial", "biaxial", "pressure"), "sets F itself; remove it or 'F'");
     ReadMatrix(reader, IsoFind(map, "F"), leg.end.gradient, leg.free);
   }
   if (!IsoFind(map, "F") || IsoFind(map, "P") || IsoFind(map, "cauchy")) {
-    IsoRequireOneOf(reader, map, ISO_WORDS("P", "cauchy", "uniaxial", "pressure"));
+    IsoRequireOneOf(reader, map, ISO_WORDS("P", "cauchy", "uniaxial", "biaxial", "pressure"));
   }
   if (IsoFind(map, "uniaxial")) ReadUniaxial(reader, IsoFind(map, "uniaxial"), &leg);
+  if (IsoFind(map, "biaxial")) ReadBiaxial(reader, IsoFind(map, "biaxial"), &leg);
   if (IsoFind(map, "P")) leg.measure = STRESS_PIOLA;
   if (IsoFind(map, "cauchy") || IsoFind(map, "pressure")) leg.measure = STRESS_CAUCHY;
   for (int k = 0; k < 9 && IsoFind(map, "pressure"); k += 4) {
@@ -144,7 +173,25 @@ void IsoReadHomogenization(IsoReader *reader, const IsoNode *root, IsoCase *inpu
   result->tangent = IsoGetFlag(reader, IsoFind(map, "tangent"), false);
   ReadLegs(reader, map, result);
   if (result->num_points == 0 && (!result->stiffness || result->tangent)) {
-    IsoRefuse(reader, map->source, "%s needs a load: F, P, cauchy, uniaxial, pressure or path%s",
+    IsoRefuse(reader, map->source, "%s needs a load: F, P, cauchy, uniaxial, biaxial, pressure or path%s",
               result->tangent ? "'tangent'" : "'homogenization'", result->tangent ? "" : "; or 'stiffness: true'");
   }
+}
+
+void IsoExpandDirections(IsoReader *reader, IsoNode *root) {
+  const int most = 3600, digits = 32;
+  const IsoNode *biaxial = IsoFind(IsoFind(root, "homogenization"), "biaxial"),
+                *directions = IsoFind(biaxial, "directions");
+  if (!directions) return;
+  IsoRequireOneOf(reader, biaxial, ISO_WORDS("angle", "directions"));
+  const int count = IsoGetInteger(reader, directions, 1, most, 1);
+  const char **angles = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(char *));
+  for (int i = 0; i < count; i++) {
+    char *angle = IsoArenaAllocate(reader->arena, (size_t)digits, 1);
+    (void)snprintf(angle, (size_t)digits, "%.15g", 360.0 * i / count);
+    angle[strcspn(angle, ",")] = strchr(angle, ',') ? '.' : '\0';  // in the locale of a program that links the library
+    angles[i] = angle;
+  }
+  IsoAddToSweep(reader, root, "homogenization.biaxial.angle", count, angles, directions);
+  IsoTreeSet(reader, root, "homogenization.biaxial.directions", (IsoNode){.source = directions->source});
 }

@@ -2,8 +2,9 @@
 #include <limits.h>
 
 #include "case/parts.h"
+#include "joint/solid.h"
 
-enum { MAX_REPEAT = 100000, MAX_JOINT_FIDELITY = 4 };
+enum { MAX_REPEAT = 100000 };
 
 // One value stands for all three periods.
 static const IsoNode *AlongPeriod(IsoReader *reader, const IsoNode *node, int period) {
@@ -70,7 +71,7 @@ static void ReadJoints(IsoReader *reader, const IsoNode *map, IsoLattice *lattic
   static const IsoJointType types[] = {ISO_JOINT_SOLID, ISO_JOINT_CUBE, ISO_JOINT_POINT};
   const IsoNode *joints = IsoFind(map, "joints");
   lattice->joints = types[IsoGetChoice(reader, joints, ISO_WORDS("solid", "cube", "point"), 0)];
-  lattice->joint_fidelity = IsoGetInteger(reader, IsoFind(map, "joint_fidelity"), 1, MAX_JOINT_FIDELITY, 0);
+  lattice->joint_fidelity = IsoGetInteger(reader, IsoFind(map, "joint_fidelity"), 1, ISO_MAX_JOINT_FIDELITY, 0);
   if (lattice->joints != ISO_JOINT_SOLID) IsoForbid(reader, map, ISO_WORDS("joint_fidelity"), "needs solid joints");
   const IsoSection *section = &lattice->section;
   const bool is_square = section->shape == ISO_RECTANGLE && section->half_width == section->half_height;

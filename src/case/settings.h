@@ -11,5 +11,8 @@ const IsoNode *IsoTreeGet(IsoReader *reader, const IsoNode *root, const char *pa
 
 // `overrides` is "path=value,path=value".
 void IsoApplyOverrides(IsoReader *reader, IsoNode *root, const char *overrides);
+// Adds a key and its values to the sweep, on behalf of the entry `cause`.
+void IsoAddToSweep(IsoReader *reader, IsoNode *root, const char *key, int count, const char *const values[],
+                   const IsoNode *cause);
 // Takes `sweep` out of the tree, applies one of its runs, and sets the variant fields of `input`.
 void IsoApplySweep(IsoReader *reader, IsoNode *root, int variant, IsoCase *input);

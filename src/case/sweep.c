@@ -1,4 +1,6 @@
 // Sweeps: the product of lists of values, or a list of runs.
+#include <stdio.h>
+
 #include "case/settings.h"
 #include "case/value.h"
 #include "import/text.h"
@@ -44,6 +46,20 @@ static void ApplyListed(IsoReader *reader, const IsoNode *sweep, int variant, Is
       if (v == variant) IsoTreeSet(reader, root, run->items[i].key, run->items[i]);
     }
   }
+}
+
+void IsoAddToSweep(IsoReader *reader, IsoNode *root, const char *key, int count, const char *const values[],
+                   const IsoNode *cause) {
+  const IsoNode *sweep = IsoFind(root, "sweep");
+  if (IsoIsType(sweep, ISO_NODE_LIST) || IsoFind(sweep, key)) {
+    IsoRefuse(reader, cause->source, "'%s' sweeps over '%s', so 'sweep' may only map other keys to lists", cause->key,
+              key);
+  }
+  IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(IsoNode));
+  for (int i = 0; i < count; i++) items[i] = (IsoNode){ISO_NODE_SCALAR, 0, NULL, key, values[i], cause->source};
+  char path[128];
+  (void)snprintf(path, sizeof path, "sweep.%s", key);
+  IsoTreeSet(reader, root, path, (IsoNode){ISO_NODE_LIST, count, items, key, "", cause->source});
 }
 
 void IsoApplySweep(IsoReader *reader, IsoNode *root, int variant, IsoCase *input) {

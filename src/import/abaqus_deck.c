@@ -32,6 +32,7 @@ static void SplitKeyword(IsoDeck *deck, const char *line) {
     }
     *out = '\0';
     const char *next = text->data + text->next;
+    next += strspn(next, " \t\n");
     continues = *line && line[strlen(line) - 1] == ',' && *next != '*' && next[strcspn(next, "=\n")] == '=';
   }
 }

@@ -86,6 +86,14 @@ bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *tab
   return true;
 }
 
+void IsoTableAddIndex(IsoTable *table) {
+  IsoFields header = table->header;
+  if (header.count == ISO_MAX_FIELDS || table->has_added_index) return;
+  memmove(header.words + 1, header.words, (size_t)header.count++ * sizeof *header.words);
+  header.words[0] = "";
+  table->has_added_index = IsoTableReadHeader(&header, table->source, table);
+}
+
 static bool IsLength(int column) {
   return (column >= ISO_COLUMN_X && column < ISO_COLUMN_START) ||
          (column >= ISO_COLUMN_RADIUS && column < ISO_COLUMN_GROUP);
@@ -159,6 +167,9 @@ bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
   static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
   static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
   if (table->has_header) {
+    if (table->has_added_index && !PatternOf(table, 0).counts) {
+      return IsoFail(error, table->source, "the rows have one value more than this header has names");
+    }
     if (table->may_have_ids && PatternOf(table, 0).ascends) table->columns[ISO_COLUMN_ID] = 1;
     return true;
   }

@@ -23,7 +23,8 @@ typedef enum { ISO_TABLE_UNKNOWN, ISO_TABLE_NODES, ISO_TABLE_STRUTS, ISO_TABLE_S
 typedef struct {
   IsoTableKind kind;
   IsoSource source;  // of the header, or else of the first row
-  bool has_header;
+  bool has_header, has_semicolons;
+  bool has_added_index;
   bool may_have_ids;  // the header does not say what the first column is
   IsoFields header;
   int columns[ISO_NUM_COLUMNS];  // where each is, from 1; 0 if it is absent
@@ -34,6 +35,8 @@ typedef struct {
 
 // If the fields name the columns of a table, starts `table` with them and returns true.
 bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table);
+// Puts a nameless column before those of the header, as pandas and R do. Its rows must then count up.
+void IsoTableAddIndex(IsoTable *table);
 // Refuses a header with a column twice or with lengths in different units, and notes the columns that are ignored.
 // `unit` carries the unit that earlier headers stated, and starts NULL.
 bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);

@@ -20,6 +20,9 @@ static char FindDelimiter(const char *line) {
     parting_comma |= *c == ',' && !(IsDigit(previous) && IsDigit(c[1]));
     parting_space |= *c == ' ' && IsDigit(previous) && c[strspn(c, " ")] != ',';
   }
+  // After two commas, the other characters are part of some text.
+  const char *first_comma = strchr(line, ','), *second_comma = first_comma ? strchr(first_comma + 1, ',') : NULL;
+  if (second_comma && second_comma < line + strcspn(line, ";\t| \"")) return ',';
   if (semicolon) return ';';
   if (tab) return '\t';
   if (bar) return '|';
@@ -52,6 +55,7 @@ void IsoSplitFields(char *line, IsoFields *fields) {
   if (length > 0 && line[length - 1] == ';') line[length - 1] = '\0';
   fields->delimiter = delimiter;
   fields->count = 0;
+  fields->has_gap = strstr(line, "\t\t");
   for (int i = 0; i < ISO_MAX_FIELDS; i++) fields->words[i] = "";
   for (int index = 0; *line; index++) {
     if (delimiter == ' ' || delimiter == '\t') line += strspn(line, " \t");

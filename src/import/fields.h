@@ -8,6 +8,7 @@
 typedef struct {
   int count;  // without the empty ones at the end; above ISO_MAX_FIELDS if some were left out
   char delimiter;
+  bool has_gap;                       // two tabs in a row, which count as one but may have held an empty cell
   const char *words[ISO_MAX_FIELDS];  // trimmed and unquoted; empty past `count`
 } IsoFields;
 

@@ -69,6 +69,7 @@ static bool ReadDraft(IsoImport *import, IsoText *text) {
     return IsoFail(import->error, file, "this Gmsh mesh is binary; save it as ASCII");
   }
   if (!IsoIsZip(text) && !IsoTextDecode(text, import->error)) return false;
+  if (!text->data[strspn(text->data, " \t\n")]) return IsoFail(import->error, file, "the file is empty");
   const Reader reader = IsoIsZip(text) ? IsoRead3mf : ChooseReader(text);
   if (request->struts_path && reader != IsoReadTables) {
     return IsoFail(import->error, request->source, "%.400s is not a node table; name it under 'file'", text->path);
@@ -126,9 +127,9 @@ static void ChoosePieces(IsoImport *import) {
 static double UnitFactor(const IsoImport *import) {
   const IsoGraphRequest *request = import->request;
   const double factor = import->unit == 0 ? 1 : import->unit / (request->unit != 0 ? request->unit : 1e-3);
-  if (factor != 1 || (import->unit != 0 && request->unit == 0)) {
-    IsoNote(import->notes, "%.400s: lengths are taken in %s, which multiplies the file's by %g", request->path,
-            request->unit != 0 ? "the cell's 'unit'" : "millimetres (see the cell's 'unit')", factor);
+  if (factor != 1) {
+    IsoNote(import->notes, "%.400s: its lengths are multiplied by %g, to give %s", request->path, factor,
+            request->unit != 0 ? "the cell's 'unit'" : "millimetres; the cell's 'unit' chooses another");
   }
   return factor;
 }

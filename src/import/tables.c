@@ -6,11 +6,11 @@
 #include "import/columns.h"
 #include "import/formats.h"
 
-enum { MAX_TABLES = 2 };
+enum { MAX_TABLES = 2, MAX_NOTED_ROWS = 5 };
 
 typedef struct {
   IsoImport *import;
-  int count;
+  int count, num_skipped;
   IsoTable tables[MAX_TABLES];
   IsoTable open;  // the one that rows are added to
   int announced;  // a number on a line of its own, which must count the rows that follow
@@ -81,6 +81,19 @@ static bool AddRow(Scan *scan, const char *const words[], int count, IsoSource s
   return true;
 }
 
+static bool AddDataRow(Scan *scan, const IsoFields *fields, IsoSource source) {
+  IsoTable *table = &scan->open;
+  const bool is_spaced = fields->delimiter == ' ' || fields->delimiter == '\t';
+  if (table->has_header && table->num_rows == 0 && is_spaced && fields->count == table->width + 1)
+    IsoTableAddIndex(table);
+  if (table->has_header && fields->has_gap && fields->count < table->width) {
+    return IsoFail(scan->import->error, source, "a cell of this row is empty");
+  }
+  const bool ok = AddRow(scan, fields->words, fields->count, source);
+  table->has_semicolons |= fields->delimiter == ';';
+  return ok;
+}
+
 // Such as "STRUT 1 4 5". The tags say all, and a header above them is not needed.
 static bool AddTaggedRow(Scan *scan, const IsoFields *fields, IsoSource source) {
   const IsoTableKind kind = KindNamed(fields->words[0]);
@@ -115,18 +128,21 @@ static int CountNumbers(const IsoFields *fields) {
   return count;
 }
 
+static bool StartsAsNumber(const char *word) { return isdigit((unsigned char)word[strspn(word, "+-.")]); }
+
 // A row with a mistyped number must count as data, to be refused later, and not pass for a title.
 static bool IsData(const Scan *scan, const IsoFields *fields, int numbers) {
   const IsoTable *table = &scan->open;
-  int filled = 0, numeric = 0;  // the second counts words that start as numbers do, such as "2mm"
+  int filled = 0, numeric = 0;
   for (int i = 0; i < fields->count; i++) {
     const char *word = fields->words[i];
     filled += *word != '\0';
-    numeric += isdigit((unsigned char)word[strspn(word, "+-.")]) != 0;
+    numeric += StartsAsNumber(word);
   }
   if (numbers == filled || (numeric >= 2 && 2 * numeric > filled)) return true;
-  return numeric > 0 && fields->count == table->width && (table->num_rows > 0 || table->has_header) &&
-         KindNamed(fields->words[0]) == ISO_TABLE_UNKNOWN;
+  if (table->num_rows == 0 && !table->has_header) return false;
+  if (StartsAsNumber(fields->words[0])) return true;
+  return numeric > 0 && fields->count == table->width && KindNamed(fields->words[0]) == ISO_TABLE_UNKNOWN;
 }
 
 static bool ScanLine(Scan *scan, char *line, IsoSource source) {
@@ -138,7 +154,6 @@ static bool ScanLine(Scan *scan, char *line, IsoSource source) {
   if (marks > 0) return ScanWords(scan, &fields, true, source);
   if (fields.count > ISO_MAX_FIELDS)
     return IsoFail(scan->import->error, source, "a row has over %d values", ISO_MAX_FIELDS);
-  if (fields.delimiter == ';') scan->import->decimals.comma_is_decimal = true;
   const int numbers = CountNumbers(&fields);
   if (numbers >= 2 && numbers == fields.count - 1 && KindNamed(fields.words[0]))
     return AddTaggedRow(scan, &fields, source);
@@ -147,7 +162,10 @@ static bool ScanLine(Scan *scan, char *line, IsoSource source) {
     scan->announced_at = source;
     return IsoImportInteger(scan->import, fields.words[0], source, &scan->announced);
   }
-  if (IsData(scan, &fields, numbers)) return AddRow(scan, fields.words, fields.count, source);
+  if (IsData(scan, &fields, numbers)) return AddDataRow(scan, &fields, source);
+  if (numbers > 0 && (scan->open.num_rows > 0 || scan->count > 0) && scan->num_skipped++ < MAX_NOTED_ROWS) {
+    IsoNote(scan->import->notes, "%.400s:%d: skipped this row as a title", source.file, source.line);
+  }
   return ScanWords(scan, &fields, false, source);
 }
 
@@ -229,6 +247,11 @@ static bool ReadRows(Scan *scan) {
   for (IsoTable *table = scan->tables; table < scan->tables + scan->count; table++) {
     if (table->has_header && !IsoTableCheckHeader(table, &unit, import->notes, import->error)) return false;
     if (!IsoTableInferColumns(table, import->notes, import->error)) return false;
+    if (table > scan->tables && table->source.file != table[-1].source.file) {
+      if (!IsoCheckDecimalMark(&import->decimals, import->error)) return false;
+      import->decimals = (IsoDecimalMark){0};
+    }
+    import->decimals.comma_is_decimal |= table->has_semicolons;
     const bool is_nodes = table->kind == ISO_TABLE_NODES;
     if (is_nodes) has_ids = table->columns[ISO_COLUMN_ID] && !(table->may_have_ids && import->request->has_first_node);
     for (int row = 0; row < table->num_rows; row++) {

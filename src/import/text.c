@@ -84,8 +84,10 @@ static size_t PlainCharacter(const char *from, char *plain) {
     *plain = replacements[i].plain;
     return length;
   }
-  *plain = *from;
-  return 1;
+  // Control codes from 0x80 to 0x9f come from a wrong code page, and YAML forbids them.
+  const bool is_control = from[0] == '\xc2' && (unsigned char)from[1] < 0xa0;
+  *plain = (char)(is_control ? '?' : *from);
+  return is_control ? 2 : 1;
 }
 
 bool IsoTextDecode(IsoText *text, IsoError *error) {
