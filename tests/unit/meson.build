@@ -2,6 +2,8 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'beam',
+  'case',
+  'graph_file',
   'json',
   'lattice',
   'lattice_graph',

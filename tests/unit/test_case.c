@@ -82,11 +82,12 @@ static void ExpandsOneLineLoads(void **state) {
 
 static void GivesStrutsTheirOwnProperties(void **state) {
   (void)state;
-  IsoCase *input = Accept(CELL,
-                          "materials.soft={model: neo_hooke, young: 2, poisson: 0.4},"
-                          "lattice.cell={nodes: [[0,0,0], [1,0,0], [0,1,0]], groups: {g: {struts: [2], material: soft}},"
-                          " struts: [[0,1], {nodes: [1,2], radius: [0.2,0.3]}, [2,0]]}",
-                          0);
+  IsoCase *input =
+      Accept(CELL,
+             "materials.soft={model: neo_hooke, young: 2, poisson: 0.4},"
+             "lattice.cell={nodes: [[0,0,0], [1,0,0], [0,1,0]], groups: {g: {struts: [2], material: soft}},"
+             " struts: [[0,1], {nodes: [1,2], radius: [0.2,0.3]}, [2,0]]}",
+             0);
   const IsoGraphStrut *struts = input->lattice.graph.struts;
   assert_true(struts[0].radius[0] == 0 && struts[1].radius[1] == 0.3 && struts[1].material == -1);
   assert_true(input->materials[struts[2].material].young == 2 && input->materials[input->lattice.material].young == 80);
@@ -234,12 +235,16 @@ static void SurvivesDamage(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(ReadsBeamsAndDefaults),      cmocka_unit_test(ExpandsOneLineLoads),
-      cmocka_unit_test(GivesStrutsTheirOwnProperties), cmocka_unit_test(CombinesFilesWithTheCase),
-      cmocka_unit_test(RefusesWithLineAndCause),    cmocka_unit_test(RefusesWhatMakesNoSense),
-      cmocka_unit_test(RefusesBombs),               cmocka_unit_test(OverridesLeaveAliasesAlone),
-      cmocka_unit_test(SweepsProductsAndLists),     cmocka_unit_test(FingerprintsMeaningNotSpelling),
-      cmocka_unit_test(SurvivesDamage)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(ReadsBeamsAndDefaults),
+                                     cmocka_unit_test(ExpandsOneLineLoads),
+                                     cmocka_unit_test(GivesStrutsTheirOwnProperties),
+                                     cmocka_unit_test(CombinesFilesWithTheCase),
+                                     cmocka_unit_test(RefusesWithLineAndCause),
+                                     cmocka_unit_test(RefusesWhatMakesNoSense),
+                                     cmocka_unit_test(RefusesBombs),
+                                     cmocka_unit_test(OverridesLeaveAliasesAlone),
+                                     cmocka_unit_test(SweepsProductsAndLists),
+                                     cmocka_unit_test(FingerprintsMeaningNotSpelling),
+                                     cmocka_unit_test(SurvivesDamage)};
   return cmocka_run_group_tests(tests, EnterScratch, LeaveScratch);
 }

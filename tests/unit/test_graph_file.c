@@ -13,8 +13,8 @@ static const double POINTS[3][3] = {{0, 0, 0}, {1.5, 0, 0}, {1.5, 2, -0.25}};
 
 #define MODEL(unit, objects, items) \
   "<model unit='" unit "' xmlns:b='b' xmlns:p='p'><resources>" objects "</resources><build>" items "</build></model>"
-#define LATTICE(options, beams)                                                                        \
-  "<object id='1'><mesh><vertices><vertex x='0' y='0' z='0'/>\n<vertex x='1.5' y='0' z='0'/>"          \
+#define LATTICE(options, beams)                                                                         \
+  "<object id='1'><mesh><vertices><vertex x='0' y='0' z='0'/>\n<vertex x='1.5' y='0' z='0'/>"           \
   "<vertex x='1.5' y='2' z='-0.25'/></vertices><b:beamlattice radius='0.1' " options "><b:beams>" beams \
   "<b:beam v1='1' v2='2'/></b:beams></b:beamlattice></mesh></object>"
 #define FIRST_BEAM "<b:beam v1='0' v2='1'/>"
@@ -29,21 +29,26 @@ static const struct {
 } FILES[] = {
     {0, "# made by hand\nv 0 0 0\nv 1.5 0 0\nv 1.5 2 -0.25\nl 1 2/7 \\\n -1\n"},
     {0, "v 0 0 0\nv 1,5 0 0\nv 1,5 2 -0,25\ncstype bspline\ndeg 1\ncurv 0 1 1 2 3\nend\n"},
-    {0.1, "<?xml version='1.0' encoding='UTF-16'?>\n<graph><nodegroup><node id='5' x='0' y='0' z='0' r='0.1'/>\n"
-          "<node id='3' x='1.5' y='0' z='0' rad='0.1'/><node id='4' x='1.5' y='2' z='-0.25' r='0.1'/></nodegroup>"
-          "<beamgroup><beam n1='5' n2='3'/><beam n1='3' n2='4'/></beamgroup></graph>"},
+    {0.1,
+     "<?xml version='1.0' encoding='UTF-16'?>\n<graph><nodegroup><node id='5' x='0' y='0' z='0' r='0.1'/>\n"
+     "<node id='3' x='1.5' y='0' z='0' rad='0.1'/><node id='4' x='1.5' y='2' z='-0.25' r='0.1'/></nodegroup>"
+     "<beamgroup><beam n1='5' n2='3'/><beam n1='3' n2='4'/></beamgroup></graph>"},
     {0.1, MODEL("millimeter", LATTICE("", FIRST_BEAM), ITEM)},
     {0.1, "*Heading\n** note\n" NODES ELEMENTS "*Beam Section, elset=All, material=m, section=CIRC\n0.1\n0, 0, 1\n"},
     {0.1, NODES "*Element, type=B32\n7, 10, 20, 30\n*Elset, elset=a, generate\n1, 9, 3\n*Elset, elset=b\na,\n"
                 "*Beam Section, elset=b, section=CIRC\n0.2, 0.2\n"},
-    {0, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1.5 0 0\n7 1.5 2 -0.25\n$EndNodes\n"
-        "$Elements\n2\n1 15 2 0 1 1\n2 8 2 0 1 1 7 2\n$EndElements\n"},
-    {0, "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 3 1 3\n1 1 0 3\n1\n2\n3\n0 0 0\n1.5 0 0\n1.5 2 -0.25\n"
-        "$EndNodes\n$Elements\n1 2 1 2\n1 1 1 2\n1 1 2\n2 2 3\n$EndElements\n"},
-    {0, "-----\nName: a\nNormalized unit cell parameters (a,b,c,alpha,beta,gamma):\n3, 2, 1, 90, 90, 90\n"
-        "Ex = 1\nNodal positions:\n0 0 0\n0.5 0 0\n0.5 1 -0.25\nBar connectivities:\n1 2\n2 3\n"},
+    {0,
+     "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1.5 0 0\n7 1.5 2 -0.25\n$EndNodes\n"
+     "$Elements\n2\n1 15 2 0 1 1\n2 8 2 0 1 1 7 2\n$EndElements\n"},
+    {0,
+     "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 3 1 3\n1 1 0 3\n1\n2\n3\n0 0 0\n1.5 0 0\n1.5 2 -0.25\n"
+     "$EndNodes\n$Elements\n1 2 1 2\n1 1 1 2\n1 1 2\n2 2 3\n$EndElements\n"},
+    {0,
+     "-----\nName: a\nNormalized unit cell parameters (a,b,c,alpha,beta,gamma):\n3, 2, 1, 90, 90, 90\n"
+     "Ex = 1\nNodal positions:\n0 0 0\n0.5 0 0\n0.5 1 -0.25\nBar connectivities:\n1 2\n2 3\n"},
     {0.1, "Export of 3 May\nid,x,y,z\n4,0,0,0\n5,1.5,0,0\n9,1.5,2,-0.25\nn1,n2,radius\n4,5,0.1\n5,9,1.0D-1\n"},
-    {0.1, "Start node;End node;Diameter (mm)\n1;2;0,2\n;;\n2;3;0,2\nZ (mm);X (mm);Y (mm)\n0;0;0\n0;1,5;0\n-0,25;1,5;2\n"},
+    {0.1,
+     "Start node;End node;Diameter (mm)\n1;2;0,2\n;;\n2;3;0,2\nZ (mm);X (mm);Y (mm)\n0;0;0\n0;1,5;0\n-0,25;1,5;2\n"},
     {0, "3\n0 0 0\n1.5 0 0\n1.5 2 -0.25\n2\n0 1\n1 2\n"},
     {0, "\tx\ty\tz\n0\t0\t0\t0\n1\t1.5\t0\t0\n2\t1.5\t2\t-0.25\n# from to\n0\t1\n1\t2\n"},
     {0, "//Grid ID x y z\nGRID 1 0 0 0\nGRID 2 1.5 0 0\nGRID 3 1.5 2 -0.25\nSTRUT 1 1 2\nSTRUT 2 2 3\n"},
@@ -68,7 +73,8 @@ static IsoGraph AcceptText(const char *text) { return Accept((IsoGraphRequest){.
 
 static void AssertRefused(const char *path, const char *cause) {
   IsoGraphFile file;
-  if (IsoGraphFileRead(&(IsoGraphRequest){.path = path}, &arena, &file, NULL, &error)) fail_msg("accepted, despite: %s", cause);
+  if (IsoGraphFileRead(&(IsoGraphRequest){.path = path}, &arena, &file, NULL, &error))
+    fail_msg("accepted, despite: %s", cause);
   ASSERT_CONTAINS(error.message, cause);
 }
 
@@ -120,7 +126,8 @@ static void IgnoresSpelling(void **state) {
 static const char *WriteZip(const char *const entries[]) {
   zip_t *archive = zip_open("lattice.zip", ZIP_CREATE | ZIP_TRUNCATE, NULL);
   for (; *entries; entries += 2) {
-    assert_true(zip_file_add(archive, entries[0], zip_source_buffer(archive, entries[1], strlen(entries[1]), 0), 0) >= 0);
+    assert_true(zip_file_add(archive, entries[0], zip_source_buffer(archive, entries[1], strlen(entries[1]), 0), 0) >=
+                0);
   }
   assert_int_equal(zip_close(archive), 0);
   return "lattice.zip";
@@ -130,11 +137,15 @@ static const char *WriteZip(const char *const entries[]) {
 static void Places3mfComponents(void **state) {
   (void)state;
   const char *path = WriteZip((const char *[]){
-      "_rels/.rels", "<Relationships><Relationship Type='a/3dmodel' Target='/main.model'/></Relationships>", "main.model",
-      MODEL("inch", "<object id='1'><components><component objectid='1' p:path='/part.model' "
-                    "transform='1 0 0 0 1 0 0 0 1 1 0 0'/></components></object>",
+      "_rels/.rels", "<Relationships><Relationship Type='a/3dmodel' Target='/main.model'/></Relationships>",
+      "main.model",
+      MODEL("inch",
+            "<object id='1'><components><component objectid='1' p:path='/part.model' "
+            "transform='1 0 0 0 1 0 0 0 1 1 0 0'/></components></object>",
             "<item objectid='1' transform='0 2 0 -2 0 0 0 0 2 0 0 5'/>"),
-      "part.model", MODEL("inch", LATTICE("minlength='1e-3'", "<b:beam v1='0' v2='0'/><b:beam v1='0' v2='1' r1='0.2' r2='0.3'/>"), ""),
+      "part.model",
+      MODEL("inch", LATTICE("minlength='1e-3'", "<b:beam v1='0' v2='0'/><b:beam v1='0' v2='1' r1='0.2' r2='0.3'/>"),
+            ""),
       NULL});
   IsoGraph graph = Accept((IsoGraphRequest){.path = path, .unit = 0.0254});
   assert_int_equal(graph.num_struts, 2);
@@ -149,9 +160,10 @@ static void Places3mfComponents(void **state) {
 static void PlacesAbaqusInstances(void **state) {
   (void)state;
   WriteText("part.inp", PART);
-  const char *path = WriteText("deck", "*Include, input=part.inp\n*Instance, name=A, part=P\n*End Instance\n"
-                                       "*Instance, name=B, part=P\n10, 0, 0\n1, 0, 0, 1, 0, 1, 90\n"
-                                       "*Solid Section, elset=all\n3.141592653589793\n*End Instance\n");
+  const char *path = WriteText("deck",
+                               "*Include, input=part.inp\n*Instance, name=A, part=P\n*End Instance\n"
+                               "*Instance, name=B, part=P\n10, 0, 0\n1, 0, 0, 1, 0, 1, 90\n"
+                               "*Solid Section, elset=all\n3.141592653589793\n*End Instance\n");
   assert_int_equal(Accept((IsoGraphRequest){.path = path}).num_struts, 4);
   AssertIsSample(Accept((IsoGraphRequest){.path = path, .is_cell = true}), 0);
   const IsoGraph graph = Accept((IsoGraphRequest){.path = path, .name = "b"});
@@ -160,11 +172,12 @@ static void PlacesAbaqusInstances(void **state) {
 
 static void ReadsTriclinicRecords(void **state) {
   (void)state;
-#define RECORD(name, parameters)                                                                        \
-  "Name: " name "\nNormalized unit cell parameters:\n" parameters "\nNodal positions:\n0 0 0\n0 0 1\n" \
+#define RECORD(name, parameters)                                  \
+  "Name: " name "\nNormalized unit cell parameters:\n" parameters \
+  "\nNodal positions:\n0 0 0\n0 0 1\n"                            \
   "Bar connectivities:\n0 1\nFundamental edge adjacency\n5 5\n"
-  const IsoGraphRequest request = {.path = WriteText("cells", RECORD("e12", "1 1 1 90 90 90") RECORD("e1_p_0", "1,2,3,70,80,100")),
-                                   .name = "E1"};
+  const IsoGraphRequest request = {
+      .path = WriteText("cells", RECORD("e12", "1 1 1 90 90 90") RECORD("e1_p_0", "1,2,3,70,80,100")), .name = "E1"};
   const IsoGraph graph = Accept(request);
   const double angles[3] = {70, 80, 100};
   for (int k = 0; k < 3; k++) {
@@ -216,11 +229,13 @@ static void RefusesBombs(void **state) {
   char *text = IsoArenaAllocate(&arena, size + 1, 1);
   strcpy(text, "<model><resources>" LATTICE("", FIRST_BEAM));
   for (int i = 2; i <= 30; i++) {
-    (void)sprintf(text + strlen(text), "<object id='%d'><component objectid='%d'/><component objectid='%d'/></object>", i, i - 1, i - 1);
+    (void)sprintf(text + strlen(text), "<object id='%d'><component objectid='%d'/><component objectid='%d'/></object>",
+                  i, i - 1, i - 1);
   }
   strcat(text, "</resources><build><item objectid='30'/></build></model>");
   AssertRefused(WriteText("lattice", text), "past the limit");
-  AssertRefused(WriteZip((const char *[]){"3D/3dmodel.model", memset(text, ' ', size), NULL}), "unpacks past the limit");
+  AssertRefused(WriteZip((const char *[]){"3D/3dmodel.model", memset(text, ' ', size), NULL}),
+                "unpacks past the limit");
 }
 
 // A damaged file is refused with its name, or gives a graph that is safe to use.
@@ -235,7 +250,8 @@ static void SurvivesDamage(void **state) {
       text[(size_t)(IsoUniform(1, trial, k) * strlen(text))] = characters[IsoHash(2 * trial + k) % sizeof characters];
     }
     IsoGraphFile file;
-    const bool ok = IsoGraphFileRead(&(IsoGraphRequest){.path = WriteText("lattice", text)}, &arena, &file, NULL, &error);
+    const bool ok =
+        IsoGraphFileRead(&(IsoGraphRequest){.path = WriteText("lattice", text)}, &arena, &file, NULL, &error);
     if (!ok) ASSERT_CONTAINS(error.message, "lattice");
     for (int k = 0; ok && k < 2 * file.graph.num_struts; k++) {
       const IsoGraphStrut *strut = &file.graph.struts[k / 2];
@@ -249,9 +265,10 @@ static void SurvivesDamage(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(ReadsEveryFormat),      cmocka_unit_test(IgnoresSpelling),
-                                     cmocka_unit_test(Places3mfComponents),   cmocka_unit_test(PlacesAbaqusInstances),
-                                     cmocka_unit_test(ReadsTriclinicRecords), cmocka_unit_test(RefusesWhatCouldBeMisread),
-                                     cmocka_unit_test(RefusesBombs),          cmocka_unit_test(SurvivesDamage)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(ReadsEveryFormat),      cmocka_unit_test(IgnoresSpelling),
+      cmocka_unit_test(Places3mfComponents),   cmocka_unit_test(PlacesAbaqusInstances),
+      cmocka_unit_test(ReadsTriclinicRecords), cmocka_unit_test(RefusesWhatCouldBeMisread),
+      cmocka_unit_test(RefusesBombs),          cmocka_unit_test(SurvivesDamage)};
   return cmocka_run_group_tests(tests, EnterScratch, Release);
 }
