@@ -57,8 +57,9 @@ static void EvaluateLine(const IsoSectionSpace *space, int direction, double x, 
   const int first = IsoAxisFindElement(line, (x + 1) / 2), is_open = !space->closed[direction];
   double basis[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
   IsoAxisEvaluate(line, first, (x + 1) / 2, basis, slope);
-  for (int i = 0; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
   values[0] = 1;
+  derivatives[0] = values[1] = derivatives[1] = 0;
+  for (int i = 2; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
   for (int i = first; i <= first + line->degree; i++) {
     const double abscissa = is_open ? 2 * IsoAxisGreville(line, i) - 1 : 0;
     values[1] += abscissa * basis[i - first];

@@ -137,7 +137,7 @@ static bool ReadMultiPatch(const Context *context, const xmlNode *root, const xm
   const bool is_range = ok && IsoSameWord(Attribute(patches, "type", ""), "id_range");
   if (is_range && ids.count != 2)
     ok = IsoFail(context->error, Locate(context, patches), "an id_range is a first and a last id");
-  for (int p = 0; ok && (is_range ? ids.values[0] + p <= ids.values[1] : p < ids.count); p++) {
+  for (int p = 0; ok && ids.count > 0 && (is_range ? ids.values[0] + p <= ids.values[1] : p < ids.count); p++) {
     ok = ReadListed(context, root, patches, is_range ? ids.values[0] + p : ids.values[p], list);
   }
   free(ids.values);
