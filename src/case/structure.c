@@ -19,7 +19,25 @@ static IsoStructure *CreateBeams(const IsoCase *input, IsoNotes *notes, IsoError
   return structure;
 }
 
+static void AddNamedNode(IsoLattice *lattice, const IsoPlace *place) {
+  if (place->type != ISO_PLACE_NODE) return;
+  for (int i = 0; i < 3; i++) lattice->named_nodes[lattice->num_named_nodes][i] = place->lower[i];
+  lattice->num_named_nodes++;
+}
+
+static IsoStructure *CreateLattice(const IsoCase *input, IsoNotes *notes, IsoError *error) {
+  IsoLattice lattice = input->lattice;
+  const int num_places = input->num_supports + input->num_loads + input->num_probes;
+  lattice.named_nodes = IsoAllocate((size_t)num_places + 1, sizeof *lattice.named_nodes);
+  for (int i = 0; i < input->num_supports; i++) AddNamedNode(&lattice, &input->supports[i].at);
+  for (int i = 0; i < input->num_loads; i++) AddNamedNode(&lattice, &input->loads[i].at);
+  for (int i = 0; i < input->num_probes; i++) AddNamedNode(&lattice, &input->probes[i].at);
+  IsoStructure *structure =
+      IsoLatticeStructureCreate(&lattice, IsoCaseIsPeriodic(input), &input->element, notes, error);
+  free(lattice.named_nodes);
+  return structure;
+}
+
 IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoError *error) {
-  if (!input->has_lattice) return CreateBeams(input, notes, error);
-  return IsoLatticeStructureCreate(&input->lattice, IsoCaseIsPeriodic(input), &input->element, notes, error);
+  return input->has_lattice ? CreateLattice(input, notes, error) : CreateBeams(input, notes, error);
 }

@@ -3,9 +3,13 @@
 
 #include "base/error.h"
 
+// A place finds a node within this share of the median strut's length.
+#define ISO_NODE_PLACE_TOLERANCE 0.01
+
 typedef struct {
   double at[3];    // in periods from the origin; in [0, 1) along a period that wraps
   unsigned faces;  // bit 2 k + side: the input had a copy of this node on, or beyond, that face of period k
+  bool is_named;   // by a support, load or probe
 } IsoCellNode;
 
 typedef struct {

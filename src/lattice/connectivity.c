@@ -97,7 +97,7 @@ static bool DropLoosePieces(IsoCell *cell, IsoNotes *notes, IsoError *error) {
       ok = IsoFail(error, cell->source, "the graph is not in one piece: %s is in a loose piece of %d strut(s)",
                    IsoNameEdge(edge).text, sizes[piece]);
     } else if (kept == e) {
-      IsoNote(notes, "Dropped %d loose strut(s) that nothing holds; the first is %s", num_loose,
+      IsoNote(notes, "dropped %d loose strut(s) that nothing holds; the first is %s", num_loose,
               IsoNameEdge(edge).text);
     }
   }
@@ -170,7 +170,7 @@ static bool CheckPartners(const IsoCell *cell, const IsoAdjacency *adjacency, in
                    cell->tolerance);
   }
   if (lone[0] >= 0 || lone[1] >= 0) {
-    IsoNote(notes, "A node of %s lies on a face of period %d and has no partner on the opposite face; kept as given",
+    IsoNote(notes, "a node of %s lies on a face of period %d and has no partner on the opposite face; kept as given",
             NameEdgeAt(cell, adjacency, lone[lone[0] < 0]).text, k + 1);
   }
   return true;

@@ -132,7 +132,7 @@ static void AddNodesAtCrossings(IsoCell *cell, Search *search) {
   cell->nodes = IsoResize(cell->nodes, (size_t)cell->num_nodes + search->count, sizeof(IsoCellNode));
   for (const Split *split = search->splits; split < search->splits + search->count; split++) {
     IsoCellNode *node = &cell->nodes[cell->num_nodes++];
-    node->faces = 0;
+    *node = (IsoCellNode){0};
     IsoEdgePoint(cell, &cell->edges[split->edge], split->fraction, node->at);
   }
   IsoCellWrapNodes(cell);
@@ -196,7 +196,7 @@ bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes) {
   const int count = search.count ? ApplySplits(cell, search.splits, search.count) : 0;
   if (count) {
     IsoNote(notes,
-            "Split struts in %d place(s) where they cross, touch or overlap without a node, and joined them; "
+            "split struts in %d place(s) where they cross, touch or overlap without a node, and joined them; "
             "the first is %s",
             count, IsoNameEdge(&cell->edges[search.splits[0].edge]).text);
   }

@@ -216,7 +216,8 @@ void IsoLatticeGetSetbacks(const IsoLatticeModel *model, const IsoTiledStrut *st
   }
 }
 
-// The struts of a joint that fell back run to the node, so its own volume is minus their overlap.
+// The struts of a joint that fell back run to the node, so its own volume is minus their overlap, which is counted
+// up to the middle of each strut.
 static double SolidVolume(const IsoLatticeModel *model, const IsoSite *site, const Star *star, IsoJoint *joint) {
   Slot *slot = RecallSetbacks(model, site);
   if (slot->has_volume) return slot->volume;
@@ -224,7 +225,7 @@ static double SolidVolume(const IsoLatticeModel *model, const IsoSite *site, con
   double stubs = 0;
   for (int p = 0; p < joint->num_ports && slot->falls_back; p++) {
     IsoPort *port = &joint->ports[p];
-    const double length = fmin(Distances(model->memo, slot, LEAST)[p], star->lengths[p]);
+    const double length = fmin(Distances(model->memo, slot, LEAST)[p], star->lengths[p] / 2);
     PlacePort(port, length);
     stubs += unit_area * IsoNorm(port->directors[0]) * IsoNorm(port->directors[1]) * length;
   }

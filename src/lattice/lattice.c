@@ -53,7 +53,7 @@ static bool IsAtNode(const IsoLatticeModel *model, const double position[3], con
     fractions[k] = model->tiling.is_periodic ? remainder(cells, model->tiling.repeat[k]) : cells;
   }
   IsoCellVector(&model->cell, fractions, separation);
-  return IsoNorm(separation) <= 0.01 * model->cell.spacing;
+  return IsoNorm(separation) <= ISO_NODE_PLACE_TOLERANCE * model->cell.spacing;
 }
 
 static bool IsInPlace(const IsoStructure *structure, const IsoPlace *place, IsoId id, const IsoJoint *joint) {
@@ -120,6 +120,7 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice) {
   IsoLattice *options = &model->options;
   *options = *lattice;
   options->cell_name = NULL;
+  options->named_nodes = NULL;
   options->graph = (IsoGraph){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
   if (options->elements == 0) options->elements = DEFAULT_ELEMENTS;
@@ -132,18 +133,14 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice) {
 // A graph that is repeated along some periods only, such as a truss or a panel, need not be periodic along the others.
 static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, IsoNotes *notes, IsoError *error) {
   if (lattice->cell_name) return IsoCellFromLibrary(lattice, cell, error);
-  IsoGraph graph = lattice->graph;
-  if (!graph.source.file) graph.source = lattice->source;
   bool wraps[3];
   for (int k = 0; k < 3; k++) wraps[k] = periodic || lattice->repeat[k] > 1;
   const int num_wraps = wraps[0] + wraps[1] + wraps[2];
-  if (num_wraps % 3 != 0 && IsoCellFromGraph(&graph, (bool[3]){true, true, true}, cell, NULL, error)) {
+  if (num_wraps % 3 != 0 && IsoCellFromGraph(lattice, (bool[3]){true, true, true}, cell, NULL, error)) {
     IsoCellDestroy(cell);
     wraps[0] = wraps[1] = wraps[2] = true;
   }
-  if (!IsoCellFromGraph(&graph, wraps, cell, notes, error)) return false;
-  if (lattice->has_size) IsoCellScale(cell, lattice->size);
-  return true;
+  return IsoCellFromGraph(lattice, wraps, cell, notes, error);
 }
 
 static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes, IsoError *error) {

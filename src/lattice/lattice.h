@@ -29,6 +29,8 @@ typedef struct {
   int elements;        // per whole strut; 0 asks for the default
   int material;
   IsoImperfections imperfections;
+  int num_named_nodes;  // points that places name: a node there stays, even if it only divides a straight strut
+  double (*named_nodes)[3];
   IsoSource source;
 } IsoLattice;
 

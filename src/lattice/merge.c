@@ -73,7 +73,7 @@ static void JoinDoubtful(Merger *merger, IsoNotes *notes) {
     count++;
     largest = distance;
   }
-  if (count) IsoNote(notes, "Merged %d pair(s) of nodes that match to within %.2g, taken as rounding", count, largest);
+  if (count) IsoNote(notes, "merged %d pair(s) of nodes that match to within %.2g, taken as rounding", count, largest);
 }
 
 // A face that passes close by a node cuts pieces whose direction is mostly rounding. They carry no information.
@@ -130,9 +130,10 @@ static void MoveEdgesToRoots(IsoCell *cell, IsoNodeSet sets[], IsoNotes *notes) 
     IsoEdge edge = cell->edges[e];
     for (int side = 0; side < 2; side++) {
       int offset[3];
-      const unsigned faces = cell->nodes[edge.nodes[side]].faces;
+      const IsoCellNode member = cell->nodes[edge.nodes[side]];
       edge.nodes[side] = IsoNodeSetsFind(sets, edge.nodes[side], offset);
-      cell->nodes[edge.nodes[side]].faces |= faces;
+      cell->nodes[edge.nodes[side]].faces |= member.faces;
+      cell->nodes[edge.nodes[side]].is_named |= member.is_named;
       for (int k = 0; k < 3; k++) edge.offset[k] += side ? offset[k] : -offset[k];
     }
     if (!HasNoLength(&edge)) {
@@ -142,7 +143,7 @@ static void MoveEdgesToRoots(IsoCell *cell, IsoNodeSet sets[], IsoNotes *notes) 
     }
   }
   if (kept < cell->num_edges) {
-    IsoNote(notes, "Dropped %d strut(s) of zero length, to within rounding, and merged their ends; the first is %s",
+    IsoNote(notes, "dropped %d strut(s) of zero length, to within rounding, and merged their ends; the first is %s",
             cell->num_edges - kept, IsoNameEdge(&first_dropped).text);
   }
   cell->num_edges = kept;
@@ -228,7 +229,7 @@ bool IsoCellMergeEdges(IsoCell *cell, const IsoGraph *graph, IsoNotes *notes, Is
   }
   cell->num_edges = kept;
   if (num_doubled) {
-    IsoNote(notes, "Dropped %d doubled strut(s); the first is %s, which repeats %s", num_doubled,
+    IsoNote(notes, "dropped %d doubled strut(s); the first is %s, which repeats %s", num_doubled,
             IsoNameEdge(&doubled[0]).text, IsoNameEdge(&doubled[1]).text);
   }
   return true;

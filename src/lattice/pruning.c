@@ -59,7 +59,7 @@ bool IsoTilingDropFragments(IsoTiling *tiling, IsoNotes *notes, IsoError *error)
   if (second_size > 0) {
     tiling->is_loose = IsoAllocate((size_t)count, sizeof(bool));
     for (int j = 0; j < count; j++) tiling->is_loose[j] = IsoNodeSetsFind(sets, j, (int[3]){0}) != largest;
-    IsoNote(notes, "Dropped bits of struts that the block's faces cut loose from the rest");
+    IsoNote(notes, "dropped bits of struts that the block's faces cut loose from the rest");
   }
   const bool is_whole = 2 * second_size < sizes[largest];
   free(sets);

@@ -30,7 +30,7 @@ static IsoEdge EdgeFrom(const IsoCell *cell, int end) {
 }
 
 static bool IsPassage(const Joiner *joiner, int node) {
-  if (IsoValence(&joiner->adjacency, node) != 2) return false;
+  if (IsoValence(&joiner->adjacency, node) != 2 || joiner->cell->nodes[node].is_named) return false;
   const int *ends = joiner->adjacency.ends + joiner->adjacency.first[node];
   const IsoEdge a = EdgeFrom(joiner->cell, ends[0]), b = EdgeFrom(joiner->cell, ends[1]);
   return a.material == b.material && fabs(a.radius[0] - b.radius[0]) <= RADIUS_TOLERANCE * a.radius[0];
@@ -69,7 +69,7 @@ static double Deviation(const Joiner *joiner, int start, int middle, int last) {
               larger > 0 ? fabs(actual - radius) / (RADIUS_TOLERANCE * larger) : 0);
 }
 
-// Returns the link after which the stretch must keep a node, or 0. A node off the faces is the likelier corner.
+// Returns the link after which the stretch must keep a node, or 0.
 static int FindCorner(const Joiner *joiner, int start, int last) {
   int corner = 0;
   double worst = 1;
@@ -125,7 +125,7 @@ void IsoCellRejoinEdges(IsoCell *cell, IsoNotes *notes) {
     if (!joiner.is_taken[e]) joiner.edges[joiner.num_edges++] = cell->edges[e];  // a closed ring has no start
   }
   if (joiner.num_inner_nodes) {
-    IsoNote(notes, "Removed %d node(s) that only divide a straight strut", joiner.num_inner_nodes);
+    IsoNote(notes, "removed %d node(s) that only divide a straight strut", joiner.num_inner_nodes);
   }
   free(cell->edges);
   cell->edges = joiner.edges;

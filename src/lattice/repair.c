@@ -12,9 +12,9 @@ static const double TOLERANCE_OVER_SPACING = 0.02;
 // How far from the cell a node may lie, in periods.
 static const double FARTHEST_NODE = 100;
 
-static bool CheckStrut(const IsoGraph *graph, int s, IsoError *error) {
+static bool CheckStrut(const IsoGraph *graph, int s, IsoSource source, IsoError *error) {
   const IsoGraphStrut *strut = &graph->struts[s];
-  const IsoSource source = {graph->source.file, strut->line > 0 ? strut->line : graph->source.line};
+  if (strut->line > 0) source.line = strut->line;
   for (int side = 0; side < 2; side++) {
     const int node = strut->nodes[side];
     if (node < 0 || node >= graph->num_nodes) {
@@ -126,9 +126,29 @@ static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], 
   return true;
 }
 
-static bool Repair(const IsoGraph *graph, IsoCell *cell, IsoNotes *notes, IsoError *error) {
+// The points are given in the lattice at its final size, in any of its cells.
+static void MarkNamedNodes(const IsoLattice *lattice, IsoCell *cell) {
+  for (int p = 0; p < lattice->num_named_nodes; p++) {
+    double at[3], separation[3];
+    for (int k = 0; k < 3; k++) {
+      const double size = lattice->has_size ? lattice->size[k] : 1;
+      at[k] = IsoDot(cell->duals[k], lattice->named_nodes[p]) / size - IsoDot(cell->duals[k], cell->origin);
+    }
+    for (IsoCellNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
+      int image[3];
+      for (int k = 0; k < 3; k++)
+        image[k] = cell->wraps[k] ? (int)fmax(-1e9, fmin(1e9, round(at[k] - node->at[k]))) : 0;
+      IsoCellSeparation(cell, at, node->at, image, separation);
+      node->is_named |= IsoNorm(separation) <= ISO_NODE_PLACE_TOLERANCE * cell->spacing;
+    }
+  }
+}
+
+static bool Repair(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  const IsoGraph *graph = &lattice->graph;
   bool is_confined[3] = {true, true, true};
   if (!SetFrame(graph, cell, is_confined, error)) return false;
+  MarkNamedNodes(lattice, cell);
   IsoCellMergeNodes(cell, notes);
   if (cell->num_edges == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
   if (!IsoCellMergeEdges(cell, graph, notes, error)) return false;
@@ -141,14 +161,19 @@ static bool Repair(const IsoGraph *graph, IsoCell *cell, IsoNotes *notes, IsoErr
   return IsoCellCheckFaces(cell, is_confined, notes, error) && IsoCellKeepConnected(cell, notes, error);
 }
 
-bool IsoCellFromGraph(const IsoGraph *graph, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error) {
-  if (graph->num_struts < 1) return IsoFail(error, graph->source, "the graph has no struts");
+bool IsoCellFromGraph(const IsoLattice *lattice, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  const IsoGraph *graph = &lattice->graph;
+  const IsoSource source = graph->source.file ? graph->source : lattice->source;
+  if (graph->num_struts < 1) return IsoFail(error, source, "the graph has no struts");
   for (int s = 0; s < graph->num_struts; s++) {
-    if (!CheckStrut(graph, s, error)) return false;
+    if (!CheckStrut(graph, s, source, error)) return false;
   }
-  *cell = (IsoCell){.wraps = {wraps[0], wraps[1], wraps[2]}, .source = graph->source};
+  *cell = (IsoCell){.wraps = {wraps[0], wraps[1], wraps[2]}, .source = source};
   CopyGraph(graph, cell);
-  if (Repair(graph, cell, notes, error)) return true;
-  IsoCellDestroy(cell);
-  return false;
+  if (!Repair(lattice, cell, notes, error)) {
+    IsoCellDestroy(cell);
+    return false;
+  }
+  if (lattice->has_size) IsoCellScale(cell, lattice->size);
+  return true;
 }

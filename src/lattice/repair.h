@@ -2,10 +2,11 @@
 #pragma once
 
 #include "lattice/cell.h"
-#include "lattice/graph.h"
+#include "lattice/lattice.h"
 
-// Runs all the steps below. `wraps` says along which periods the graph repeats. On failure there is nothing to destroy.
-bool IsoCellFromGraph(const IsoGraph *graph, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error);
+// Runs all the steps below on the lattice's graph, and applies its size. `wraps` says along which periods the graph
+// repeats. On failure there is nothing to destroy.
+bool IsoCellFromGraph(const IsoLattice *lattice, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error);
 
 // Merges nodes that coincide, or are images of each other, and drops the edges that this leaves without length.
 void IsoCellMergeNodes(IsoCell *cell, IsoNotes *notes);

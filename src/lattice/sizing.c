@@ -7,7 +7,7 @@
 #include "lattice/repair.h"
 
 enum { MAX_DENSITY_ITERATIONS = 40 };
-static const double DENSITY_TOLERANCE = 1e-9, ACCEPTED_DENSITY_ERROR = 1e-3;
+static const double DENSITY_TOLERANCE = 1e-7, ACCEPTED_DENSITY_ERROR = 1e-3;
 
 bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error) {
   IsoLattice *options = &model->options;
@@ -46,21 +46,30 @@ static double Density(IsoLatticeModel *model) {
   return volume / fabs(IsoDot(normal, model->cell.vectors[2]));
 }
 
-// The secant method on log density over log scale, from the scale that ignores overlap. The density is concave there,
-// so the iterates approach from below. Returns the relative error that is left.
+// The lowest root of struts s^2 - overlap s^3 = target, or the place of the maximum if there is none.
+static double SolveCubicLaw(double struts, double overlap, double target) {
+  double low = 0, high = overlap > 0 ? 2 * struts / (3 * overlap) : sqrt(target / struts);
+  for (int i = 0; i < 200; i++) {
+    const double middle = (low + high) / 2;
+    *(middle * middle * (struts - overlap * middle) < target ? &low : &high) = middle;
+  }
+  return high;
+}
+
+// The struts' volume grows with the square of the scale, and their overlap with its cube. So two evaluations suffice,
+// unless struts are tapered or joints overlap. Returns the relative error that is left.
 static double SolveForScale(IsoLatticeModel *model, double target) {
   const IsoJointType joints = model->options.joints;
   model->options.joints = ISO_JOINT_POINT;
-  model->scale = sqrt(target / Density(model));
+  const double struts = Density(model);
   model->options.joints = joints;
-  double misfit = log(Density(model) / target), slope = 2;
-  for (int i = 0; i < MAX_DENSITY_ITERATIONS && fabs(misfit) > DENSITY_TOLERANCE; i++) {
-    const double step = -misfit / slope, previous = misfit;
-    model->scale *= exp(step);
-    misfit = log(Density(model) / target);
-    slope = fmax(0.5, fmin(3, (misfit - previous) / step));
+  double overlap = 0, misfit = INFINITY;
+  for (int i = 0; i < MAX_DENSITY_ITERATIONS && misfit > DENSITY_TOLERANCE; i++) {
+    const double scale = model->scale = SolveCubicLaw(struts, overlap, target), density = Density(model);
+    overlap = (struts - density / (scale * scale)) / scale;
+    misfit = fabs(density / target - 1);
   }
-  return fabs(misfit);
+  return misfit;
 }
 
 bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
@@ -83,7 +92,7 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
     return IsoFail(error, model->options.source, "no size of the struts gives the relative density %g", target);
   }
   const IsoEdge *edge = &model->cell.edges[0];
-  IsoNote(notes, "Sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(edge).text,
+  IsoNote(notes, "sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(edge).text,
           model->options.section.shape == ISO_RECTANGLE ? "half width" : "radius",
           model->scale * edge->radius[0] * model->aspect[0]);
   return true;
@@ -108,7 +117,7 @@ bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoEr
                    "thinner, or ignore overlap with point joints",
                    first.text, second.text);
   }
-  IsoNote(notes, "Struts without a common node overlap, most of all %s and %s; they are not joined there", first.text,
+  IsoNote(notes, "struts without a common node overlap, most of all %s and %s; they are not joined there", first.text,
           second.text);
   return true;
 }

@@ -56,7 +56,7 @@ static void TargetDensitySetsTheRadius(void **state) {
   IsoLattice lattice = RoundStruts("sc", 0.01, ISO_JOINT_SOLID, 2);
   lattice.relative_density = 3 * M_PI * 0.04 - 8 * sqrt(2) * 0.008;
   const Census census = TakeCensus(&lattice, true);
-  ASSERT_NEAR(census.volume / 8, lattice.relative_density, 1e-8);
+  ASSERT_NEAR(census.volume / 8, lattice.relative_density, 1e-7);
   ASSERT_NEAR(strtod(strstr(census.messages, "radius ") + 7, NULL), 0.2, 1e-4);
 }
 

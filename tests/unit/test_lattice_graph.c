@@ -1,5 +1,9 @@
 // Users' graphs: equivalent ways to write a cell, repairs and refusals.
+#include <unistd.h>
+
 #include "base/random.h"
+#include "import/graph_file.h"
+#include "lattice/export_3mf.h"
 #include "lattice_census.h"
 
 enum { MOST_STRUTS = 512 };
@@ -118,7 +122,6 @@ static void BlocksOfCutStrutsAreOnePiece(void **state) {
   (void)state;
   Sketch sketch;
   DrawOctet(&sketch, (double[3]){0.1, 0.23, 0.37});
-  sketch.lattice.joints = ISO_JOINT_POINT;
   for (int k = 0; k < 3; k++) sketch.lattice.repeat[k] = 7 + k;
   const Census census = TakeCensus(&sketch.lattice, false);
   AssertSays(&census, true, "cut loose");
@@ -186,6 +189,45 @@ static void TaperedPiecesRejoin(void **state) {
   ASSERT_NEAR(census.volume, M_PI * (13e-4 / 3 + 2 * 4e-6), 1e-15);
 }
 
+static void NamedNodesStayOnStraightStruts(void **state) {
+  (void)state;
+  Sketch sketch;
+  StartSketch(&sketch);
+  for (int s = 0; s < 4; s++) DRAW(&sketch, s / 4.0, 0, 0, (s + 1) / 4.0, 0, 0);
+  assert_int_equal(TakeCensus(&sketch.lattice, false).struts, 1);
+  sketch.lattice.num_named_nodes = 1;
+  sketch.lattice.named_nodes = (double[1][3]){{0.25, 0, 0}};
+  assert_int_equal(TakeCensus(&sketch.lattice, false).struts, 2);
+}
+
+// The copy is a block of 2 x 2 x 2 cells read as a whole part.
+static void ExportedBlocksReadBack(void **state) {
+  (void)state;
+  char path[] = "lattice-XXXXXX";
+  close(mkstemp(path));
+  for (int is_wavy = 0; is_wavy < 2; is_wavy++) {
+    IsoLattice block = RoundStruts("kelvin", 0.02, ISO_JOINT_POINT, 2), copy = RoundStruts(NULL, 0, ISO_JOINT_POINT, 1);
+    block.grading[0] = 2;
+    block.imperfections = (IsoImperfections){.node_shift = 0.01, .waviness = 0.02 * is_wavy, .radius_scatter = 0.1};
+    IsoError error;
+    IsoStructure *structure = IsoLatticeStructureCreate(&block, false, &DEFAULT_ELEMENT, NULL, &error);
+    assert_true(IsoWrite3mf(structure, path, &error));
+    assert_false(IsoWrite3mf(structure, "no-such-folder/lattice.3mf", &error));
+    structure->destroy(structure);
+    IsoArena arena = {0};
+    IsoGraphFile file;
+    assert_true(IsoGraphFileRead(&(IsoGraphRequest){.path = path}, &arena, &file, NULL, &error));
+    copy.graph = file.graph;
+    const Census original = TakeCensus(&block, false), read = TakeCensus(&copy, false);
+    assert_int_equal(file.graph.num_struts, original.struts * (is_wavy ? 8 : 1));
+    assert_int_equal(read.of_valence[4], original.of_valence[4]);
+    // A half sine of amplitude a is longer by (pi a / 2)^2.
+    ASSERT_NEAR(read.volume / original.volume, 1 + is_wavy * 2 * pow(M_PI * 0.01, 2), is_wavy ? 6e-4 : 1e-10);
+    IsoArenaDestroy(&arena);
+  }
+  unlink(path);
+}
+
 static void AssertRefused(const Sketch *sketch, bool periodic, const char *text) {
   const Census census = TakeCensus(&sketch->lattice, periodic);
   AssertSays(&census, false, text);
@@ -251,6 +293,8 @@ int main(void) {
       cmocka_unit_test(DoubledOverlappingEmptyAndLooseStrutsAreDropped),
       cmocka_unit_test(ShortStrutsAndSlightBowsSurvive),
       cmocka_unit_test(TaperedPiecesRejoin),
+      cmocka_unit_test(NamedNodesStayOnStraightStruts),
+      cmocka_unit_test(ExportedBlocksReadBack),
       cmocka_unit_test(GraphsThatAreNotPeriodicAreRefused),
       cmocka_unit_test(UnclearGraphsAreRefused),
   };
