@@ -98,7 +98,9 @@ static void WriteOwnVertices(Writer *writer, const Chain *chain) {
   if (chain->num_own_vertices < chain->num_segments) return;
   IsoJoint image;
   structure->get_joint(structure, chain->strut.joints[1], &image);
-  for (int i = 0; i < 9; i++) image.position[i % 3] += chain->strut.period[i / 3] * structure->periods[i / 3][i % 3];
+  for (int k = 0; k < 3; k++) {
+    for (int i = 0; i < 3; i++) image.position[i] += chain->strut.period[k] * structure->periods[k][i];
+  }
   WriteVertex(writer, image.position);
 }
 

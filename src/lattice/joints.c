@@ -104,7 +104,7 @@ static int ChooseMaterial(const IsoLatticeModel *model, const IsoJoint *joint) {
 // Leaves the ports' centres at the node.
 static bool GetStar(const IsoLatticeModel *model, const IsoSite *site, Star *star, IsoJoint *joint) {
   joint->num_ports = IsoTilingGetPorts(&model->tiling, site, star->ends);
-  if (joint->num_ports == 0) return false;
+  if (joint->num_ports < 1) return false;
   for (int p = 0; p < joint->num_ports; p++) {
     const IsoStrutShape shape = IsoLatticeStrutShape(model, &star->ends[p].strut);
     star->lengths[p] = shape.length;

@@ -13,6 +13,8 @@ enum { DEFAULT_ELEMENTS = 4 };
 
 // Draws stop at three standard deviations, so a strut keeps a tenth of its size.
 static const double MAX_RADIUS_SCATTER = 0.3;
+// Of the median strut's length. Beyond it, neighbouring nodes pass each other.
+static const double MAX_NODE_SHIFT = 0.25;
 // Ids must fit 63 bits with room to spare.
 static const double MAX_CELLS = 1e9;
 
@@ -149,6 +151,10 @@ static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes,
   *tiling = IsoTilingCreate(&model->cell, model->options.repeat, periodic);
   tiling->seed = model->options.imperfections.seed;
   tiling->missing = model->options.imperfections.missing;
+  if (model->options.imperfections.node_shift > MAX_NODE_SHIFT * cell->spacing) {
+    return IsoFail(error, model->options.source, "node_shift is a length, and may be at most %g on struts %g long",
+                   MAX_NODE_SHIFT * cell->spacing, cell->spacing);
+  }
   for (int n = 0; n < cell->num_nodes; n++) {
     if (IsoValence(&tiling->adjacency, n) <= ISO_MAX_PORTS) continue;
     return IsoFail(error, cell->source, "%d struts meet at a node of %s; a joint takes at most %d",

@@ -114,7 +114,7 @@ static void ToFractions(IsoCell *cell, const double origin[3], bool is_confined[
 }
 
 static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], IsoError *error) {
-  double origin[3];
+  double origin[3] = {0};
   if (cell->spacing == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
   if (!graph->has_vectors) UseBoundingBox(cell, origin);
   if (graph->has_vectors && !UseVectors(graph, cell, error)) return false;
