@@ -68,8 +68,9 @@ static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double 
 static void AddSurfacePoints(Builder *builder, const double edge[3], const double area[3], int neighbour) {
   if (neighbour < 0) return;
   const IsoStub *other = &builder->stubs->stubs[neighbour];
-  const double gauge = fmax(1, IsoStubGauge(other, edge));
-  const double from = fmax(builder->stub->bore, other->bore / gauge), to = 1 / gauge;
+  const double gauge = IsoStubGauge(other, edge);
+  const double from = fmax(builder->stub->bore, other->bore > 0 ? other->bore / gauge : 0);
+  const double to = gauge > 1 ? 1 / gauge : 1;
   for (int r = 0; from < to && r < builder->radial.count; r++) {
     IsoStubCellPoint point = {.normal = {area[0], area[1], area[2]}, .neighbour = neighbour};
     point.weight = IsoNormalize(point.normal);

@@ -5,8 +5,8 @@
 #include "spline/quadrature.h"
 
 // In units of the section's larger half-width. A stub needs some length to have a stiffness at all. Self-balanced
-// stresses in a rod fade like exp(-2.7 t / radius), so DECAY leaves less than a tenth of their energy.
-static const double SHORTEST = 0.25, DECAY = 0.5;
+// stresses in a rod fade like exp(-2.7 t / radius), so DECAY leaves a fiftieth of their energy.
+static const double SHORTEST = 0.25, DECAY = 0.75;
 
 // The section's half-width along `direction`, times the length of that vector's part across the strut.
 static double Support(const IsoPort *port, IsoShape shape, const double direction[3]) {

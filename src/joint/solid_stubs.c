@@ -11,6 +11,9 @@ static const double COINCIDENT = 1e-11, PROBE = 1e-9;
 // Flat ends would leave a crack between two struts that continue each other at more than 130 degrees.
 static const double MITRE_COSINE = -0.6427876096865393;
 
+// What bounds a bare stretch. A rectangle has four sides; SHARED_SIDE splits a plane that two rectangles share.
+enum { OWN_END, OTHER_END, SIDE, SHARED_SIDE = SIDE + 4, PORT, NUM_FACES };
+
 static IsoStub CreateStub(const IsoPort *port, const IsoSectionSpace *section, double unit) {
   IsoStub stub = {.shape = section->shape, .bore = section->bore};
   double frame[9], cofactor[9];
@@ -102,9 +105,9 @@ static void ClipByRectangle(const double foot[3], const double axis[3], const Is
   for (int side = 0; side < 4; side++) {
     double normal[3];
     for (int d = 0; d < 3; d++) normal[d] = (side % 2 ? 1 : -1) * other->duals[1 + side / 2][d];
-    if (ClipByPlane(foot, axis, normal, 1, 2 + side, cover)) continue;
+    if (ClipByPlane(foot, axis, normal, 1, SIDE + side, cover)) continue;
     for (int d = 0; d < 3; d++) normal[d] = other->axis[d] - axis[d];
-    ClipByPlane(foot, axis, normal, 0, 6, cover);
+    ClipByPlane(foot, axis, normal, 0, SHARED_SIDE, cover);
   }
 }
 
@@ -126,7 +129,7 @@ static void ClipByEllipse(const double foot[3], const double axis[3], const IsoS
     const double t = nearest + sign * half;
     if (sign * (end->t - t) < COINCIDENT) continue;
     end->t = t;
-    end->face = 2;
+    end->face = SIDE;
     for (int d = 0; d < 3; d++) {
       end->normal[d] = -(start[0] + t * rate[0]) * other->duals[1][d] - (start[1] + t * rate[1]) * other->duals[2][d];
     }
@@ -137,7 +140,7 @@ static void ClipByEllipse(const double foot[3], const double axis[3], const IsoS
 static bool FindCover(const IsoMantleLine *line, const IsoStub *stub, const IsoStub *other, Cover *cover) {
   cover->entry = (IsoMantleEnd){.t = -INFINITY};
   cover->exit = (IsoMantleEnd){.t = INFINITY};
-  ClipByPlane(line->foot, stub->axis, other->back, 0, 1, cover);
+  ClipByPlane(line->foot, stub->axis, other->back, 0, OTHER_END, cover);
   if (cover->exit.t < line->ends[0].t + COINCIDENT) return false;
   if (other->shape == ISO_RECTANGLE) {
     ClipByRectangle(line->foot, stub->axis, other, cover);
@@ -196,10 +199,15 @@ static void StopAtPort(const IsoStub *stub, IsoMantleLine *line) {
   line->overrun = fmax(0, line->ends[line->num_ends - 2].t - stub->length);
   while (line->num_ends > 2 && line->ends[line->num_ends - 3].t >= stub->length) line->num_ends -= 2;
   IsoMantleEnd *last = line->ends + line->num_ends - 2;
-  if (last[0].t > stub->length) {
-    last[0] = (IsoMantleEnd){stub->length, {-stub->duals[0][0], -stub->duals[0][1], -stub->duals[0][2]}, 7, -1};
+  if (last[0].t > stub->length + COINCIDENT) {
+    last[0] = (IsoMantleEnd){stub->length, {-stub->duals[0][0], -stub->duals[0][1], -stub->duals[0][2]}, PORT, -1};
   }
   last[1] = (IsoMantleEnd){.t = stub->length, .neighbour = -1};
+}
+
+// Which pair of a rectangle's sides sets its gauge at a point.
+static int FacingSide(const IsoStub *stub, const double point[3]) {
+  return stub->shape == ISO_RECTANGLE && fabs(IsoDot(stub->duals[1], point)) > fabs(IsoDot(stub->duals[2], point));
 }
 
 void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantleLine *line) {
@@ -211,7 +219,10 @@ void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantle
   line->ends[1] = (IsoMantleEnd){.t = INFINITY};
   for (int j = 0; j < stubs->count; j++) {
     Cover cover;
-    if (j != index && FindCover(line, stub, &stubs->stubs[j], &cover)) RemoveCover(&cover, line);
+    if (j == index || !FindCover(line, stub, &stubs->stubs[j], &cover)) continue;
+    cover.entry.face += NUM_FACES * (j + 1);
+    cover.exit.face += NUM_FACES * (j + 1);
+    RemoveCover(&cover, line);
   }
   StopAtPort(stub, line);
   for (int k = 0; k < line->num_ends - 1; k++) {
@@ -220,7 +231,9 @@ void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantle
     IsoNormalize(end->normal);
     for (int d = 0; d < 3; d++) beyond[d] = line->foot[d] + end->t * stub->axis[d] + PROBE * end->normal[d];
     end->neighbour = IsoStubsFindOwner(stubs, index, beyond);
-    line->label = IsoHash(line->label) ^ (uint64_t)(8 * (end->neighbour + 1) + end->face);
+    const bool is_rim = end->face == OWN_END && end->neighbour >= 0;
+    const int side = is_rim ? FacingSide(&stubs->stubs[end->neighbour], beyond) : 0;
+    line->label = IsoHash(line->label) ^ (uint64_t)(2 * (end->face * (ISO_MAX_PORTS + 1) + end->neighbour + 1) + side);
   }
 }
 
@@ -241,15 +254,15 @@ static int CompareAngles(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-enum { EVEN_SAMPLES = 12 };
+enum { FEW_STEPS = 16, MANY_STEPS = 96 };
 
-// Even steps, and the direction of each stub that leans this way, so that no narrow outline is stepped over. The
+// Even steps, and the direction of each stub that leans this way, so that narrow outlines are not stepped over. The
 // samples are turned a little, off the planes of symmetry where surfaces touch. The last repeats the first.
-static int ListSamples(const IsoStubs *stubs, int index, double samples[]) {
+static int ListSamples(const IsoStubs *stubs, int index, int steps, double samples[]) {
   const IsoStub *stub = &stubs->stubs[index];
   int count = 0;
-  while (count < EVEN_SAMPLES) {
-    samples[count] = 0.1 + 2 * M_PI * count / EVEN_SAMPLES;
+  while (count < steps) {
+    samples[count] = 0.1 + 2 * M_PI * count / steps;
     count++;
   }
   for (int j = 0; j < stubs->count; j++) {
@@ -263,15 +276,15 @@ static int ListSamples(const IsoStubs *stubs, int index, double samples[]) {
 }
 
 int IsoStubsFindArcs(const IsoStubs *stubs, int index, double tolerance, IsoMantleArc arcs[ISO_MAX_ARCS]) {
-  double samples[EVEN_SAMPLES + ISO_MAX_PORTS + 1];
-  const int num_samples = ListSamples(stubs, index, samples);
+  double samples[MANY_STEPS + ISO_MAX_PORTS + 1];
+  const int num_samples = ListSamples(stubs, index, tolerance > 1e-4 ? FEW_STEPS : MANY_STEPS, samples);
   int count = 0;
   uint64_t label = LabelAt(stubs, index, samples[0]);
   for (int s = 1; s < num_samples; s++) {
     const uint64_t goal = LabelAt(stubs, index, samples[s]);
     double low = samples[s - 1];
-    // The limit ends the search where rounding makes the label flicker.
-    for (int found = 0; label != goal && found < ISO_MAX_ARCS / num_samples; found++) {
+    // The limits end the search where rounding makes the label flicker.
+    for (int found = 0; label != goal && found < 12 && count < ISO_MAX_ARCS; found++) {
       double high = samples[s];
       uint64_t next = goal;
       while (high - low > tolerance) {

@@ -57,6 +57,7 @@ typedef struct {
 #define ISO_MAX_ARCS 512
 
 // Returns the number of arcs, which go once round the stub in order. Their limits are found to within `tolerance`.
+// A coarse tolerance also looks less closely for small outlines.
 int IsoStubsFindArcs(const IsoStubs *stubs, int index, double tolerance, IsoMantleArc arcs[ISO_MAX_ARCS]);
 
 // Turns a Gauss point and weight on [-1, 1] into an angle and its weight. The points crowd towards the arc's limits,

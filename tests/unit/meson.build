@@ -11,6 +11,8 @@ foreach name : [
   'sampler',
   'section',
   'solid',
+  'solid_geometry',
+  'solid_joint',
   'spline',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [isobeam_dep, cmocka]), timeout: 300)
