@@ -2,7 +2,7 @@ sources = []
 kernels = []
 # A folder includes only those before it.
 foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'lattice', 'import', 'case', 'mesh',
-                  'solver', 'analysis', 'output']
+                  'solver', 'analysis', 'output', 'run']
   subdir(folder)
 endforeach
 

@@ -1,2 +1,7 @@
 sources += files(
+  'effective.c',
+  'estimate.c',
+  'imperfection.c',
+  'measures.c',
+  'moduli.c',
 )

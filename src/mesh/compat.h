@@ -2,6 +2,7 @@
 #pragma once
 
 #include <petscsys.h>
+#include <stdbool.h>
 
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
@@ -9,4 +10,8 @@
 
 #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
 #error "isobeam needs a PETSc with real double-precision scalars"
+#endif
+
+#if PETSC_VERSION_LT(3, 21, 0)
+#define SNESLineSearchShellSetApply SNESLineSearchShellSetUserFunc
 #endif

@@ -1,8 +1,9 @@
 // One rank's share of a structure, and the numbering of the unknowns.
 //
 // The skeleton is the unknowns of all joints. A rank's part of a state vector is its joints' unknowns, followed by the
-// interior stations of its struts. All are total displacements. A homogenized model has one more joint, the macro
-// joint, on rank 0: its three functions hold H = F - I, with H_ij as component i of function j.
+// interior stations of its struts; rank 0 ends with the load parameter. The unknowns are total displacements. A
+// periodic model has one more joint, the macro joint, on rank 0: its three functions hold H = F - I, with H_ij as
+// component i of function j.
 #pragma once
 
 #include <petscvec.h>
@@ -42,7 +43,8 @@ typedef struct {
   double *offsets;     // [num_functions][3]: those of X - position
   double *mean;        // [num_functions]: weights that give the mean displacement
   double area;         // of its struts' sections together
-  int kind;            // of the strut at port 0
+  int kind, side;      // of port 0
+  double volume;       // of its body
   IsoJointBody *body;  // NULL for a face
 } IsoMeshJoint;
 
@@ -57,12 +59,14 @@ typedef struct {
   PetscInt macro;                        // index of the macro joint, on every rank; -1 without one
   PetscInt skeleton_size, ghosted_size;  // this rank's skeleton unknowns, without and with ghosts
   PetscInt state_size;                   // this rank's part of a state
+  PetscInt load_slot;                    // where a state keeps the load; -1 on other ranks
   PetscSF ghosts;                        // roots: owned skeleton unknowns; leaves: a ghosted skeleton array
   IsoSolidJointCache *joint_cache;
   // Over all ranks:
   int64_t total_struts, total_joints, total_unknowns, total_skeleton;
-  double solid_volume;  // of the true union
-  double box_volume;    // of a lattice, voids included
+  int64_t total_fallbacks;  // joints that are not of the type asked for
+  double solid_volume;      // of the true union
+  double box_volume;        // of a lattice, voids included
 } IsoMesh;
 
 // Collective. On bad input `*mesh` is NULL and `error` is set, on every rank.
@@ -76,6 +80,13 @@ PetscErrorCode IsoMeshCreateState(const IsoMesh *mesh, Vec *state);
 PetscErrorCode IsoMeshGather(const IsoMesh *mesh, const double *owned, double *ghosted);
 // Collective. The transpose: adds `ghosted` to the owners' entries.
 PetscErrorCode IsoMeshScatterAdd(const IsoMesh *mesh, const double *ghosted, double *owned);
+
+// Collective. Labels each of this rank's joints with the least `global` in its connected piece.
+PetscErrorCode IsoMeshLabelPieces(const IsoMesh *mesh, PetscInt labels[]);
+// The mean displacement of an owned joint, from a state or a ghosted skeleton array.
+void IsoMeshJointMean(const IsoMeshJoint *joint, const double *state, double mean[3]);
+// Whether an owned joint lies in a place.
+bool IsoMeshJointIsIn(const IsoMesh *mesh, const IsoMeshJoint *joint, const IsoPlace *place);
 
 // Collective. If any rank has failed, gives all of them the message of the first, and clears `*ok`.
 PetscErrorCode IsoAgree(MPI_Comm comm, bool *ok, IsoError *error);

@@ -1,2 +1,6 @@
 sources += files(
+  'exchange.c',
+  'joints.c',
+  'mesh.c',
+  'partition.c',
 )

@@ -1,22 +1,18 @@
 sources += files(
   'card.c',
+  'checkpoint.c',
+  'fields.c',
   'file.c',
+  'folder.c',
+  'grid.c',
+  'hdf.c',
   'json.c',
+  'painter.c',
+  'provenance.c',
   'sampler.c',
+  'series.c',
+  'spline_group.c',
+  'state_index.c',
+  'table.c',
   'wrap.c',
 )
-if import('fs').exists('../run.c')
-  sources += files(
-    'checkpoint.c',
-    'fields.c',
-    'folder.c',
-    'grid.c',
-    'hdf.c',
-    'painter.c',
-    'provenance.c',
-    'series.c',
-    'spline_group.c',
-    'state_index.c',
-    'table.c',
-  )
-endif

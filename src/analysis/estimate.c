@@ -1,0 +1,65 @@
+#include "analysis/estimate.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "element/strut_tables.h"
+#include "mesh/joints.h"
+
+#define SAMPLES 2000
+#define STATE_VECTORS 16     // that the solver keeps
+#define BYTES_PER_RANK 45e6  // MPI, PETSc and the libraries below them
+
+typedef struct {
+  double joints, unknowns, matrix_blocks, doubles;
+} Totals;
+
+// A joint, and half of each of its struts.
+static void AddJoint(const IsoCase *input, const IsoStructure *structure, const IsoJoint *joint, const double factors[],
+                     Totals *totals) {
+  const double functions = IsoJointCountFunctions(joint, structure->kinds), size = 3 * functions;
+  const IsoImperfections *flaws = &input->lattice.imperfections;
+  const bool is_unique = flaws->node_shift > 0 || flaws->radius_scatter > 0;
+  totals->joints++;
+  totals->unknowns += size;
+  totals->matrix_blocks += functions * functions;
+  // Its Cholesky block, its rigid motions, skeleton vectors, and a shape of its own if it is imperfect.
+  totals->doubles += size * size / 2 + 22 * size + (joint->type == ISO_JOINT_SOLID && is_unique ? size * size / 2 : 0);
+  totals->doubles += 54.0 * (joint->num_ports + 1);  // the coarse matrix
+  for (int p = 0; p < joint->num_ports; p++) {
+    const IsoStrutKind *kind = &structure->kinds[joint->ports[p].kind];
+    const bool is_brick = joint->type == ISO_JOINT_CUBE || joint->type == ISO_JOINT_POINT;
+    const double tied = is_brick ? functions : kind->section->num_functions;
+    totals->unknowns += IsoNetSize(kind) / 2.0 - IsoStationSize(kind);
+    totals->matrix_blocks += tied * tied;
+    totals->doubles += (factors[joint->ports[p].kind] + IsoNetSize(kind)) / 2 + 10;
+    totals->doubles += is_brick ? functions * kind->section->num_functions : 0;
+  }
+}
+
+IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, int ranks) {
+  double *factors = IsoAllocate((size_t)structure->num_kinds, sizeof *factors);
+  for (int k = 0; k < structure->num_kinds; k++) {
+    IsoStrutTables *tables = IsoStrutTablesCreate(&structure->kinds[k], true, true);
+    factors[k] = (double)tables->matrix_size;
+    IsoStrutTablesDestroy(tables);
+  }
+  const IsoId count = structure->num_joint_ids < SAMPLES ? structure->num_joint_ids : SAMPLES;
+  const double scale = (double)structure->num_joint_ids / (double)count;
+  Totals totals = {0};
+  IsoJoint joint;
+  for (IsoId i = 0; i < count; i++) {
+    const IsoId id = count < SAMPLES ? i : (IsoId)(((double)i + IsoUniform(0, (uint64_t)i, 0)) * scale);
+    if (structure->get_joint(structure, id, &joint)) AddJoint(input, structure, &joint, factors, &totals);
+  }
+  free(factors);
+  IsoEstimate estimate = {.unknowns = scale * totals.unknowns, .matrix_blocks = scale * totals.matrix_blocks};
+  // Nested dissection of a three-dimensional grid of n joints fills the coarse factor with about n^(4/3) blocks.
+  const double coarse_factor = 36 * 10 * pow(scale * totals.joints, 4.0 / 3);
+  estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
+                                     9.5 * estimate.matrix_blocks + coarse_factor) +
+                   BYTES_PER_RANK * ranks;
+  return estimate;
+}

@@ -1,0 +1,85 @@
+#include "analysis/measures.h"
+
+#include "base/memory.h"
+
+PetscErrorCode IsoMeasuresCreate(IsoModel *model, IsoMeasures *measures, bool *ok, IsoError *error) {
+  const IsoMesh *mesh = model->mesh;
+  const int count = mesh->input->num_probes;
+  PetscFunctionBeginUser;
+  *ok = true;
+  *measures = (IsoMeasures){.model = model,
+                            .shares = IsoAllocate((size_t)count, sizeof(double *)),
+                            .probes = IsoAllocate((size_t)count, sizeof(double[6]))};
+  PetscCall(IsoMeshCreateState(mesh, &measures->force));
+  for (int p = 0; *ok && p < count; p++) {
+    measures->shares[p] = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double));
+    PetscCall(IsoPlaceGetShares(mesh, &mesh->input->probes[p].at, measures->shares[p], ok, error));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoMeasuresDestroy(IsoMeasures *measures) {
+  PetscFunctionBeginUser;
+  for (int p = 0; measures->model && p < measures->model->mesh->input->num_probes; p++) free(measures->shares[p]);
+  free(measures->shares);
+  free(measures->probes);
+  PetscCall(VecDestroy(&measures->force));
+  *measures = (IsoMeasures){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SumProbe(const IsoModel *model, const double shares[], const double *state, const double *force,
+                     double probe[6]) {
+  memset(probe, 0, sizeof(double[6]));
+  for (PetscInt j = 0; j < model->mesh->num_owned_joints; j++) {
+    const IsoMeshJoint *joint = &model->mesh->joints[j];
+    double mean[3];
+    if (shares[j] == 0) continue;
+    IsoMeshJointMean(joint, state, mean);
+    for (int x = 0; x < 3; x++) probe[x] += shares[j] * mean[x];
+    for (int i = 0; i < 3 * joint->num_functions; i++) {
+      if (model->constraints.fixed[joint->local + i]) probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
+    }
+  }
+}
+
+// Spoils `force`.
+static PetscErrorCode MeasureMacro(IsoMeasures *measures, const IsoLoading *loading, const double *state,
+                                   double *force) {
+  const IsoMesh *mesh = measures->model->mesh;
+  IsoLoading undone = {0};  // the stress that is held is an external force, which P must not count
+  PetscFunctionBeginUser;
+  for (int e = 0; e < 9; e++) {
+    const bool is_owned = mesh->macro >= 0 && mesh->macro < mesh->num_owned_joints;
+    const double change =
+        is_owned ? state[mesh->joints[mesh->macro].local + 3 * (e % 3) + e / 3] : loading->gradient[e];
+    measures->gradient[e] = change + (e % 4 == 0);
+    undone.stress[e] = -loading->stress[e];
+  }
+  PetscCallMPI(MPI_Bcast(measures->gradient, 9, MPI_DOUBLE, 0, mesh->comm));
+  IsoLoadsSubtract(&measures->model->loads, &undone, state, force);
+  PetscCall(IsoConstraintsAverageStress(&measures->model->constraints, force, measures->stress));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoMeasure(IsoMeasures *measures, Vec state) {
+  IsoModel *model = measures->model;
+  const IsoCase *input = model->mesh->input;
+  IsoLoading loading;
+  const double *values;
+  double *force;
+  bool valid;
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelForce(model, state, state, measures->force, &measures->energy, &valid));
+  PetscCheck(valid, model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
+  PetscCall(IsoModelGetLoading(model, state, &loading));
+  PetscCall(VecGetArrayRead(state, &values));
+  PetscCall(VecGetArray(measures->force, &force));
+  for (int p = 0; p < input->num_probes; p++) SumProbe(model, measures->shares[p], values, force, measures->probes[p]);
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * input->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  if (input->homogenization.enabled) PetscCall(MeasureMacro(measures, &loading, values, force));
+  PetscCall(VecRestoreArray(measures->force, &force));
+  PetscCall(VecRestoreArrayRead(state, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,115 @@
+#include "mesh/joints.h"
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "joint/brick.h"
+
+static const IsoSectionSpace *PortSection(const IsoJoint *joint, const IsoStrutKind kinds[], int port) {
+  return kinds[joint->ports[port].kind].section;
+}
+
+// The functions of the ports before `port`.
+static int CountPortFunctions(const IsoJoint *joint, const IsoStrutKind kinds[], int port) {
+  int count = 0;
+  for (int p = 0; p < port; p++) count += PortSection(joint, kinds, p)->num_functions;
+  return count;
+}
+
+int IsoJointCountFunctions(const IsoJoint *joint, const IsoStrutKind kinds[]) {
+  const int along_edge = PortSection(joint, kinds, 0)->degree + PortSection(joint, kinds, 0)->elements;
+  if (joint->type == ISO_JOINT_CUBE) return along_edge * along_edge * along_edge;
+  if (joint->type == ISO_JOINT_POINT) return 4;
+  return CountPortFunctions(joint, kinds, joint->type == ISO_JOINT_FACE ? 1 : joint->num_ports);
+}
+
+static IsoJointBody *CreateBrick(const IsoMesh *mesh, const IsoJoint *joint) {
+  const IsoMaterial *material = &mesh->input->materials[joint->material];
+  return joint->type == ISO_JOINT_CUBE ? IsoCubeJointCreate(joint, mesh->structure->kinds, material)
+                                       : IsoPointJointCreate(joint, material);
+}
+
+static void SetUpBrick(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned) {
+  owned->body = CreateBrick(mesh, joint);
+  owned->unit[0] = 1;
+  IsoBrickGetOffsets(owned->body, owned->offsets);
+  IsoBrickGetMeans(owned->body, owned->mean);
+  if (joint->type == ISO_JOINT_CUBE) owned->volume = pow(2 * IsoNorm(joint->ports[0].center), 3);
+}
+
+static void SetUpPorts(const IsoMesh *mesh, const IsoJoint *joint, int num_ports, IsoMeshJoint *owned) {
+  for (int p = 0; p < num_ports; p++) {
+    const size_t first = (size_t)CountPortFunctions(joint, mesh->structure->kinds, p);
+    owned->unit[first] = 1;
+    owned->mean[first] = 1.0 / num_ports;
+    memcpy(owned->offsets + 3 * first, joint->ports[p].center, sizeof(double[3]));
+    memcpy(owned->offsets + 3 * first + 3, joint->ports[p].directors, sizeof(double[2][3]));
+  }
+}
+
+// The face of a general NURBS solid needs more than a centre and two directors.
+static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned) {
+  const IsoPort *port = &joint->ports[0];
+  const IsoStrutKind *kind = &mesh->structure->kinds[port->kind];
+  const int m = IsoStationSize(kind);
+  double *net = IsoAllocate((size_t)IsoNetSize(kind), sizeof(double));
+  SetUpPorts(mesh, joint, 1, owned);
+  mesh->structure->get_net(mesh->structure, port->strut, net);
+  memcpy(owned->offsets + 3, net + (port->side ? IsoNetSize(kind) - m : 0) + 3, sizeof(double) * (m - 3));
+  free(net);
+}
+
+bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned, IsoError *error) {
+  const IsoStrutKind *kinds = mesh->structure->kinds;
+  const size_t count = (size_t)owned->num_functions;
+  owned->unit = IsoAllocate(5 * count, sizeof(double));
+  owned->mean = owned->unit + count;
+  owned->offsets = owned->mean + count;
+  owned->kind = joint->ports[0].kind;
+  owned->side = joint->ports[0].side;
+  memcpy(owned->position, joint->position, sizeof owned->position);
+  for (int p = 0; p < joint->num_ports; p++) {
+    const IsoSectionSpace *section = PortSection(joint, kinds, p);
+    double normal[3];
+    IsoCross(joint->ports[p].directors[0], joint->ports[p].directors[1], normal);
+    owned->area += IsoNorm(normal) * IsoUnitShapeArea(section->shape, section->bore);
+  }
+  if (joint->type == ISO_JOINT_FACE) {
+    SetUpFace(mesh, joint, owned);
+  } else if (joint->type == ISO_JOINT_SOLID) {
+    SetUpPorts(mesh, joint, joint->num_ports, owned);
+    owned->body = IsoSolidJointCreate(mesh->joint_cache, joint, kinds, &mesh->input->materials[joint->material], error);
+    owned->volume = owned->body ? IsoSolidJointVolume(joint, kinds) : 0;
+    return owned->body != NULL;
+  } else {
+    SetUpBrick(mesh, joint, owned);
+  }
+  return true;
+}
+
+void IsoJointGetTie(const IsoMesh *mesh, const IsoJoint *joint, int port, IsoTie *tie) {
+  const IsoSectionSpace *section = PortSection(joint, mesh->structure->kinds, port);
+  tie->first = joint->type == ISO_JOINT_SOLID ? CountPortFunctions(joint, mesh->structure->kinds, port) : 0;
+  tie->count = section->num_functions;
+  if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_SOLID) return;
+  IsoJointBody *brick = CreateBrick(mesh, joint);
+  tie->count = brick->num_functions;
+  tie->weights = IsoAllocate((size_t)tie->count * section->num_functions, sizeof(double));
+  IsoBrickGetTie(brick, &joint->ports[port], section, tie->weights);
+  brick->methods->destroy(brick);
+}
+
+void IsoJointDestroy(IsoMeshJoint *joint) {
+  if (joint->body) joint->body->methods->destroy(joint->body);
+  free(joint->unit);
+}
+
+void IsoMeshJointMean(const IsoMeshJoint *joint, const double *state, double mean[3]) {
+  mean[0] = mean[1] = mean[2] = 0;
+  for (int i = 0; i < 3 * joint->num_functions; i++) mean[i % 3] += joint->mean[i / 3] * state[joint->local + i];
+}
+
+bool IsoMeshJointIsIn(const IsoMesh *mesh, const IsoMeshJoint *joint, const IsoPlace *place) {
+  IsoJoint described;
+  return joint->id != ISO_MACRO_JOINT_ID && mesh->structure->get_joint(mesh->structure, joint->id, &described) &&
+         mesh->structure->is_in_place(mesh->structure, place, joint->id, &described);
+}

@@ -1,0 +1,48 @@
+#include "run/history.h"
+
+#include "base/memory.h"
+
+static void AddColumn(IsoHistoryRow *row, const char *stem, const char *suffix) {
+  const size_t size = strlen(stem) + strlen(suffix) + 1;
+  row->names = IsoResize(row->names, (size_t)row->count + 1, sizeof(char *));
+  row->names[row->count] = IsoAllocate(size, 1);
+  (void)snprintf(row->names[row->count++], size, "%s%s", stem, suffix);
+}
+
+void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row) {
+  static const char *const leading[] = {"step", "load", "iterations", "energy"};
+  static const char *const of_probe[] = {".ux", ".uy", ".uz", ".fx", ".fy", ".fz"};
+  static const char *const entries[] = {"11", "12", "13", "21", "22", "23", "31", "32", "33"};
+  *row = (IsoHistoryRow){0};
+  for (int k = 0; k < 4; k++) AddColumn(row, leading[k], "");
+  for (int k = 0; k < 6 * input->num_probes; k++) AddColumn(row, input->probes[k / 6].name, of_probe[k % 6]);
+  for (int k = 0; input->homogenization.enabled && k < 18; k++) AddColumn(row, k < 9 ? "F" : "P", entries[k % 9]);
+  for (int k = 0; input->homogenization.tangent && k < 81; k++) {
+    AddColumn(row, (char[]){'A', entries[k / 9][0], entries[k / 9][1], 0}, entries[k % 9]);
+  }
+  if (input->steps.arc_length) AddColumn(row, "unstable_modes", "");
+  row->values = IsoAllocate((size_t)row->count, sizeof(double));
+  for (int k = 0; k < row->count; k++) row->values[k] = NAN;
+}
+
+void IsoHistoryRowDestroy(IsoHistoryRow *row) {
+  for (int k = 0; k < row->count; k++) free(row->names[k]);
+  free(row->names);
+  free(row->values);
+  *row = (IsoHistoryRow){0};
+}
+
+void IsoHistoryRowFill(IsoHistoryRow *row, const IsoStepFacts *facts, const IsoMeasures *measures) {
+  const IsoCase *input = measures->model->mesh->input;
+  double *next = row->values;
+  *next++ = facts->step;
+  *next++ = facts->load;
+  *next++ = (double)facts->iterations;
+  *next++ = measures->energy;
+  for (int k = 0; k < 6 * input->num_probes; k++) *next++ = measures->probes[k / 6][k % 6];
+  for (int k = 0; input->homogenization.enabled && k < 18; k++) {
+    *next++ = (k < 9 ? measures->gradient : measures->stress)[k % 9];
+  }
+  for (int k = 0; input->homogenization.tangent && k < 81; k++) *next++ = facts->tangent[k];
+  if (input->steps.arc_length) *next = facts->unstable_modes < 0 ? NAN : (double)facts->unstable_modes;
+}

@@ -1,0 +1,46 @@
+// A run in progress, and the parts of it that have files of their own. All functions are collective.
+#pragma once
+
+#include "output/fields.h"
+#include "output/table.h"
+#include "run/run.h"
+#include "run/simulation.h"
+
+typedef struct {
+  MPI_Comm comm;
+  const IsoCase *input;
+  const IsoRunOptions *options;
+  IsoResult *result;
+  IsoNotes *notes;
+  int notes_shown;
+  bool ok;  // cleared, with the result's error set, by input that is refused or a file that cannot be written
+
+  IsoSimulation simulation;
+  IsoFolder *folder;
+  IsoTable *history;
+  IsoFields *fields;
+
+  int step;                     // rows of the history
+  double row_load;              // of the last of them
+  int64_t iterations_reported;  // Newton iterations that those rows account for
+  bool has_ended_at_critical;
+
+  double start_time, solve_time;  // when the job, and its steps, began
+  double start_load;
+  double output_seconds;
+  double stability_seconds;                    // that earlier jobs of this process spent
+  double checkpoint_time, checkpoint_seconds;  // when the last one was written, and how long that took
+} IsoJob;
+
+// Prints a line on rank 0, after any notes that are still to be shown.
+PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+// The load steps, with their rows, fields and checkpoints. Sets the result's exit and status.
+PetscErrorCode IsoJobSolve(IsoJob *job);
+PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job);
+PetscErrorCode IsoJobReadCheckpoint(IsoJob *job);
+PetscErrorCode IsoJobWriteSummary(IsoJob *job);
+// The files that the case's `output.export` asks for.
+PetscErrorCode IsoJobExport(IsoJob *job);
+
+extern const char *const ISO_CRITICAL_KIND_NAMES[];

@@ -1,0 +1,41 @@
+// One simulation, from a case to a folder of results.
+#pragma once
+
+#include "analysis/critical.h"
+#include "analysis/moduli.h"
+#include "run/history.h"
+
+typedef enum { ISO_EXIT_SOLVED, ISO_EXIT_STOPPED, ISO_EXIT_BAD_INPUT } IsoExit;
+
+typedef struct {
+  const char *case_path, *overrides;  // `overrides` may be NULL
+  const char *folder;
+  bool check, restart;
+  bool quiet;  // no progress lines
+} IsoRunOptions;
+
+// What a run found. It is the same on all ranks.
+typedef struct {
+  IsoExit exit;
+  const char *status;  // as in summary.json; static
+  IsoError error;      // why the exit is not ISO_EXIT_SOLVED
+  IsoHistoryRow row;
+  double relative_density;
+  bool has_stiffness;
+  double stiffness[36], moduli[ISO_NUM_MODULI];
+  int num_critical;
+  IsoCritical *critical;
+} IsoResult;
+
+// Collective.
+PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoNotes *notes,
+                      IsoResult *result);
+void IsoResultDestroy(IsoResult *result);
+
+// Collective. Runs every variant of a case on groups of ranks, and writes the table.
+PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoResult *result);
+
+// From now on SIGTERM, SIGINT and SIGUSR1 make runs write a checkpoint and stop.
+void IsoCatchStopSignals(void);
+// Collective. Whether any rank has had one of them.
+PetscErrorCode IsoStopWasAsked(MPI_Comm comm, bool *asked);

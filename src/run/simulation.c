@@ -1,0 +1,118 @@
+#include "run/simulation.h"
+
+#include <unistd.h>
+
+#include "analysis/imperfection.h"
+#include "solver/events.h"
+
+// The memory of all the nodes that `comm` runs on.
+static PetscErrorCode MeasureMemory(MPI_Comm comm, double *bytes) {
+  MPI_Comm node;
+  PetscMPIInt sharing;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  PetscCallMPI(MPI_Comm_size(node, &sharing));
+  PetscCallMPI(MPI_Comm_free(&node));
+  *bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / sharing;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckSize(IsoSimulation *self, bool *ok, IsoError *error) {
+  const IsoSource source = self->input->has_lattice ? self->input->lattice.source : self->input->beams[0].source;
+  PetscMPIInt ranks;
+  double available;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(self->comm, &ranks));
+  PetscCall(MeasureMemory(self->comm, &available));
+  available /= 1e9;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-memory_limit", &available, NULL));
+  const IsoEstimate size = self->estimate = IsoEstimateSize(self->input, self->structure, ranks);
+  if (size.bytes / 1e9 > available) {
+    *ok = IsoFail(error, source,
+                  "about %.3g unknowns need %.3g GB, and these ranks have %.3g GB; use more nodes or a smaller model "
+                  "(-memory_limit GB overrides the figure)",
+                  size.unknowns, size.bytes / 1e9, available);
+  } else if (fmax(size.unknowns, 9 * size.matrix_blocks / ranks) > (double)PETSC_MAX_INT) {
+    *ok = IsoFail(error, source,
+                  "about %.3g unknowns, with %.3g matrix entries a rank, overflow 32-bit indices; use more ranks, or "
+                  "a PETSc built with 64-bit indices",
+                  size.unknowns, 9 * size.matrix_blocks / ranks);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSolver(IsoSimulation *self, bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelCreate(self->mesh, error, &self->model));
+  *ok = self->model != NULL;
+  if (*ok) PetscCall(IsoMeasuresCreate(self->model, &self->measures, ok, error));
+  if (*ok) PetscCall(IsoPathCreate(self->model, &self->path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DestroySolver(IsoSimulation *self) {
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathDestroy(&self->path));
+  PetscCall(IsoMeasuresDestroy(&self->measures));
+  PetscCall(IsoModelDestroy(&self->model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimulation *self, IsoNotes *notes, bool *ok,
+                                   IsoError *error) {
+  PetscFunctionBeginUser;
+  *self = (IsoSimulation){.comm = comm, .input = input, .structure = IsoCaseCreateStructure(input, notes, error)};
+  *ok = self->structure != NULL;
+  PetscCall(IsoAgree(comm, ok, error));
+  if (*ok) PetscCall(CheckSize(self, ok, error));
+  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoEventBegin(ISO_EVENT_MESH));
+  PetscCall(IsoMeshCreate(comm, input, self->structure, notes, error, &self->mesh));
+  PetscCall(IsoEventEnd(ISO_EVENT_MESH));
+  *ok = self->mesh != NULL;
+  if (*ok) PetscCall(CreateSolver(self, ok, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoSimulationDestroy(IsoSimulation *self) {
+  PetscFunctionBeginUser;
+  PetscCall(DestroySolver(self));
+  PetscCall(IsoMeshDestroy(&self->mesh));
+  if (self->structure) self->structure->destroy(self->structure);
+  self->structure = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  double load;
+  Vec mode;
+} FirstMode;
+
+static PetscErrorCode KeepMode(void *context, IsoCriticalType type, double load, int num_modes, Vec modes[]) {
+  FirstMode *first = context;
+  (void)type, (void)num_modes;
+  first->load = load;
+  return VecCopy(modes[0], first->mode);
+}
+
+PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *self, double *load, bool *ok, IsoError *error) {
+  const int count = self->input->steps.count;
+  FirstMode first = {.load = NAN};
+  IsoPathOutcome outcome;
+  PetscFunctionBeginUser;
+  PetscCall(IsoMeshCreateState(self->mesh, &first.mode));
+  self->path->stops_at_critical = true;
+  self->path->hooks = (IsoPathHooks){.critical = KeepMode, .context = &first};
+  PetscCall(IsoPathResume(self->path));
+  PetscCall(IsoPathPreload(self->path, &outcome));
+  for (int step = 1; outcome == ISO_PATH_REACHED && step <= count * IsoCountLegs(self->input); step++) {
+    PetscCall(IsoPathAdvance(self->path, (double)step / count, &outcome));
+  }
+  *load = first.load;
+  PetscCall(DestroySolver(self));
+  if (!isnan(*load)) PetscCall(IsoAddImperfection(self->mesh, first.mode, self->input->stability.mode_imperfection));
+  PetscCall(VecDestroy(&first.mode));
+  PetscCall(CreateSolver(self, ok, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,27 @@
+// Everything that solves one case, from its geometry to its path. All functions are collective.
+#pragma once
+
+#include "analysis/estimate.h"
+#include "analysis/measures.h"
+#include "solver/path.h"
+
+typedef struct {
+  MPI_Comm comm;
+  const IsoCase *input;  // borrowed
+  IsoStructure *structure;
+  IsoEstimate estimate;
+  IsoMesh *mesh;
+  IsoModel *model;
+  IsoMeasures measures;
+  IsoPath *path;
+} IsoSimulation;
+
+// Refuses bad geometry, supports, loads and probes, and a model too large for the machine or for PETSc's indices.
+// Destroy the simulation whether or not that happened.
+PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimulation *simulation, IsoNotes *notes,
+                                   bool *ok, IsoError *error);
+PetscErrorCode IsoSimulationDestroy(IsoSimulation *simulation);
+
+// Follows the perfect structure to its first critical point, adds that mode to the shape, and starts again from the
+// unloaded state. `load` receives the critical load, or NaN if there is none, and then the shape is unchanged.
+PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *simulation, double *load, bool *ok, IsoError *error);

@@ -1,0 +1,126 @@
+// summary.json.
+#include <sys/resource.h>
+
+#include "run/job.h"
+#include "solver/events.h"
+
+#define SUMMARY_FORMAT 1
+
+const char *const ISO_CRITICAL_KIND_NAMES[] = {"bifurcation", "limit", "bloch", "long_wave"};
+
+// Each rank's figures, summed and at their largest.
+enum { PEAK_BYTES, STRUTS, NUM_RANK_FIGURES };
+typedef struct {
+  double sum[NUM_RANK_FIGURES], most[NUM_RANK_FIGURES];
+  int ranks;
+} RankFigures;
+
+static PetscErrorCode GatherFigures(const IsoJob *job, RankFigures *figures) {
+  struct rusage usage = {0};
+  PetscFunctionBeginUser;
+  getrusage(RUSAGE_SELF, &usage);
+  const double own[] = {
+      [PEAK_BYTES] = 1024.0 * (double)usage.ru_maxrss, [STRUTS] = (double)job->simulation.mesh->num_struts};
+  PetscCallMPI(MPI_Comm_size(job->comm, &figures->ranks));
+  PetscCallMPI(MPI_Allreduce(own, figures->sum, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_SUM, job->comm));
+  PetscCallMPI(MPI_Allreduce(own, figures->most, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_MAX, job->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void WriteModel(IsoJson *json, const IsoJob *job) {
+  const IsoMesh *mesh = job->simulation.mesh;
+  IsoJsonInteger(json, "unknowns", mesh->total_unknowns);
+  IsoJsonInteger(json, "skeleton_unknowns", mesh->total_skeleton);
+  IsoJsonInteger(json, "struts", mesh->total_struts);
+  IsoJsonInteger(json, "joints", mesh->total_joints);
+  IsoJsonInteger(json, "fallback_joints", mesh->total_fallbacks);
+  IsoJsonNumber(json, "volume", mesh->solid_volume);
+  if (mesh->structure->is_lattice) IsoJsonNumber(json, "relative_density", job->result->relative_density);
+}
+
+static void WriteStiffness(IsoJson *json, const IsoResult *result) {
+  IsoJsonMatrix(json, "stiffness", 6, 6, result->stiffness);
+  IsoJsonBeginObject(json, "moduli");
+  for (int k = 0; k < ISO_NUM_MODULI; k++) IsoJsonNumber(json, ISO_MODULUS_NAMES[k], result->moduli[k]);
+  IsoJsonEndObject(json);
+}
+
+static void WriteCritical(IsoJson *json, const IsoCase *input, const IsoCritical *critical) {
+  const int kind = (int)critical->kind;
+  IsoJsonBeginObject(json, NULL);
+  IsoJsonNumber(json, "load", critical->load);
+  IsoJsonText(json, "type", ISO_CRITICAL_KIND_NAMES[kind]);
+  if (kind < ISO_CRITICAL_BLOCH) {
+    IsoJsonInteger(json, "modes", (int64_t)critical->modes);
+  } else {
+    IsoJsonNumbers(json, "wave_vector", 3, critical->wave_vector);
+    IsoJsonNumbers(json, "repeat", 3, critical->repeat);
+  }
+  if (kind == ISO_CRITICAL_LONG_WAVE) IsoJsonNumbers(json, "normal", 3, critical->normal);
+  if (input->homogenization.enabled) {
+    IsoJsonMatrix(json, "F", 3, 3, critical->gradient);
+    IsoJsonMatrix(json, "P", 3, 3, critical->stress);
+  }
+  IsoJsonEndObject(json);
+}
+
+static void WriteEffort(IsoJson *json, const IsoJob *job, const RankFigures *figures) {
+  const IsoSimulation *simulation = &job->simulation;
+  IsoJsonBeginObject(json, "solver");
+  IsoJsonInteger(json, "ranks", figures->ranks);
+  IsoJsonText(json, "kernel", simulation->model->batches.kernel->name);
+  IsoJsonBool(json, "stability_checked", simulation->path->checks_stability);
+  IsoJsonInteger(json, "newton_iterations", simulation->path->newton->iterations);
+  IsoJsonInteger(json, "linear_solves", simulation->model->skeleton.solves);
+  IsoJsonInteger(json, "krylov_iterations", simulation->model->skeleton.iterations);
+  IsoJsonNumber(json, "imbalance", figures->most[STRUTS] * figures->ranks / figures->sum[STRUTS] - 1);
+  IsoJsonEndObject(json);
+  IsoJsonBeginObject(json, "memory");
+  IsoJsonNumber(json, "expected", round(simulation->estimate.bytes));
+  IsoJsonNumber(json, "peak", figures->sum[PEAK_BYTES]);
+  IsoJsonNumber(json, "peak_of_a_rank", figures->most[PEAK_BYTES]);
+  IsoJsonEndObject(json);
+  IsoJsonBeginObject(json, "timings");
+  IsoJsonNumber(json, "total", MPI_Wtime() - job->start_time);
+  IsoJsonNumber(json, "setup", job->solve_time - job->start_time);
+  IsoJsonNumber(json, "stability", IsoEventSeconds(ISO_EVENT_STABILITY) - job->stability_seconds);
+  IsoJsonNumber(json, "output", job->output_seconds);
+  IsoJsonEndObject(json);
+}
+
+static bool Write(const IsoJob *job, const RankFigures *figures, const char *path, IsoError *error) {
+  const IsoResult *result = job->result;
+  IsoJson json;
+  if (!IsoJsonBegin(&json, path, error)) return false;
+  IsoJsonInteger(&json, "format_version", SUMMARY_FORMAT);
+  IsoJsonText(&json, "title", job->input->title);
+  IsoJsonText(&json, "status", result->status);
+  IsoJsonInteger(&json, "steps", job->step);
+  WriteModel(&json, job);
+  if (result->has_stiffness) WriteStiffness(&json, result);
+  IsoJsonBeginArray(&json, "critical");
+  for (int c = 0; c < result->num_critical; c++) WriteCritical(&json, job->input, &result->critical[c]);
+  IsoJsonEndArray(&json);
+  IsoJsonBeginArray(&json, "notes");
+  for (int n = 0; n < job->notes->count; n++) IsoJsonText(&json, NULL, job->notes->lines[n]);
+  IsoJsonEndArray(&json);
+  WriteEffort(&json, job, figures);
+  IsoJsonVersions(&json);
+  return IsoJsonCommit(&json, error);
+}
+
+PetscErrorCode IsoJobWriteSummary(IsoJob *job) {
+  char *path = IsoFolderPath(job->folder, ISO_SUMMARY_FILE);
+  RankFigures figures;
+  PetscMPIInt rank;
+  IsoError error;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(job->comm, &rank));
+  PetscCall(GatherFigures(job, &figures));
+  bool ok = rank > 0 || Write(job, &figures, path, &error);
+  PetscCall(IsoAgree(job->comm, &ok, &error));
+  if (job->ok && !ok) job->result->error = error;
+  job->ok &= ok;
+  free(path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

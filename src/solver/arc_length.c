@@ -1,0 +1,158 @@
+// Arc-length continuation: predict along the path's tangent, and correct in the plane normal to it (Riks).
+// Length is measured on the displacements alone, by IsoStateNorm.
+#include "solver/path.h"
+
+#define RESOLUTION 4e-4      // of a critical load, relative
+#define LEAST_COSINE 0.8     // between the tangents at the two ends of a step
+#define LEAST_FRACTION 1e-7  // of a full step
+
+typedef struct {
+  IsoPath *path;
+  Vec tangent;  // at the trial state
+  Vec mode;
+  PetscInt negative;
+  double load, load_rate, cosine;  // of the trial state and its tangent
+} Trial;
+
+// The unit tangent at `state`, turned along `forward` if that is given.
+static PetscErrorCode FindTangent(IsoPath *path, Vec state, Vec forward, Vec tangent, bool *solved) {
+  double load, norm, along = 1;
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateGetLoad(path->model, state, &load));
+  PetscCall(IsoPathRespond(path, state, load, tangent, solved));
+  PetscCall(IsoStateNorm(path->model, tangent, &norm));
+  if (forward) PetscCall(IsoStateDot(path->model, tangent, forward, &along));
+  *solved &= norm > 0;
+  if (*solved) PetscCall(VecScale(tangent, copysign(1 / norm, along)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Comes back along the chord to the full load, and solves there.
+static PetscErrorCode Land(Trial *trial, bool *converged) {
+  IsoPath *path = trial->path;
+  const double share = (1 - path->load) / (trial->load - path->load);
+  IsoLoading loading;
+  PetscFunctionBeginUser;
+  PetscCall(VecAXPBY(path->trial, 1 - share, share, path->state));
+  PetscCall(IsoStateSetLoad(path->model, path->trial, trial->load = 1));
+  PetscCall(IsoModelGetLoading(path->model, path->trial, &loading));
+  PetscCall(IsoStatePrescribe(path->model, &loading, path->trial));
+  PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){0}, converged));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Attempt(Trial *trial, Vec direction, double length, bool *converged) {
+  IsoPath *path = trial->path;
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(path->trial, length, direction, path->state));
+  PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){.normal = direction}, converged));
+  PetscCall(IsoStateGetLoad(path->model, path->trial, &trial->load));
+  if (*converged && trial->load > 1) PetscCall(Land(trial, converged));
+  if (*converged) PetscCall(FindTangent(path, path->trial, direction, trial->tangent, converged));
+  if (!*converged) PetscFunctionReturn(PETSC_SUCCESS);
+  if (path->checks_stability) PetscCall(IsoModelCountNegative(path->model, &trial->negative));
+  if (path->model->skeleton.two_level) trial->negative = PetscMin(trial->negative, 1);
+  PetscCall(IsoStateGetLoad(path->model, trial->tangent, &trial->load_rate));
+  PetscCall(IsoStateDot(path->model, trial->tangent, direction, &trial->cosine));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Accept(Trial *trial) {
+  IsoPath *path = trial->path;
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathCommit(path));
+  PetscCall(VecCopy(trial->tangent, path->rate));
+  path->has_rate = true;
+  path->negative = trial->negative;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Steps along the mode. The load follows, up or down, as the new branch has it.
+static PetscErrorCode SwitchBranch(Trial *trial, IsoPathOutcome *outcome) {
+  double length;
+  bool converged = false;
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathScaleKick(trial->path, trial->mode, &length));
+  for (int attempt = 0; attempt < 6 && !converged; attempt++) {
+    trial->path->step = length / pow(2, attempt);
+    PetscCall(Attempt(trial, trial->mode, trial->path->step, &converged));
+  }
+  if (converged) PetscCall(Accept(trial));
+  if (!converged) *outcome = ISO_PATH_NO_STABLE_BRANCH;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PassCritical(Trial *trial, bool is_limit, IsoPathOutcome *outcome) {
+  IsoPath *path = trial->path;
+  IsoModeInfo info;
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathResume(path));
+  PetscCall(IsoFindMode(path->model, 0, path->rate, trial->mode, &info));
+  PetscCall(IsoPathReport(path, is_limit ? ISO_LIMIT_POINT : ISO_BIFURCATION, (path->load + trial->load) / 2,
+                          trial->mode, info.eigenvalue));
+  if (path->stops_at_critical) {
+    *outcome = ISO_PATH_AT_CRITICAL;
+  } else if (!is_limit && !path->negative && info.found) {
+    PetscCall(SwitchBranch(trial, outcome));
+  } else {
+    PetscCall(Accept(trial));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Covers one full step, or ends just past a critical point on the way.
+static PetscErrorCode Walk(Trial *trial, double full, IsoPathOutcome *outcome) {
+  IsoPath *path = trial->path;
+  double length = full, ahead = full;
+  bool is_bracketing = false;
+  PetscFunctionBeginUser;
+  path->step = 1.5 * full;
+  while (length > LEAST_FRACTION * full) {
+    bool converged;
+    double load_rate;
+    PetscCall(IsoStateGetLoad(path->model, path->rate, &load_rate));
+    PetscCall(Attempt(trial, path->rate, length, &converged));
+    const bool is_smooth = converged && (trial->cosine > LEAST_COSINE || length < 1e-3 * full);
+    const bool turns = load_rate * trial->load_rate < 0;
+    const double spread = length * fmax(fabs(load_rate), fabs(trial->load_rate));
+    const bool is_close = spread <= RESOLUTION * fabs(path->load) || length < 1e-5 * full;
+    if (is_smooth && !turns && trial->negative == path->negative) {
+      PetscCall(Accept(trial));
+      ahead -= length;
+      if (!is_bracketing || path->load == 1 || ahead <= 0) PetscFunctionReturn(PETSC_SUCCESS);
+      if (!is_close) length /= 2;
+    } else if (is_smooth && is_close) {
+      PetscCall(PassCritical(trial, turns, outcome));
+      PetscFunctionReturn(PETSC_SUCCESS);
+    } else {
+      is_bracketing |= is_smooth;
+      length /= 2;
+      if (!is_bracketing) path->step = length;
+    }
+  }
+  *outcome = ISO_PATH_NOT_CONVERGED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathContinue(IsoPath *path, double load_step, IsoPathOutcome *outcome) {
+  Trial trial = {.path = path};
+  bool interrupted = false;
+  double load_rate, size;
+  PetscFunctionBeginUser;
+  if (path->hooks.interrupted) PetscCall(path->hooks.interrupted(path->hooks.context, &interrupted));
+  if (!path->has_rate) PetscCall(FindTangent(path, path->state, NULL, path->rate, &path->has_rate));
+  *outcome = interrupted ? ISO_PATH_INTERRUPTED : path->has_rate ? ISO_PATH_REACHED : ISO_PATH_NOT_CONVERGED;
+  if (*outcome != ISO_PATH_REACHED) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoStateGetLoad(path->model, path->rate, &load_rate));
+  PetscCall(IsoStateNorm(path->model, path->state, &size));
+  // Where the load hardly changes, the displacement so far bounds the step instead.
+  double length = load_step / fabs(load_rate);
+  if (path->step > 0)
+    length = fmin(fmin(length, path->step), size * fmax(load_step, fmin(1, load_step / fabs(path->load))));
+  PetscCall(VecDuplicate(path->state, &trial.tangent));
+  PetscCall(VecDuplicate(path->state, &trial.mode));
+  PetscCall(Walk(&trial, length, outcome));
+  PetscCall(VecDestroy(&trial.tangent));
+  PetscCall(VecDestroy(&trial.mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

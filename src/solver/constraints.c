@@ -1,0 +1,166 @@
+#include "solver/constraints.h"
+
+#include "base/memory.h"
+#include "base/tensor.h"
+
+PetscErrorCode IsoPlaceGetShares(const IsoMesh *mesh, const IsoPlace *place, double shares[], bool *ok,
+                                 IsoError *error) {
+  double total = 0;
+  PetscFunctionBeginUser;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    total += shares[j] = IsoMeshJointIsIn(mesh, &mesh->joints[j], place) ? mesh->joints[j].area : 0;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  *ok = total > 0 || IsoFail(error, place->source, "no joint or strut end lies at this place");
+  for (PetscInt j = 0; *ok && j < mesh->num_owned_joints; j++) shares[j] /= total;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool Prescribe(IsoConstraints *constraints, const IsoSupport *support, PetscInt unknown, double value,
+                      IsoError *error) {
+  if (constraints->fixed[unknown] && constraints->values[unknown] != value) {
+    return IsoFail(error, support->at.source,
+                   "this support and an earlier one give a joint that they share different %c displacements",
+                   "xyz"[unknown % 3]);
+  }
+  constraints->fixed[unknown] = true;
+  constraints->values[unknown] = value;
+  return true;
+}
+
+// A hinge about one axis keeps the direction of the joint's fibre along that axis.
+static bool HoldHingeAxis(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
+                          IsoError *error) {
+  const int axis = support->hinge_axis;
+  for (int a = 1; a < joint->num_functions; a++) {
+    const double *offset = joint->offsets + 3 * (size_t)a;
+    if (fabs(offset[axis]) <= (1 - 1e-9) * IsoNorm(offset)) continue;
+    return Prescribe(constraints, support, joint->local + 3 * a + (axis + 1) % 3, 0, error) &&
+           Prescribe(constraints, support, joint->local + 3 * a + (axis + 2) % 3, 0, error);
+  }
+  return IsoFail(error, support->at.source, "a hinge about %c needs the section's width or height (see `up`) along %c",
+                 "xyz"[axis], "xyz"[axis]);
+}
+
+static bool SupportJoint(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
+                         IsoError *error) {
+  if (support->hinged && joint->type == ISO_JOINT_SOLID) {
+    return IsoFail(error, support->at.source, "a solid joint cannot be hinged; use `joints: point`, or a strut's end");
+  }
+  for (int i = 0; i < (support->hinged ? 3 : 3 * joint->num_functions); i++) {
+    const double value = joint->unit[i / 3] * support->displacement[i % 3];
+    if (support->fixed[i % 3] && !Prescribe(constraints, support, joint->local + i, value, error)) return false;
+  }
+  return !support->hinged || !support->has_hinge_axis || HoldHingeAxis(constraints, support, joint, error);
+}
+
+static PetscErrorCode ApplySupports(IsoConstraints *constraints, bool *ok, IsoError *error) {
+  const IsoMesh *mesh = constraints->mesh;
+  double *shares = IsoAllocate((size_t)mesh->num_owned_joints, sizeof *shares);
+  PetscFunctionBeginUser;
+  for (int s = 0; *ok && s < mesh->input->num_supports; s++) {
+    const IsoSupport *support = &mesh->input->supports[s];
+    PetscCall(IsoPlaceGetShares(mesh, &support->at, shares, ok, error));
+    for (PetscInt j = 0; *ok && j < mesh->num_owned_joints; j++) {
+      if (shares[j] > 0) *ok = SupportJoint(constraints, support, &mesh->joints[j], error);
+    }
+    PetscCall(IsoAgree(mesh->comm, ok, error));
+  }
+  free(shares);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The first `count` functions of a joint follow u = H X.
+static void FollowGradient(IsoConstraints *constraints, const IsoMeshJoint *joint, int count) {
+  for (int i = 0; i < 3 * count; i++) {
+    constraints->fixed[joint->local + i] = true;
+    constraints->levers[joint->local + i] = joint->offsets[i] + joint->unit[i / 3] * joint->position[i % 3];
+  }
+}
+
+static void ApplyAffineBoundary(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  const IsoPlace boundary = {.type = ISO_PLACE_BOUNDARY};
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    if (IsoMeshJointIsIn(mesh, joint, &boundary)) FollowGradient(constraints, joint, joint->num_functions);
+  }
+}
+
+// Periodicity leaves a translation open. One point of the first joint takes it, and bears no force.
+static PetscErrorCode ApplyPeriodicity(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  const bool has_joint = mesh->num_owned_joints && mesh->joints[0].id != ISO_MACRO_JOINT_ID;
+  IsoId first = has_joint ? mesh->joints[0].id : INT64_MAX;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT64_T, MPI_MIN, mesh->comm));
+  if (has_joint && mesh->joints[0].id == first) FollowGradient(constraints, &mesh->joints[0], 1);
+  for (int j = 0; j < 3 && mesh->macro < mesh->num_owned_joints; j++) {
+    constraints->levers[mesh->joints[mesh->macro].local + 4 * j] = 1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold) {
+  const IsoMesh *mesh = constraints->mesh;
+  for (int e = 0; e < 9 && mesh->macro >= 0; e++) {
+    constraints->fixed[mesh->joints[mesh->macro].local + 3 * (e % 3) + e / 3] =
+        hold || !IsoGradientIsFree(&mesh->input->homogenization, e);
+  }
+}
+
+static PetscErrorCode ShareFlags(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  double *owned = IsoAllocate((size_t)mesh->skeleton_size, sizeof *owned);
+  double *ghosted = IsoAllocate((size_t)mesh->ghosted_size, sizeof *ghosted);
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < mesh->skeleton_size; i++) owned[i] = constraints->fixed[i];
+  PetscCall(IsoMeshGather(mesh, owned, ghosted));
+  for (PetscInt i = 0; i < mesh->ghosted_size; i++) constraints->fixed[i] = ghosted[i] != 0;
+  free(owned);
+  free(ghosted);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoConstraintsCreate(const IsoMesh *mesh, IsoConstraints *constraints, bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  *ok = true;
+  *constraints = (IsoConstraints){.mesh = mesh,
+                                  .fixed = IsoAllocate((size_t)mesh->ghosted_size, sizeof(bool)),
+                                  .values = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double))};
+  if (mesh->input->homogenization.enabled) {
+    constraints->levers = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
+    if (mesh->macro >= 0) PetscCall(ApplyPeriodicity(constraints));
+    if (mesh->macro < 0) ApplyAffineBoundary(constraints);
+  }
+  PetscCall(ApplySupports(constraints, ok, error));
+  if (*ok) PetscCall(IsoCheckRigidMotions(mesh, constraints->fixed, ok, error));
+  PetscCall(ShareFlags(constraints));
+  IsoConstraintsHoldGradient(constraints, false);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoConstraintsDestroy(IsoConstraints *constraints) {
+  free(constraints->fixed);
+  free(constraints->values);
+  free(constraints->levers);
+}
+
+double IsoConstraintsValue(const IsoConstraints *constraints, const IsoLoading *loading, PetscInt unknown) {
+  const PetscInt component = unknown % 3;
+  const double value = loading->ramped * constraints->values[unknown];
+  if (!constraints->levers) return value;
+  return value + IsoDot(loading->gradient + 3 * (size_t)component, constraints->levers + unknown - component);
+}
+
+PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]) {
+  const IsoMesh *mesh = constraints->mesh;
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(stress, 9));
+  for (PetscInt i = 0; i < mesh->skeleton_size; i += 3) {
+    // In a periodic model only the macro joint counts: the force on the held point is rounding error.
+    if (mesh->macro >= 0 && i < mesh->joints[mesh->macro].local) continue;
+    for (int e = 0; e < 9; e++) stress[e] += force[i + e / 3] * constraints->levers[i + e % 3] / mesh->box_volume;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stress, 9, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

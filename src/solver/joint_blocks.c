@@ -1,0 +1,79 @@
+#include "solver/joint_blocks.h"
+
+#include <lapacke.h>
+
+#include "base/memory.h"
+
+static size_t BlockSize(const IsoMesh *mesh, PetscInt joint) { return 3 * (size_t)mesh->joints[joint].num_functions; }
+
+void IsoJointBlocksCreate(const IsoMesh *mesh, IsoJointBlocks *blocks) {
+  size_t total = 0, largest = 0;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    total += BlockSize(mesh, j) * (BlockSize(mesh, j) + 1) / 2;
+    largest = PetscMax(largest, BlockSize(mesh, j));
+  }
+  *blocks = (IsoJointBlocks){mesh, IsoAllocate(total, sizeof(double)), IsoAllocate(largest * largest, sizeof(double))};
+}
+
+void IsoJointBlocksDestroy(IsoJointBlocks *blocks) {
+  free(blocks->factors);
+  free(blocks->square);
+}
+
+// The compressed rows of this rank's diagonal part.
+typedef struct {
+  const PetscInt *rows, *columns;
+  double *values;
+} BlockRows;
+
+static void Extract(const BlockRows *matrix, const IsoMeshJoint *joint, double shift, double *square) {
+  const PetscInt first = joint->local / 3;
+  const size_t size = 3 * (size_t)joint->num_functions;
+  memset(square, 0, sizeof(double) * size * size);
+  for (PetscInt row = first; row < first + joint->num_functions; row++) {
+    for (size_t k = (size_t)matrix->rows[row]; k < (size_t)matrix->rows[row + 1]; k++) {
+      const PetscInt column = matrix->columns[k];
+      if (column < first || column > row) continue;
+      double *target = square + 3 * size * (column - first) + 3 * (size_t)(row - first);
+      for (size_t e = 0; e < 9; e++) target[e / 3 * size + e % 3] = matrix->values[9 * k + e];
+    }
+  }
+  for (size_t i = 0; shift > 0 && i < size; i++) square[i * size + i] = (1 + shift) * fabs(square[i * size + i]);
+}
+
+PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *definite) {
+  const IsoMesh *mesh = blocks->mesh;
+  Mat diagonal;
+  BlockRows rows;
+  PetscInt count;
+  PetscBool done;
+  PetscFunctionBeginUser;
+  PetscCall(MatGetDiagonalBlock(matrix, &diagonal));
+  PetscCall(MatGetRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
+  PetscCall(MatSeqBAIJGetArray(diagonal, &rows.values));
+  double *packed = blocks->factors;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const size_t size = BlockSize(mesh, j);
+    for (int attempt = 0; attempt < 10; attempt++) {
+      Extract(&rows, &mesh->joints[j], attempt ? pow(10, attempt - 5) : 0, blocks->square);
+      if (!LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, blocks->square, (lapack_int)size)) break;
+      *definite = false;
+    }
+    for (size_t i = 0; i < size; packed += size - i, i++) {
+      memcpy(packed, blocks->square + i * size + i, (size - i) * sizeof(double));
+    }
+  }
+  PetscCall(MatSeqBAIJRestoreArray(diagonal, &rows.values));
+  PetscCall(MatRestoreRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoJointBlocksSolve(const IsoJointBlocks *blocks, double *vector) {
+  const double *packed = blocks->factors;
+  for (PetscInt j = 0; j < blocks->mesh->num_owned_joints; j++) {
+    const size_t size = BlockSize(blocks->mesh, j);
+    LAPACKE_dpptrs_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, 1, packed, vector + blocks->mesh->joints[j].local,
+                        (lapack_int)size);
+    packed += size * (size + 1) / 2;
+  }
+}

@@ -1,0 +1,19 @@
+// Block Jacobi over joints: the Cholesky factors of a skeleton matrix's diagonal blocks.
+#pragma once
+
+#include <petscmat.h>
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  const IsoMesh *mesh;
+  double *factors;  // packed triangles, joint after joint
+  double *square;   // scratch
+} IsoJointBlocks;
+
+void IsoJointBlocksCreate(const IsoMesh *mesh, IsoJointBlocks *blocks);
+void IsoJointBlocksDestroy(IsoJointBlocks *blocks);
+// `matrix` is in 3 x 3 blocks. A block that is not positive definite is shifted until it is, and clears `definite`.
+PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *definite);
+// In place, on this rank's part of a skeleton vector.
+void IsoJointBlocksSolve(const IsoJointBlocks *blocks, double *vector);

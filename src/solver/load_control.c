@@ -1,0 +1,204 @@
+// Load steps: predictor, cutback, and the bisection that locates critical points.
+#include "solver/path.h"
+
+// How closely a critical load is bracketed, relative to the load. A clean bifurcation needs only the first. A limit
+// point gets the second, which tells it from the sharp but smooth turn of a nearly perfect structure.
+#define RESOLUTION 4e-4
+#define FINE_RESOLUTION 2e-5
+#define LEAST_STEP 1e-10
+
+typedef enum { ACCEPTED, FAILED, JUMPED, UNSTABLE, WATCHED } Verdict;
+
+typedef struct {
+  IsoPath *path;
+  double target;
+  double barrier;  // the least load at which an attempt was turned down
+  bool is_bracketing, wants_fine;
+  int successes;  // since then
+  Vec origin;     // where this smooth piece of the path began
+  double origin_load;
+  Vec mode;
+} Search;
+
+// On a smooth path a step is hardly longer than the faster of the rates at its two ends makes it. Newton's method may
+// instead have crossed a snap-through, and landed on a distant branch that is stable too.
+static PetscErrorCode HasJumped(IsoPath *path, double step, bool *jumped) {
+  const double allowance = 1.5;
+  double distance, speed;
+  bool solved;
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(path->scratch, -1, path->state, path->trial));
+  PetscCall(IsoStateNorm(path->model, path->scratch, &distance));
+  PetscCall(IsoStateNorm(path->model, path->rate, &speed));
+  *jumped = speed > 0 && distance > allowance * step * speed;
+  if (!*jumped) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoPathRespond(path, path->trial, path->load, path->scratch, &solved));
+  PetscCall(IsoStateNorm(path->model, path->scratch, &speed));
+  *jumped = !solved || distance > allowance * step * speed;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Attempt(IsoPath *path, double load, Verdict *verdict) {
+  IsoLoading loading;
+  PetscInt negative = 0;
+  bool converged, jumped = false, stable = true;
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(path->trial, load - path->load, path->rate, path->state));
+  PetscCall(IsoStateSetLoad(path->model, path->trial, load));
+  PetscCall(IsoModelGetLoading(path->model, path->trial, &loading));
+  PetscCall(IsoStatePrescribe(path->model, &loading, path->trial));
+  PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){0}, &converged));
+  if (converged && path->checks_stability) {
+    PetscCall(IsoModelCountNegative(path->model, &negative));
+    if (!negative) PetscCall(HasJumped(path, load - path->load, &jumped));
+  }
+  *verdict = !converged ? FAILED : negative ? UNSTABLE : jumped ? JUMPED : ACCEPTED;
+  if (*verdict == ACCEPTED && path->hooks.watch)
+    PetscCall(path->hooks.watch(path->hooks.context, path->trial, &stable));
+  if (!stable) *verdict = WATCHED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode StartPiece(Search *search) {
+  PetscFunctionBeginUser;
+  PetscCall(VecCopy(search->path->state, search->origin));
+  search->origin_load = search->path->load;
+  search->barrier = INFINITY;
+  search->is_bracketing = search->wants_fine = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Towards a limit point the mode's amplitude grows much faster than it has on average.
+static PetscErrorCode IsRunningAway(const Search *search, bool *running) {
+  IsoPath *path = search->path;
+  double speed, distance;
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(path->scratch, -1, search->origin, path->state));
+  PetscCall(IsoStateDot(path->model, search->mode, path->scratch, &distance));
+  PetscCall(IsoStateDot(path->model, search->mode, path->rate, &speed));
+  *running = fabs(speed) * (path->load - search->origin_load) > 1.5 * fabs(distance);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Leave(Search *search, double eigenvalue, IsoPathOutcome *outcome) {
+  IsoPath *path = search->path;
+  bool found = false;
+  PetscFunctionBeginUser;
+  // A little way on, the instability is strong enough to leave quickly, and no far branch is reached by chance.
+  for (int attempt = 0; attempt < 3 && !found; attempt++) {
+    const double load = fmin(search->target, fmax(search->barrier, path->load * (1 + 0.02 / pow(4, attempt))));
+    path->step = 2 * (load - path->load);
+    PetscCall(IsoPathRelax(path, load, search->mode, eigenvalue, &found));
+  }
+  if (!found) *outcome = ISO_PATH_NO_STABLE_BRANCH;
+  if (found) PetscCall(IsoPathCommit(path));
+  PetscCall(StartPiece(search));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The barrier is as close as it needs to be: finds out what it is, and gets past it.
+static PetscErrorCode Resolve(Search *search, Verdict verdict, IsoPathOutcome *outcome) {
+  IsoPath *path = search->path;
+  const double load = (path->load + search->barrier) / 2;
+  IsoModeInfo mode = {0};
+  bool running = false;
+  PetscFunctionBeginUser;
+  if (verdict == WATCHED) {
+    PetscCall(path->hooks.critical(path->hooks.context, ISO_WATCHED, load, 0, NULL));
+    path->hooks.watch = NULL;
+    path->step = search->target - path->load;
+    if (path->stops_at_critical) *outcome = ISO_PATH_AT_CRITICAL;
+    PetscCall(StartPiece(search));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (path->checks_stability) {
+    PetscCall(IsoPathResume(path));
+    PetscCall(IsoFindMode(path->model, 0, path->rate, search->mode, &mode));
+  }
+  if (mode.found && mode.cosine > ISO_SIGNIFICANT_COSINE) PetscCall(IsRunningAway(search, &running));
+  if (verdict == UNSTABLE && running && !search->wants_fine) {
+    search->wants_fine = true;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!mode.found || (verdict == FAILED && !running)) {
+    *outcome = ISO_PATH_NOT_CONVERGED;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const bool is_limit = running || verdict == JUMPED;
+  PetscCall(IsoPathReport(path, is_limit ? ISO_LIMIT_POINT : ISO_BIFURCATION, load, search->mode, mode.eigenvalue));
+  if (path->stops_at_critical) *outcome = ISO_PATH_AT_CRITICAL;
+  if (!path->stops_at_critical) PetscCall(Leave(search, mode.eigenvalue, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CutBack(Search *search, double load, Verdict verdict, IsoPathOutcome *outcome) {
+  IsoPath *path = search->path;
+  const bool is_clean = verdict == WATCHED || (verdict == UNSTABLE && !search->wants_fine);
+  const double gap = load - path->load;
+  PetscFunctionBeginUser;
+  search->barrier = load;
+  search->is_bracketing = verdict != FAILED;
+  search->successes = 0;
+  path->step = gap / 2;
+  if (gap <= fmax((is_clean ? RESOLUTION : FINE_RESOLUTION) * path->load, LEAST_STEP)) {
+    PetscCall(Resolve(search, verdict, outcome));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Bisects towards a barrier, and now and then tries it again: from afar, a long step may have been all that was wrong.
+static void ChooseNextStep(Search *search, double taken) {
+  IsoPath *path = search->path;
+  const double gap = search->barrier - path->load;
+  search->successes++;
+  if (gap <= 0) {
+    search->barrier = INFINITY;
+    search->is_bracketing = search->wants_fine = false;
+  }
+  if (search->is_bracketing) {
+    const double resolution = (search->wants_fine ? FINE_RESOLUTION : RESOLUTION) * path->load;
+    path->step = search->successes % 3 == 0 || gap <= resolution ? gap : gap / 2;
+  } else if (search->successes > 1) {
+    path->step = fmax(path->step, 2 * taken);
+  }
+}
+
+static PetscErrorCode Step(Search *search, IsoPathOutcome *outcome) {
+  IsoPath *path = search->path;
+  const double start = path->load, limit = fmin(search->target, search->barrier);
+  const double load = start + 1.01 * path->step >= limit ? limit : start + path->step;
+  Verdict verdict = FAILED;
+  PetscFunctionBeginUser;
+  if (!path->has_rate) PetscCall(IsoPathRespond(path, path->state, start, path->rate, &path->has_rate));
+  if (!path->has_rate) {
+    *outcome = ISO_PATH_NOT_CONVERGED;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(Attempt(path, load, &verdict));
+  if (verdict == ACCEPTED) {
+    PetscCall(IsoPathCommit(path));
+    ChooseNextStep(search, load - start);
+  } else {
+    PetscCall(CutBack(search, load, verdict, outcome));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathAdvance(IsoPath *path, double target, IsoPathOutcome *outcome) {
+  Search search = {.path = path, .target = target, .successes = 1};
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(path->state, &search.origin));
+  PetscCall(VecDuplicate(path->state, &search.mode));
+  PetscCall(StartPiece(&search));
+  if (path->step == 0) path->step = target - path->load;
+  *outcome = ISO_PATH_REACHED;
+  while (*outcome == ISO_PATH_REACHED && path->load < target) {
+    bool interrupted = false;
+    if (path->hooks.interrupted) PetscCall(path->hooks.interrupted(path->hooks.context, &interrupted));
+    if (interrupted) *outcome = ISO_PATH_INTERRUPTED;
+    if (!interrupted) PetscCall(Step(&search, outcome));
+  }
+  PetscCall(VecDestroy(&search.origin));
+  PetscCall(VecDestroy(&search.mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,138 @@
+#include "solver/modes.h"
+
+#ifdef ISO_HAVE_SLEPC
+#include <slepceps.h>
+#endif
+
+#include "solver/events.h"
+
+PetscErrorCode IsoStateNorm(const IsoModel *model, Vec state, double *norm) {
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateDot(model, state, state, norm));
+  *norm = sqrt(*norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode InverseIterate(IsoModel *model, Vec mode, Vec image, IsoModeInfo *info) {
+  const int most_iterations = 25;
+  double norm, change = 1;
+  PetscFunctionBeginUser;
+  for (int iteration = 0; iteration < most_iterations && change > 1e-6; iteration++) {
+    double along;
+    PetscCall(VecPointwiseMult(image, mode, model->masses));
+    PetscCall(IsoModelSolve(model, image, true, &info->found));
+    if (!info->found) break;
+    PetscCall(IsoStateDot(model, image, mode, &along));
+    PetscCall(IsoStateNorm(model, image, &norm));
+    info->eigenvalue = 1 / along;
+    change = 1 - fabs(along) / norm;
+    PetscCall(VecAXPBY(mode, copysign(1 / norm, along), 0, image));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoFindMode(IsoModel *model, uint64_t seed, Vec hint, Vec mode, IsoModeInfo *info) {
+  Vec image;
+  double norm;
+  PetscFunctionBeginUser;
+  PetscCall(IsoEventBegin(ISO_EVENT_MODES));
+  *info = (IsoModeInfo){0};
+  PetscCall(VecDuplicate(mode, &image));
+  PetscCall(IsoStateSetRandom(model, seed, mode));
+  PetscCall(IsoStateNorm(model, mode, &norm));
+  PetscCall(VecScale(mode, 1 / norm));
+  PetscCall(InverseIterate(model, mode, image, info));
+  PetscCall(IsoStateDot(model, mode, hint, &info->cosine));
+  PetscCall(IsoStateNorm(model, hint, &norm));
+  info->cosine = norm > 0 ? info->cosine / norm : 0;
+  if (info->cosine < -ISO_SIGNIFICANT_COSINE) PetscCall(VecScale(mode, -1));
+  info->cosine = fabs(info->cosine);
+  PetscCall(VecDestroy(&image));
+  PetscCall(IsoEventEnd(ISO_EVENT_MODES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#ifdef ISO_HAVE_SLEPC
+
+// The symmetric operator sqrt(masses) K^-1 sqrt(masses), whose largest eigenvalues are 1 / mu.
+typedef struct {
+  IsoModel *model;
+  Vec roots;
+  bool solved;
+} Compliance;
+
+static PetscErrorCode ApplyCompliance(Mat shell, Vec vector, Vec image) {
+  Compliance *compliance;
+  bool solved;
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(shell, &compliance));
+  PetscCall(VecPointwiseMult(image, vector, compliance->roots));
+  PetscCall(IsoStateKeepFree(compliance->model, image));
+  PetscCall(IsoModelSolve(compliance->model, image, true, &solved));
+  PetscCall(VecPointwiseMult(image, image, compliance->roots));
+  if (!solved) PetscCall(VecZeroEntries(image));
+  compliance->solved &= solved;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// One Krylov space holds one copy of a multiple mode, so each search starts afresh with the known modes deflated.
+static PetscErrorCode FindNext(Compliance *compliance, Mat shell, int known, Vec scaled[], double *inverse) {
+  EPS eps;
+  PetscInt converged;
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateSetRandom(compliance->model, 1000 + (uint64_t)known, scaled[known]));
+  PetscCall(EPSCreate(compliance->model->mesh->comm, &eps));
+  PetscCall(EPSSetOperators(eps, shell, NULL));
+  PetscCall(EPSSetProblemType(eps, EPS_HEP));
+  PetscCall(EPSSetWhichEigenpairs(eps, EPS_LARGEST_MAGNITUDE));
+  PetscCall(EPSSetDimensions(eps, 1, 6, PETSC_DEFAULT));
+  PetscCall(EPSSetTolerances(eps, 1e-3, 4));
+  PetscCall(EPSSetDeflationSpace(eps, known, scaled));
+  PetscCall(EPSSetInitialSpace(eps, 1, &scaled[known]));
+  PetscCall(EPSSetFromOptions(eps));
+  PetscCall(EPSSolve(eps));
+  PetscCall(EPSGetConverged(eps, &converged));
+  *inverse = 0;
+  if (converged && compliance->solved) PetscCall(EPSGetEigenpair(eps, 0, inverse, NULL, scaled[known], NULL));
+  PetscCall(EPSDestroy(&eps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoFindTwinModes(IsoModel *model, double eigenvalue, int most, Vec modes[], int *count) {
+  const IsoMesh *mesh = model->mesh;
+  Compliance compliance = {.model = model, .solved = true};
+  Mat shell;
+  PetscFunctionBeginUser;
+  PetscCall(IsoEventBegin(ISO_EVENT_MODES));
+  PetscCall(VecDuplicate(model->masses, &compliance.roots));
+  PetscCall(VecCopy(model->masses, compliance.roots));
+  PetscCall(VecSqrtAbs(compliance.roots));
+  PetscCall(IsoStateSetLoad(model, compliance.roots, 1));
+  PetscCall(
+      MatCreateShell(mesh->comm, mesh->state_size, mesh->state_size, PETSC_DECIDE, PETSC_DECIDE, &compliance, &shell));
+  PetscCall(MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))ApplyCompliance));
+  PetscCall(VecPointwiseMult(modes[0], modes[0], compliance.roots));
+  for (*count = 1; *count < most && *count + 12 < mesh->total_unknowns; ++*count) {
+    double inverse;
+    PetscCall(VecDuplicate(modes[0], &modes[*count]));
+    PetscCall(FindNext(&compliance, shell, *count, modes, &inverse));
+    if (fabs(inverse * eigenvalue) >= 0.5) continue;
+    PetscCall(VecDestroy(&modes[*count]));
+    break;
+  }
+  for (int k = 0; k < *count; k++) PetscCall(VecPointwiseDivide(modes[k], modes[k], compliance.roots));
+  PetscCall(MatDestroy(&shell));
+  PetscCall(VecDestroy(&compliance.roots));
+  PetscCall(IsoEventEnd(ISO_EVENT_MODES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#else
+
+PetscErrorCode IsoFindTwinModes(IsoModel *model, double eigenvalue, int most, Vec modes[], int *count) {
+  (void)model, (void)eigenvalue, (void)most, (void)modes;
+  *count = 1;
+  return PETSC_SUCCESS;
+}
+
+#endif

@@ -1,0 +1,243 @@
+#include "solver/newton.h"
+
+#include "base/memory.h"
+
+#define MOST_STALLS 4
+#define RELAXATION_TOLERANCE 1e-4  // of the work, relative to the solve's first; such a state is only a way point
+
+static PetscErrorCode FormResidual(SNES snes, Vec state, Vec residual, void *context) {
+  IsoNewton *self = context;
+  bool valid;
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelForce(self->model, state, self->current, residual, &self->energy, &valid));
+  if (self->terms.anchor) {
+    PetscCall(VecWAXPY(self->scratch, -1, self->terms.anchor, state));
+    PetscCall(VecPointwiseMult(self->scratch, self->scratch, self->model->masses));
+    PetscCall(VecAXPY(residual, self->terms.shift, self->scratch));
+  }
+  PetscCall(IsoStateKeepFree(self->model, residual));
+  if (!valid) PetscCall(SNESSetFunctionDomainError(snes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Line searches evaluate trial points in any order, so MIP advances only here, from one accepted iterate to the next.
+static PetscErrorCode AcceptIterate(SNES snes, PetscInt iteration) {
+  IsoNewton *self;
+  Vec state;
+  PetscFunctionBeginUser;
+  (void)iteration;
+  PetscCall(SNESGetApplicationContext(snes, &self));
+  PetscCall(SNESGetSolution(snes, &state));
+  Vec oldest = self->previous;
+  self->previous = self->current;
+  self->current = oldest;
+  PetscCall(VecCopy(state, self->current));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FormJacobian(SNES snes, Vec state, Mat jacobian, Mat preconditioner, void *context) {
+  IsoNewton *self = context;
+  PetscFunctionBeginUser;
+  (void)snes, (void)preconditioner;
+  PetscCall(IsoModelTangent(self->model, state, self->previous, self->terms.shift, &self->tangent_is_valid));
+  PetscCall(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(jacobian, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A change of the load moves the residual as the response that it asks for does, with the opposite sign.
+static PetscErrorCode MultiplyJacobian(Mat jacobian, Vec vector, Vec product) {
+  IsoNewton *self;
+  double load;
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(jacobian, &self));
+  PetscCall(IsoStateGetLoad(self->model, vector, &load));
+  if (self->terms.normal) PetscCall(VecAYPX(self->scratch, -load, vector));
+  PetscCall(IsoModelMultiply(self->model, self->terms.normal ? self->scratch : vector, product));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Adds as much of the response to the load as makes a correction orthogonal to the normal. Leaves that response in
+// `scratch`.
+static PetscErrorCode Border(IsoNewton *self, Vec correction, bool *solved) {
+  double load, along, response_along;
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateGetLoad(self->model, self->current, &load));
+  const IsoLoading rate = IsoLoadingRate(self->model->mesh->input, load);
+  PetscCall(IsoModelRespond(self->model, self->current, &rate, self->scratch, solved));
+  PetscCall(IsoStateSetLoad(self->model, self->scratch, 1));
+  PetscCall(IsoStateDot(self->model, self->terms.normal, correction, &along));
+  PetscCall(IsoStateDot(self->model, self->terms.normal, self->scratch, &response_along));
+  *solved &= isfinite(along / response_along);
+  if (*solved) PetscCall(VecAXPY(correction, -along / response_along, self->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveCondensed(PC pc, Vec residual, Vec correction) {
+  IsoNewton *self;
+  bool solved = false;
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &self));
+  PetscCall(VecCopy(residual, correction));
+  if (self->tangent_is_valid) PetscCall(IsoModelSolve(self->model, correction, false, &solved));
+  if (solved && self->terms.normal) PetscCall(Border(self, correction, &solved));
+  PetscCall(VecDot(correction, residual, &self->work));
+  PetscCall(VecNorm(correction, NORM_INFINITY, &self->step_size));
+  self->work = solved ? fabs(self->work) : INFINITY;
+  PetscCall(PCSetFailedReason(pc, isfinite(self->work) ? PC_NOERROR : PC_SUBPC_ERROR));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewCondensed(PC pc, PetscViewer viewer) {
+  IsoNewton *self;
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &self));
+  PetscCall(KSPView(self->model->skeleton.solver, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The default search. MIP's first full step raises the residual norm a millionfold and is still the right one, so the
+// step is shortened only to keep the elements valid, and once Newton's method has stopped making progress.
+static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
+  const int most_halvings = 4;
+  IsoNewton *self = context;
+  Vec state, residual, correction;
+  double length = self->stalls >= 2 ? 0.5 : 1, norm = INFINITY;
+  PetscFunctionBeginUser;
+  PetscCall(SNESLineSearchGetVecs(search, &state, &residual, &correction, NULL, NULL));
+  for (int halving = 0; halving <= most_halvings && !isfinite(norm); halving++) {
+    length *= halving ? 0.5 : 1;
+    PetscCall(VecWAXPY(state, -length, correction, self->current));
+    PetscCall(SNESComputeFunction(self->snes, state, residual));
+    PetscCall(VecNorm(residual, NORM_2, &norm));
+  }
+  PetscCall(SNESLineSearchSetLambda(search, length));
+  PetscCall(SNESLineSearchComputeNorms(search));
+  PetscCall(
+      SNESLineSearchSetReason(search, isfinite(norm) ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_DOMAIN));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
+  const IsoMesh *mesh = self->model->mesh;
+  double tolerance, size, load;
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetTolerances(self->snes, NULL, &tolerance, NULL, NULL, NULL));
+  PetscCall(IsoStateGetLoad(self->model, self->current, &load));
+  PetscCall(IsoStateSetLoad(self->model, self->current, 0));
+  PetscCall(VecNorm(self->current, NORM_INFINITY, &size));
+  PetscCall(IsoStateSetLoad(self->model, self->current, load));
+  // A motion that is rigid, or has come back to nothing, has no energy of its own to compare with.
+  const double noise = 1e-13 * size / mesh->structure->extent;
+  const double floor = mesh->input->materials[0].young * mesh->solid_volume * noise * noise;
+  const double energy = fmax(self->energy, 1e-6 * self->largest_energy);
+  *converged = self->work <= fmax(tolerance * tolerance * energy, floor);
+  // Near a critical point a large move costs no work.
+  if (self->energy > 1e-6 * self->largest_energy && !self->terms.normal) *converged &= self->step_size <= 1e-3 * size;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal state_norm, PetscReal step_norm,
+                                      PetscReal residual_norm, SNESConvergedReason *reason, void *context) {
+  IsoNewton *self = context;
+  double absolute;
+  bool converged = false;
+  PetscFunctionBeginUser;
+  (void)state_norm, (void)step_norm;
+  *reason = isfinite(residual_norm) ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_FNORM_NAN;
+  if (*reason || iteration == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
+  PetscCall(IsConverged(self, &converged));
+  if (iteration == 1) self->first_work = self->work;
+  if (self->terms.anchor && iteration > 1) converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
+  self->stalls = self->work < self->least_work ? 0 : self->stalls + 1;
+  self->least_work = fmin(self->least_work, self->work);
+  if (self->stalls >= MOST_STALLS) *reason = SNES_DIVERGED_LOCAL_MIN;
+  if (residual_norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
+  if (converged) *reason = SNES_CONVERGED_FNORM_RELATIVE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpLinearSolver(IsoNewton *self) {
+  const IsoMesh *mesh = self->model->mesh;
+  KSP ksp;
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateShell(mesh->comm, mesh->state_size, mesh->state_size, PETSC_DECIDE, PETSC_DECIDE, self,
+                           &self->jacobian));
+  PetscCall(MatShellSetOperation(self->jacobian, MATOP_MULT, (void (*)(void))MultiplyJacobian));
+  PetscCall(SNESSetJacobian(self->snes, self->jacobian, self->jacobian, FormJacobian, self));
+  PetscCall(SNESGetKSP(self->snes, &ksp));
+  PetscCall(KSPSetOptionsPrefix(ksp, "condensed_"));
+  PetscCall(KSPSetType(ksp, KSPPREONLY));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetName(pc, "static condensation of the struts' interiors, around this solver of the skeleton"));
+  PetscCall(PCShellSetContext(pc, self));
+  PetscCall(PCShellSetApply(pc, SolveCondensed));
+  PetscCall(PCShellSetView(pc, ViewCondensed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoNewtonCreate(IsoModel *model, IsoNewton **newton) {
+  IsoNewton *self = *newton = IsoAllocate(1, sizeof *self);
+  Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->scratch};
+  SNESLineSearch search;
+  PetscFunctionBeginUser;
+  self->model = model;
+  for (int v = 0; v < 4; v++) PetscCall(IsoMeshCreateState(model->mesh, vectors[v]));
+  PetscCall(SNESCreate(model->mesh->comm, &self->snes));
+  PetscCall(SNESSetType(self->snes, SNESNEWTONLS));
+  PetscCall(SNESSetApplicationContext(self->snes, self));
+  PetscCall(SNESSetFunction(self->snes, self->residual, FormResidual, self));
+  PetscCall(SNESSetUpdate(self->snes, AcceptIterate));
+  PetscCall(SetUpLinearSolver(self));
+  PetscCall(SNESSetTolerances(self->snes, 0, 1e-6, 0, 25, PETSC_MAX_INT));
+  PetscCall(SNESSetConvergenceTest(self->snes, TestConvergence, self, NULL));
+  PetscCall(SNESGetLineSearch(self->snes, &search));
+  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHSHELL));
+  PetscCall(SNESLineSearchShellSetApply(search, SearchLine, self));
+  PetscCall(SNESSetFromOptions(self->snes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoNewtonDestroy(IsoNewton **newton) {
+  IsoNewton *self = *newton;
+  PetscFunctionBeginUser;
+  if (!self) PetscFunctionReturn(PETSC_SUCCESS);
+  Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->scratch};
+  for (int v = 0; v < 4; v++) PetscCall(VecDestroy(vectors[v]));
+  PetscCall(MatDestroy(&self->jacobian));
+  PetscCall(SNESDestroy(&self->snes));
+  free(self);
+  *newton = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonTerms terms, bool *converged) {
+  SNESConvergedReason reason;
+  PetscInt iterations;
+  KSP ksp;
+  PC pc;
+  PetscFunctionBeginUser;
+  self->terms = terms;
+  self->work = self->least_work = INFINITY;
+  self->stalls = 0;
+  PetscCall(SNESGetKSP(self->snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+  PetscCall(VecCopy(origin, self->current));
+  PetscCall(SNESSolve(self->snes, NULL, state));
+  PetscCall(SNESGetConvergedReason(self->snes, &reason));
+  PetscCall(SNESGetIterationNumber(self->snes, &iterations));
+  self->iterations += iterations + 1;
+  // Only our own test may declare success. A search that looks for a lower residual norm fails at rounding level, which
+  // is no failure if the correction was negligible.
+  *converged = reason == SNES_CONVERGED_FNORM_RELATIVE || reason == SNES_CONVERGED_FNORM_ABS;
+  if (!*converged && isfinite(self->work)) {
+    PetscCall(IsConverged(self, converged));
+    if (*converged) PetscCall(VecCopy(self->current, state));
+  }
+  if (*converged) self->largest_energy = fmax(self->largest_energy, self->energy);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,42 @@
+// Equilibrium by Newton's method, on SNES.
+//
+// SNES sees all unknowns. Its own KSP (prefix `condensed_`) only applies the condensation; -ksp_* and -pc_* options go
+// to the skeleton's solver inside. A solve has converged when the work of a correction, |du . r|, falls below the
+// square of -snes_rtol times the energy: on slender struts the residual norm stalls at rounding level, but that work
+// does not.
+#pragma once
+
+#include <petscsnes.h>
+
+#include "solver/model.h"
+
+// What one solve adds to plain equilibrium at the state's load. Zero-initialise for that.
+typedef struct {
+  // Arc length: the load is an unknown, and corrections are orthogonal to `normal` (by IsoStateDot).
+  Vec normal;
+  // Relaxation: the force shift * masses * (u - anchor) holds the state back.
+  Vec anchor;
+  double shift;
+} IsoNewtonTerms;
+
+typedef struct {
+  IsoModel *model;
+  SNES snes;
+  Mat jacobian;
+  Vec residual;
+  Vec current, previous;  // the last two accepted iterates, for MIP
+  Vec scratch;
+  IsoNewtonTerms terms;
+  bool tangent_is_valid;
+  double energy, largest_energy;  // at the last evaluation; and of any converged state
+  double work, step_size;         // of the last correction: |du . r|, and its largest entry
+  double first_work, least_work;
+  int stalls;          // iterations since `least_work` fell
+  int64_t iterations;  // of all solves, each with its predictor
+} IsoNewton;
+
+// All are collective.
+PetscErrorCode IsoNewtonCreate(IsoModel *model, IsoNewton **newton);
+PetscErrorCode IsoNewtonDestroy(IsoNewton **newton);
+// Corrects `state`, which was predicted linearly from `origin`. On convergence, the model holds the tangent there.
+PetscErrorCode IsoNewtonSolve(IsoNewton *newton, Vec origin, Vec state, IsoNewtonTerms terms, bool *converged);

@@ -1,0 +1,36 @@
+// The matrix that is left when the struts' interiors are condensed, and its solver.
+//
+// Fixed unknowns keep their rows, with nothing but a diagonal entry. The solver has no option prefix, so -ksp_type and
+// -pc_type choose it; `-pc_type twolevel` is the default for all but small or unsymmetric models.
+#pragma once
+
+#include "solver/two_level.h"
+
+typedef struct {
+  const IsoMesh *mesh;
+  const bool *fixed;  // ghosted; borrowed
+  bool symmetric, has_macro_rows;
+  Mat matrix;
+  Vec load, solution;
+  KSP solver;
+  KSP rescue;  // for a matrix that CG finds indefinite
+  KSP probe;   // tells stability where `solver` cannot
+  IsoTwoLevel *two_level;
+  PetscInt *nodes, *rows;  // [ghosted node]: its global number; and scratch
+  double tolerance;        // of Newton's linear solves
+  int64_t solves, iterations;
+} IsoSkeleton;
+
+// All but `Add` are collective.
+PetscErrorCode IsoSkeletonCreate(const IsoMesh *mesh, const bool fixed[], IsoSkeleton *skeleton);
+PetscErrorCode IsoSkeletonDestroy(IsoSkeleton *skeleton);
+
+// `state` is this rank's part. `Add` takes a square matrix over nodes (see ties.h), and spoils it.
+PetscErrorCode IsoSkeletonBegin(IsoSkeleton *skeleton, const double *state);
+PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt nodes[], double *values);
+PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton);
+
+// From `load` to `solution`. An `accurate` solve is one that no Newton iteration follows.
+PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solved);
+// The number of negative eigenvalues. An iterative solver tells only whether there are any, and gives 1 for that.
+PetscErrorCode IsoSkeletonCountNegative(IsoSkeleton *skeleton, PetscInt *negative);

@@ -1,0 +1,142 @@
+#include "solver/ties.h"
+
+static int CountFunctions(const IsoMesh *mesh, const IsoMeshStrut *strut) {
+  return mesh->structure->kinds[strut->kind].section->num_functions;
+}
+
+static int CountNodes(const IsoMeshStrut *strut) {
+  return strut->ties[0].count + strut->ties[1].count + (IsoStrutWraps(strut) ? 3 : 0);
+}
+
+int IsoMostNodes(const IsoMesh *mesh) {
+  int most = 0;
+  for (PetscInt s = 0; s < mesh->num_struts; s++) {
+    most = PetscMax(most, PetscMax(CountNodes(&mesh->struts[s]), 2 * CountFunctions(mesh, &mesh->struts[s])));
+  }
+  for (PetscInt j = 0; j < mesh->num_joints; j++) most = PetscMax(most, mesh->joints[j].num_functions);
+  return most;
+}
+
+// A block of T: end functions from `row` on, from `count` nodes that begin at unknown `local` and at `column` of the
+// strut's node list.
+typedef struct {
+  int row, num_rows, column, count;
+  PetscInt joint, local;
+  const double *weights;  // [num_rows][count]; NULL for the identity
+} Block;
+
+static int GetBlocks(const IsoMesh *mesh, const IsoMeshStrut *strut, Block blocks[3]) {
+  const int n = CountFunctions(mesh, strut);
+  for (int side = 0; side < 2; side++) {
+    const IsoTie *tie = &strut->ties[side];
+    blocks[side] = (Block){.row = side * n,
+                           .num_rows = n,
+                           .column = side * strut->ties[0].count,
+                           .count = tie->count,
+                           .joint = tie->joint,
+                           .local = mesh->joints[tie->joint].local + 3 * tie->first,
+                           .weights = tie->weights};
+  }
+  if (!IsoStrutWraps(strut)) return 2;
+  blocks[2] = (Block){.row = n,
+                      .num_rows = 1,
+                      .column = blocks[1].column + blocks[1].count,
+                      .count = 3,
+                      .joint = mesh->macro,
+                      .local = mesh->joints[mesh->macro].local,
+                      .weights = strut->shift};
+  return 3;
+}
+
+static inline double Weight(const Block *block, int a, int b) {
+  return block->weights ? block->weights[a * block->count + b] : a == b;
+}
+
+void IsoTiesGather(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *ghosted, double *ends) {
+  Block blocks[3];
+  const int num_blocks = GetBlocks(mesh, strut, blocks);
+  memset(ends, 0, 6 * sizeof(double) * blocks[0].num_rows);
+  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
+    for (int a = 0; a < block->num_rows; a++) {
+      for (int b = 0; b < block->count; b++) {
+        const double weight = Weight(block, a, b);
+        if (weight == 0) continue;
+        for (int x = 0; x < 3; x++) ends[3 * (block->row + a) + x] += weight * ghosted[block->local + 3 * b + x];
+      }
+    }
+  }
+}
+
+void IsoTiesScatterAdd(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *ends, double *ghosted) {
+  Block blocks[3];
+  const int num_blocks = GetBlocks(mesh, strut, blocks);
+  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
+    for (int a = 0; a < block->num_rows; a++) {
+      for (int b = 0; b < block->count; b++) {
+        const double weight = Weight(block, a, b);
+        if (weight == 0) continue;
+        for (int x = 0; x < 3; x++) ghosted[block->local + 3 * b + x] += weight * ends[3 * (block->row + a) + x];
+      }
+    }
+  }
+}
+
+int IsoTiesGetNodes(const IsoMesh *mesh, const IsoMeshStrut *strut, PetscInt nodes[]) {
+  Block blocks[3];
+  const int num_blocks = GetBlocks(mesh, strut, blocks);
+  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
+    for (int b = 0; b < block->count; b++) nodes[block->column + b] = block->local / 3 + b;
+  }
+  return CountNodes(strut);
+}
+
+// Adds `factor` times three rows of the matrix, multiplied by T, to three rows of the result.
+static void ExpandRows(const Block blocks[], int num_blocks, double factor, const double *rows, size_t size,
+                       double *result, size_t result_size) {
+  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
+    for (int a = 0; a < block->num_rows; a++) {
+      for (int b = 0; b < block->count; b++) {
+        const double weight = factor * Weight(block, a, b);
+        if (weight == 0) continue;
+        const double *from = rows + 3 * (size_t)(block->row + a);
+        double *to = result + 3 * (size_t)(block->column + b);
+        for (size_t x = 0; x < 3; x++) {
+          for (size_t y = 0; y < 3; y++) to[x * result_size + y] += weight * from[x * size + y];
+        }
+      }
+    }
+  }
+}
+
+void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *matrix, double *expanded) {
+  Block blocks[3];
+  const int num_blocks = GetBlocks(mesh, strut, blocks);
+  const size_t size = 6 * (size_t)blocks[0].num_rows, result_size = 3 * (size_t)CountNodes(strut);
+  memset(expanded, 0, sizeof(double) * result_size * result_size);
+  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
+    for (int a = 0; a < block->num_rows; a++) {
+      for (int b = 0; b < block->count; b++) {
+        if (Weight(block, a, b) == 0) continue;
+        ExpandRows(blocks, num_blocks, Weight(block, a, b), matrix + 3 * size * (block->row + a), size,
+                   expanded + 3 * result_size * (block->column + b), result_size);
+      }
+    }
+  }
+}
+
+void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, bool by_node, double *ghosted) {
+  Block blocks[3];
+  const int num_blocks = PetscMin(GetBlocks(mesh, strut, blocks), with_macro ? 3 : 2);
+  for (int pair = 0; pair < num_blocks * num_blocks; pair++) {
+    const Block *row = &blocks[pair / num_blocks], *column = &blocks[pair % num_blocks];
+    if (row->joint == column->joint) continue;
+    const int count = by_node ? column->count : column->joint == mesh->macro ? 2 : 1;
+    const bool row_is_here = row->joint < mesh->num_owned_joints,
+               column_is_here = column->joint < mesh->num_owned_joints;
+    for (int b = 0; b < (by_node ? row->count : 1); b++) {
+      // Two ghosts may share a rank or not: count both ways.
+      if (row_is_here == column_is_here) ghosted[row->local + 3 * b] += count;
+      if (!row_is_here || !column_is_here) ghosted[row->local + 3 * b + 1] += count;
+    }
+  }
+}

@@ -1,0 +1,28 @@
+// From the skeleton to a strut's two end stations, and back.
+#pragma once
+
+#include "mesh/mesh.h"
+
+// A node is one function of a joint: three unknowns, from 3 * node on in a ghosted skeleton array.
+// The ends are the first station and then the last one.
+
+// The most nodes that a strut or a joint of this mesh has.
+int IsoMostNodes(const IsoMesh *mesh);
+void IsoTiesGather(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *ghosted, double *ends);
+// The transpose.
+void IsoTiesScatterAdd(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *ends, double *ghosted);
+
+// Lists the nodes that a strut touches, and returns their number: those of its start, of its end, and of the macro
+// joint if it crosses a periodic face.
+int IsoTiesGetNodes(const IsoMesh *mesh, const IsoMeshStrut *strut, PetscInt nodes[]);
+// T^T matrix T over those nodes, for a square matrix over the ends.
+void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *matrix, double *expanded);
+
+// For preallocation: adds to the first two unknowns of each node that the strut touches the number of columns that it
+// brings to that node's rows, on the node's rank and on others. Columns are nodes; or, if not `by_node`, groups of six
+// coarse unknowns, which are counted at the first node of each end. Couplings within a joint are left out.
+void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, bool by_node, double *ghosted);
+
+static inline bool IsoStrutWraps(const IsoMeshStrut *strut) {
+  return strut->period[0] || strut->period[1] || strut->period[2];
+}

@@ -1,0 +1,166 @@
+#include "solver/two_level.h"
+
+#include "base/memory.h"
+#include "solver/coarse_space.h"
+#include "solver/direct.h"
+#include "solver/events.h"
+#include "solver/joint_blocks.h"
+
+// A strut couples two joints, so block Jacobi has eigenvalues up to 2, and any damping below 1 keeps the cycle
+// definite.
+#define DAMPING 0.8
+
+struct IsoTwoLevel {
+  const IsoMesh *mesh;
+  Mat matrix;  // borrowed
+  IsoJointBlocks blocks;
+  IsoCoarseSpace space;
+  KSP coarse;
+  Vec residual, coarse_load, coarse_solution;
+  bool is_fresh, is_worn;  // the coarse factor is that of the present matrix; or has ceased to work well
+  bool blocks_definite, coarse_definite;
+  double fresh_rate;  // iterations per digit when the factor was fresh
+};
+
+// residual = load - matrix * solution.
+static PetscErrorCode UpdateResidual(IsoTwoLevel *self, Vec load, Vec solution) {
+  PetscFunctionBeginUser;
+  PetscCall(MatMult(self->matrix, solution, self->residual));
+  PetscCall(VecAYPX(self->residual, -1, load));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Overwrites the residual.
+static PetscErrorCode Smooth(IsoTwoLevel *self, Vec solution) {
+  double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArray(self->residual, &values));
+  IsoJointBlocksSolve(&self->blocks, values);
+  PetscCall(VecRestoreArray(self->residual, &values));
+  PetscCall(VecAXPY(solution, DAMPING, self->residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Transfer(IsoTwoLevel *self, void (*apply)(const IsoCoarseSpace *, const double *, double *),
+                               Vec from, Vec to) {
+  const double *source;
+  double *target;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(from, &source));
+  PetscCall(VecGetArray(to, &target));
+  apply(&self->space, source, target);
+  PetscCall(VecRestoreArray(to, &target));
+  PetscCall(VecRestoreArrayRead(from, &source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Apply(PC pc, Vec load, Vec solution) {
+  IsoTwoLevel *self;
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &self));
+  PetscCall(VecZeroEntries(solution));
+  PetscCall(VecCopy(load, self->residual));
+  PetscCall(Smooth(self, solution));
+  PetscCall(UpdateResidual(self, load, solution));
+  PetscCall(Transfer(self, IsoCoarseSpaceRestrict, self->residual, self->coarse_load));
+  PetscCall(IsoEventBegin(ISO_EVENT_COARSE_SOLVE));
+  PetscCall(KSPSolve(self->coarse, self->coarse_load, self->coarse_solution));
+  PetscCall(IsoEventEnd(ISO_EVENT_COARSE_SOLVE));
+  PetscCall(Transfer(self, IsoCoarseSpaceProlong, self->coarse_solution, solution));
+  PetscCall(UpdateResidual(self, load, solution));
+  PetscCall(Smooth(self, solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode View(PC pc, PetscViewer viewer) {
+  IsoTwoLevel *self;
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &self));
+  PetscCall(KSPView(self->coarse, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTwoLevelCreate(const IsoMesh *mesh, Mat matrix, PC pc, IsoTwoLevel **two_level) {
+  IsoTwoLevel *self = *two_level = IsoAllocate(1, sizeof *self);
+  PetscFunctionBeginUser;
+  *self = (IsoTwoLevel){.mesh = mesh, .matrix = matrix, .is_worn = true};
+  IsoJointBlocksCreate(mesh, &self->blocks);
+  PetscCall(IsoCoarseSpaceCreate(mesh, &self->space));
+  PetscCall(MatCreateVecs(matrix, &self->residual, NULL));
+  PetscCall(MatCreateVecs(self->space.matrix, &self->coarse_solution, &self->coarse_load));
+  PetscCall(KSPCreate(mesh->comm, &self->coarse));
+  PetscCall(KSPSetOptionsPrefix(self->coarse, "coarse_"));
+  PetscCall(KSPSetOperators(self->coarse, self->space.matrix, self->space.matrix));
+  PetscCall(IsoDirectConfigure(self->coarse, true));
+  PetscCall(KSPSetFromOptions(self->coarse));
+  PetscCall(IsoDirectPrepare(self->coarse));
+  PetscCall(PCShellSetName(pc, "twolevel: block Jacobi over joints, and their rigid motions as the coarse space"));
+  PetscCall(PCShellSetContext(pc, self));
+  PetscCall(PCShellSetApply(pc, Apply));
+  PetscCall(PCShellSetView(pc, View));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTwoLevelDestroy(IsoTwoLevel **two_level) {
+  IsoTwoLevel *self = *two_level;
+  PetscFunctionBeginUser;
+  if (!self) PetscFunctionReturn(PETSC_SUCCESS);
+  IsoJointBlocksDestroy(&self->blocks);
+  PetscCall(IsoCoarseSpaceDestroy(&self->space));
+  PetscCall(KSPDestroy(&self->coarse));
+  PetscCall(VecDestroy(&self->residual));
+  PetscCall(VecDestroy(&self->coarse_load));
+  PetscCall(VecDestroy(&self->coarse_solution));
+  free(self);
+  *two_level = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTwoLevelBegin(IsoTwoLevel *self, const double *state, const bool fixed[]) {
+  return IsoCoarseSpaceBegin(&self->space, state, fixed);
+}
+
+PetscErrorCode IsoTwoLevelAdd(IsoTwoLevel *self, int count, const PetscInt nodes[], const double *values) {
+  return IsoCoarseSpaceAdd(&self->space, count, nodes, values);
+}
+
+PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *self) {
+  bool refreshed;
+  PetscFunctionBeginUser;
+  PetscCall(IsoEventBegin(ISO_EVENT_JOINT_BLOCKS));
+  self->blocks_definite = true;
+  PetscCall(IsoJointBlocksFactor(&self->blocks, self->matrix, &self->blocks_definite));
+  PetscCall(IsoEventEnd(ISO_EVENT_JOINT_BLOCKS));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &self->blocks_definite, 1, MPI_C_BOOL, MPI_LAND, self->mesh->comm));
+  PetscCall(IsoCoarseSpaceEnd(&self->space));
+  self->is_fresh = false;
+  if (self->is_worn || !self->coarse_definite) PetscCall(IsoTwoLevelRefresh(self, &refreshed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *self, bool *refreshed) {
+  PetscInt negative;
+  PetscFunctionBeginUser;
+  *refreshed = !self->is_fresh;
+  if (self->is_fresh) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoEventBegin(ISO_EVENT_COARSE_FACTOR));
+  PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_FALSE));
+  PetscCall(KSPSetUp(self->coarse));
+  PetscCall(IsoDirectCountNegative(self->coarse, &negative));
+  PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_TRUE));
+  PetscCall(IsoEventEnd(ISO_EVENT_COARSE_FACTOR));
+  self->coarse_definite = negative <= 0;
+  self->is_fresh = true;
+  self->is_worn = false;
+  self->fresh_rate = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoTwoLevelReport(IsoTwoLevel *self, double iterations_per_digit) {
+  if (self->is_fresh) self->fresh_rate = fmax(self->fresh_rate, iterations_per_digit);
+  if (!self->is_fresh && iterations_per_digit > 1.3 * self->fresh_rate + 0.5) self->is_worn = true;
+}
+
+bool IsoTwoLevelFoundIndefinite(const IsoTwoLevel *self) {
+  return !self->blocks_definite || (self->is_fresh && !self->coarse_definite);
+}

@@ -1,0 +1,26 @@
+// The skeleton's preconditioner: damped block Jacobi over the joints, around a coarse correction in the six rigid
+// motions of every joint. The coarse solver has the option prefix `coarse_`.
+#pragma once
+
+#include <petscksp.h>
+
+#include "mesh/mesh.h"
+
+typedef struct IsoTwoLevel IsoTwoLevel;
+
+// All but `Add` are collective. `matrix` is the skeleton's, in 3 x 3 blocks; `pc` is a shell, and is given its methods.
+PetscErrorCode IsoTwoLevelCreate(const IsoMesh *mesh, Mat matrix, PC pc, IsoTwoLevel **two_level);
+PetscErrorCode IsoTwoLevelDestroy(IsoTwoLevel **two_level);
+
+// The coarse matrix is summed from the same pieces as the fine one. `Begin` takes the rigid motions at the current
+// positions, from this rank's part of the state; `fixed` is ghosted. `End` follows the fine matrix's assembly.
+PetscErrorCode IsoTwoLevelBegin(IsoTwoLevel *two_level, const double *state, const bool fixed[]);
+PetscErrorCode IsoTwoLevelAdd(IsoTwoLevel *two_level, int count, const PetscInt nodes[], const double *values);
+PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *two_level);
+
+// The coarse factorisation is kept from matrix to matrix while the Krylov iterations stay few. Report each solve's.
+void IsoTwoLevelReport(IsoTwoLevel *two_level, double iterations_per_digit);
+// Factors the present coarse matrix, unless that is done already. Tells whether it did.
+PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *two_level, bool *refreshed);
+// Whether a joint's block or the coarse matrix has proved the present matrix indefinite.
+bool IsoTwoLevelFoundIndefinite(const IsoTwoLevel *two_level);
