@@ -26,6 +26,7 @@ typedef struct {
   bool wraps[3];       // a whole part wraps along no period
   bool is_flat;        // a whole part that has no extent along some period
   double tolerance;    // how far rounding may have moved a point, as a length
+  double digit;        // the last digit of coordinates that look rounded to four, as a share of the tolerance; or 0
   double spacing;      // the median length of the edges
   int num_nodes, num_edges;
   IsoCellNode *nodes;

@@ -62,7 +62,9 @@ static double Deviation(const Joiner *joiner, int start, int middle, int last) {
   if (IsoNorm(chord) <= joiner->cell->tolerance * INNER_SHARE) return 2 + IsoNorm(aside) / joiner->cell->tolerance;
   const double along = fmax(0, fmin(1, IsoDot(aside, chord) / IsoDot(chord, chord)));
   for (int i = 0; i < 3; i++) aside[i] -= along * chord[i];
-  const double share = joiner->cell->nodes[run[middle].edge.nodes[1]].faces ? 1 : INNER_SHARE;
+  // Rounding moves the node and the chord by up to half a digit each, in three coordinates.
+  const double inner_share = fmin(1, fmax(INNER_SHARE, sqrt(3) * joiner->cell->digit));
+  const double share = joiner->cell->nodes[run[middle].edge.nodes[1]].faces ? 1 : inner_share;
   const double radius = (1 - along) * run[start + 1].edge.radius[0] + along * run[last].edge.radius[1];
   const double actual = run[middle].edge.radius[1], larger = fmax(radius, actual);
   return fmax(IsoNorm(aside) / (share * joiner->cell->tolerance),

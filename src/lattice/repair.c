@@ -113,6 +113,21 @@ static void ToFractions(IsoCell *cell, const double origin[3], bool is_confined[
   IsoCellWrapNodes(cell);
 }
 
+// The value of the fourth digit of the largest coordinate that needs it; 0 if any coordinate has more digits.
+static double LastOfFourDigits(const IsoGraph *graph) {
+  double largest = 0;
+  for (int n = 0; n < graph->num_nodes; n++) {
+    for (int i = 0; i < 3; i++) {
+      const double size = fabs(graph->nodes[n][i]);
+      if (size == 0) continue;
+      const double digit = pow(10, floor(log10(size)) - 3), digits = round(size / digit);
+      if (fabs(size / digit - digits) > 1e-6) return 0;
+      if (fmod(digits, 10) != 0) largest = fmax(largest, digit);
+    }
+  }
+  return largest;
+}
+
 static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], IsoError *error) {
   double origin[3] = {0};
   if (cell->spacing == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
@@ -121,6 +136,7 @@ static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], 
   IsoCellSetDuals(cell);
   const double size = fmax(IsoNorm(cell->vectors[0]), fmax(IsoNorm(cell->vectors[1]), IsoNorm(cell->vectors[2])));
   cell->tolerance = fmin(ROUNDING * size, TOLERANCE_OVER_SPACING * cell->spacing);
+  cell->digit = LastOfFourDigits(graph) / cell->tolerance;
   if (graph->has_vectors && !PlaceOrigin(cell, origin, error)) return false;
   ToFractions(cell, origin, is_confined);
   return true;
