@@ -3,38 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/tensor.h"
 #include "import/formats.h"
 
-typedef struct {
-  char *name;
-  bool is_starred;  // the catalogue's mark of a cell with numerical problems
-  IsoText body;     // a view of the lines after the name
-} Record;
-
 typedef enum { IN_OTHER, IN_PARAMETERS, IN_NODES, IN_BARS } Part;
-
-// Only the lines with names are cut, so that the bodies can be read later.
-static int FindRecords(IsoText *text, Record **records) {
-  int count = 0, number = 1;
-  for (char *line = text->data, *last = text->data + text->size; line < last; number++) {
-    char *end = memchr(line, '\n', (size_t)(last - line));
-    if (!end) end = last;
-    while (*line == ' ' || *line == '\t') line++;
-    if ((*line == 'N' || *line == 'n') && IsoStartsWith(line, "name:")) {
-      if (count) (*records)[count - 1].body.size = (size_t)(line - text->data);
-      *end = '\0';
-      char *name = line + strlen("name:"), *star = strchr(name, '*');
-      if (star) *star = ' ';
-      const IsoText body = {text->path, text->data, text->size, (size_t)(end - text->data) + 1, number};
-      ISO_APPEND(*records, count) = (Record){IsoTrim(name), star != NULL, body};
-    }
-    line = end + 1;
-  }
-  // A body ends with a cut, not in the next record's name.
-  for (int i = 0; i + 1 < count; i++) text->data[--(*records)[i].body.size] = '\0';
-  return count;
-}
 
 // a lies along x, and b in the x-y plane.
 static bool SetVectors(const double parameters[6], double vectors[3][3]) {
@@ -87,8 +60,7 @@ static Part PartAfter(const char *heading) {
   return IsoStartsWith(heading, "Bar connectivities") ? IN_BARS : IN_OTHER;
 }
 
-static bool ReadRecord(IsoImport *import, Record *record) {
-  IsoText *body = &record->body;
+static bool ReadBody(IsoImport *import, IsoText *body) {
   IsoGraph *graph = &import->file->graph;
   graph->source = IsoTextSource(body);
   Part part = IN_OTHER;
@@ -101,7 +73,6 @@ static bool ReadRecord(IsoImport *import, Record *record) {
     }
   }
   if (!graph->has_vectors) return IsoFail(import->error, graph->source, "this record has no unit cell parameters");
-  if (record->is_starred) IsoNote(import->notes, "the catalogue marks %.100s with a star", record->name);
   for (int n = 0; n < import->draft.num_nodes; n++) {
     double *position = import->draft.nodes[n].position;
     const double fractions[3] = {position[0], position[1], position[2]};
@@ -114,18 +85,18 @@ static bool ReadRecord(IsoImport *import, Record *record) {
 }
 
 // By the full name, or else by the base name that derived catalogues extend with "_p_...".
-static Record *ChooseRecord(IsoImport *import, Record *records, int count) {
+static const IsoCatalogueRecord *ChooseRecord(IsoImport *import, const IsoCatalogueRecord *records, int count) {
   const IsoGraphRequest *request = import->request;
   if (!request->name && count == 1) return records;
   for (int by_base = 0; by_base < 2 && request->name; by_base++) {
-    Record *found = NULL;
+    const IsoCatalogueRecord *found = NULL;
     for (int i = 0; i < count; i++) {
       if (!IsoStartsWith(records[i].name, request->name)) continue;
       const char *suffix = records[i].name + strlen(request->name);
       if (by_base ? !IsoStartsWith(suffix, "_p_") : *suffix != '\0') continue;
       if (found) {
-        IsoFail(import->error, IsoTextSource(&records[i].body), "'%.100s' also names the record on line %d",
-                request->name, found->body.line);
+        IsoFail(import->error, (IsoSource){request->path, records[i].line}, "'%.100s' also names the record on line %d",
+                request->name, found->line);
         return NULL;
       }
       found = &records[i];
@@ -137,26 +108,33 @@ static Record *ChooseRecord(IsoImport *import, Record *records, int count) {
   return NULL;
 }
 
-bool IsoReadCatalogue(IsoImport *import, IsoText *text) {
-  Record *records = NULL;
-  const int count = FindRecords(text, &records);
-  if (count == 0) ISO_APPEND(records, (int){0}) = (Record){"", false, *text};
-  Record *record = ChooseRecord(import, records, count ? count : 1);
+bool IsoReadIndexedCatalogue(IsoImport *import, const IsoCatalogueIndex *index) {
+  const IsoCatalogueRecord *record = ChooseRecord(import, index->records, index->count);
+  if (!record) return false;
   import->used_name = true;
-  const bool ok = record && ReadRecord(import, record);
-  free(records);
+  if (record->is_starred) IsoNote(import->notes, "the catalogue marks %.100s with a star", record->name);
+  IsoText body = {import->request->path, IsoCopyText(record->body), strlen(record->body), 0, record->line};
+  const bool ok = ReadBody(import, &body);
+  IsoTextDestroy(&body);
   return ok;
 }
 
+bool IsoReadCatalogue(IsoImport *import, IsoText *text) {
+  return IsoReadIndexedCatalogue(import, IsoCatalogueIndexCreate(text));
+}
+
 int IsoCatalogueList(const IsoGraphRequest *request, IsoArena *arena, const char ***names, IsoError *error) {
-  IsoText text;
-  if (!IsoTextRead(request->path, request->source, &text, error)) return 0;
-  Record *records = NULL;
-  const int count = FindRecords(&text, &records);
-  *names = IsoArenaAllocate(arena, (size_t)count, sizeof(char *));
-  for (int i = 0; i < count; i++) (*names)[i] = IsoArenaCopyText(arena, records[i].name);
-  if (count == 0) IsoFail(error, request->source, "'name: all' needs a catalogue, and %.400s is none", request->path);
-  free(records);
-  IsoTextDestroy(&text);
-  return count;
+  const IsoCatalogueIndex *index = IsoCatalogueIndexRecall(request->path);
+  if (!index) {
+    IsoText text;
+    if (!IsoTextRead(request->path, request->source, &text, error)) return 0;
+    index = IsoCatalogueIndexCreate(&text);
+  }
+  if (index->records->line == 0) {
+    IsoFail(error, request->source, "'name: all' needs a catalogue, and %.400s is none", request->path);
+    return 0;
+  }
+  *names = IsoArenaAllocate(arena, (size_t)index->count, sizeof(char *));
+  for (int i = 0; i < index->count; i++) (*names)[i] = IsoArenaCopyText(arena, index->records[i].name);
+  return index->count;
 }

@@ -1,10 +1,12 @@
 // One reader for each format. Each may cut up its text, and leaves a resolved draft in `import`.
 #pragma once
 
+#include "import/catalogue_index.h"
 #include "import/draft.h"
 
 bool IsoReadAbaqus(IsoImport *import, IsoText *text);
 bool IsoReadCatalogue(IsoImport *import, IsoText *text);
+bool IsoReadIndexedCatalogue(IsoImport *import, const IsoCatalogueIndex *index);
 bool IsoReadGmsh(IsoImport *import, IsoText *text);
 bool IsoReadLtcx(IsoImport *import, IsoText *text);
 bool IsoReadObj(IsoImport *import, IsoText *text);

@@ -62,7 +62,7 @@ static Reader ChooseReader(const IsoText *text) {
   return IsoReadTables;
 }
 
-static bool ReadDraft(IsoImport *import, IsoText *text) {
+static bool ReadContent(IsoImport *import, IsoText *text) {
   const IsoGraphRequest *request = import->request;
   const IsoSource file = {text->path, 0};
   if (IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size)) {
@@ -74,10 +74,27 @@ static bool ReadDraft(IsoImport *import, IsoText *text) {
   if (request->struts_path && reader != IsoReadTables) {
     return IsoFail(import->error, request->source, "%.400s is not a node table; name it under 'file'", text->path);
   }
-  if (!reader(import, text) || !IsoCheckDecimalMark(&import->decimals, import->error)) return false;
+  return reader(import, text);
+}
+
+static bool ReadFile(IsoImport *import) {
+  const IsoGraphRequest *request = import->request;
+  const IsoCatalogueIndex *index = request->struts_path ? NULL : IsoCatalogueIndexRecall(request->path);
+  if (index) return IsoReadIndexedCatalogue(import, index);
+  IsoText text;
+  if (!IsoTextLoad(request->path, request->source, &text, import->error)) return false;
+  const bool ok = ReadContent(import, &text);
+  IsoTextDestroy(&text);
+  return ok;
+}
+
+static bool ReadDraft(IsoImport *import) {
+  const IsoGraphRequest *request = import->request;
+  const IsoSource file = {request->path, 0};
+  if (!ReadFile(import) || !IsoCheckDecimalMark(&import->decimals, import->error)) return false;
   if (request->name && !import->used_name) {
     return IsoFail(import->error, request->source,
-                   "%.400s has no record, instance or object with struts named '%.100s'", text->path, request->name);
+                   "%.400s has no record, instance or object with struts named '%.100s'", request->path, request->name);
   }
   if (import->draft.num_struts > ISO_MAX_IMPORTED) {
     return IsoFail(import->error, file, "the file is past the limit of %d struts", ISO_MAX_IMPORTED);
@@ -169,11 +186,8 @@ static bool Deliver(IsoImport *import) {
 bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphFile *file, IsoNotes *notes,
                       IsoError *error) {
   *file = (IsoGraphFile){.graph.source.file = request->struts_path ? request->struts_path : request->path};
-  IsoText text;
-  if (!IsoTextLoad(request->path, request->source, &text, error)) return false;
   IsoImport import = {.request = request, .arena = arena, .notes = notes, .error = error, .file = file};
-  bool ok = ReadDraft(&import, &text);
-  IsoTextDestroy(&text);
+  bool ok = ReadDraft(&import);
   if (ok && request->unit != 0 && import.unit == 0) {
     ok = IsoFail(error, request->source, "%.400s states no unit to convert from; use 'scale', not 'unit'",
                  request->path);

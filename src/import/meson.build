@@ -4,6 +4,7 @@ sources += files(
   'abaqus_mesh.c',
   'build_3mf.c',
   'catalogue.c',
+  'catalogue_index.c',
   'columns.c',
   'draft.c',
   'fields.c',

@@ -193,6 +193,22 @@ static void ReadsTriclinicRecords(void **state) {
   AssertRefused("cells", "one of the 2 records");
 }
 
+static void FollowsChangesToLargeCatalogues(void **state) {
+  (void)state;
+  char *text = IsoArenaAllocate(&arena, 1 << 20, 1);
+  for (int height = 9; height <= 10; height++) {
+    size_t size = 0;
+    for (int i = 1; i <= 4000; i++)
+      size += (size_t)sprintf(text + size, RECORD("c%d", "%d 1 %d 90 90 90"), i, i, height);
+    WriteText("cells", text);
+    for (int repeat = 0; repeat < 2; repeat++) {
+      const IsoGraph graph = Accept((IsoGraphRequest){.path = "cells", .name = "c321"});
+      assert_true(graph.vectors[0][0] == 321 && graph.vectors[2][2] == height);
+      assert_int_equal(graph.struts->line, 320 * 10 + 8);
+    }
+  }
+}
+
 static void RefusesWhatCouldBeMisread(void **state) {
   (void)state;
   static const char *const files[][2] = {
@@ -265,10 +281,14 @@ static void SurvivesDamage(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(ReadsEveryFormat),      cmocka_unit_test(IgnoresSpelling),
-      cmocka_unit_test(Places3mfComponents),   cmocka_unit_test(PlacesAbaqusInstances),
-      cmocka_unit_test(ReadsTriclinicRecords), cmocka_unit_test(RefusesWhatCouldBeMisread),
-      cmocka_unit_test(RefusesBombs),          cmocka_unit_test(SurvivesDamage)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(ReadsEveryFormat),
+                                     cmocka_unit_test(IgnoresSpelling),
+                                     cmocka_unit_test(Places3mfComponents),
+                                     cmocka_unit_test(PlacesAbaqusInstances),
+                                     cmocka_unit_test(ReadsTriclinicRecords),
+                                     cmocka_unit_test(RefusesWhatCouldBeMisread),
+                                     cmocka_unit_test(FollowsChangesToLargeCatalogues),
+                                     cmocka_unit_test(RefusesBombs),
+                                     cmocka_unit_test(SurvivesDamage)};
   return cmocka_run_group_tests(tests, EnterScratch, Release);
 }
