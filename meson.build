@@ -14,6 +14,7 @@ subdir('src')
 if fs.exists('src/main.c')
   executable('isobeam', 'src/main.c', dependencies: isobeam_dep, install: true, install_rpath: run_path)
 endif
+executable('benchmark_element', 'scripts/benchmark_element.c', dependencies: isobeam_dep)
 if get_option('tests')
   subdir('tests/unit')
 endif
