@@ -83,6 +83,15 @@ static void AddCut(Plan *plan, double fraction, CutType type, double tolerance) 
   plan->cuts[next] = (Cut){.type = type, .fraction = fraction, .leg = plan->cuts[next - 1].leg};
 }
 
+static void CutAtMitres(Plan *plan) {
+  const IsoSweep *sweep = &plan->sweep;
+  for (int end = 0; end < 2 * (sweep->num_corners - 1); end++) {
+    const int leg = end / 2, side = end % 2;
+    const double reach = IsoSweepMitreReach(sweep, leg, side);
+    if (reach > 0) AddCut(plan, sweep->fractions[leg + side] + (side ? -reach : reach), CUT_KNOT, 0);
+  }
+}
+
 // Cuts a beam wherever it passes through a point, but not on the legs beside `own_corner` (-1 for none). Returns the
 // distance from the point to the other legs.
 static double CutAtPoint(Plan *plan, const double point[3], int own_corner, CutType type, double tolerance) {
@@ -126,7 +135,10 @@ static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], Is
   bool has_region = false;
   for (int p = 0; p < num_places; p++)
     has_region |= places[p].type != ISO_PLACE_BEAM && places[p].type != ISO_PLACE_NODE;
-  for (int b = 0; b < layout->count; b++) CutAtCorners(&layout->plans[b], has_region);
+  for (int b = 0; b < layout->count; b++) {
+    CutAtCorners(&layout->plans[b], has_region);
+    CutAtMitres(&layout->plans[b]);
+  }
   for (int b = 0; b < layout->count; b++) {
     for (int c = 0; c < layout->plans[b].sweep.num_corners; c++) CutAtContacts(layout, &layout->plans[b], c, notes);
   }
@@ -137,19 +149,23 @@ static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], Is
 
 // Enough for a beam that rolls into a full circle.
 static int DefaultElements(int degree) {
-  static const int PER_BEAM[] = {128, 64, 24, 16};
+  static const int PER_BEAM[] = {160, 80, 32, 20};
   return PER_BEAM[(degree < DEFAULT_DEGREE ? degree : DEFAULT_DEGREE) - 1];
 }
 
-// By default, an arc gets a beam's elements for each half turn, and no piece gets less than a quarter of them.
+// By default, an arc gets a beam's elements for each half turn, and no slender piece gets less than a quarter of them.
 static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
   const IsoSweep *sweep = &plan->sweep;
+  const IsoSection *section = &sweep->beam->section;
   const int count = plan->num_cuts - 1, asked = sweep->beam->elements;
+  // What is left of membrane locking grows with slenderness.
+  const double refinement = fmax(1, pow(sweep->length / (2000 * HalfThickness(sweep->beam)), 0.25));
   double *lengths = IsoAllocate((size_t)count, sizeof(double));
   int *elements = IsoAllocate((size_t)count, sizeof(int)), total = 0;
   for (int c = 0; c < count; c++) {
     lengths[c] = plan->cuts[c + 1].fraction - plan->cuts[c].fraction;
-    const double share = fmax(0.25, lengths[c] * fmax(1, sweep->angle / M_PI));
+    const bool is_stub = lengths[c] * sweep->length < 4 * fmax(section->half_width, section->half_height);
+    const double share = fmax(is_stub ? 0.05 : 0.25, lengths[c] * fmax(1, sweep->angle / M_PI) * refinement);
     elements[c] =
         asked ? IsoSweepLeastElements(sweep, 0, lengths[c]) : (int)ceil(DefaultElements(degree) * share - 1e-9);
     total += elements[c];

@@ -189,6 +189,25 @@ static bool CheckShape(const IsoBeam *beam, const IsoPatch *whole, IsoError *err
                  beam->name);
 }
 
+// Skewed sections of degree 1 lock in bending, as sweep.c explains at its mitres.
+static void WarnOfSkew(const IsoBeam *beam, const IsoPatch *whole, IsoNotes *notes) {
+  if (whole->kind.section->degree > 1 || whole->kind.section->closed[0] || whole->kind.section->closed[1]) return;
+  const size_t size = (size_t)IsoStationSize(&whole->kind);
+  double *station = IsoAllocate(2 * size, sizeof(double)), *slope = station + size, largest = 0;
+  for (int e = 0; e < IsoAxisCountElements(&whole->kind.axis); e++) {
+    double interval[2], normal[3];
+    const int first = IsoAxisGetElement(&whole->kind.axis, e, interval);
+    IsoPatchEvaluate(whole, first, (interval[0] + interval[1]) / 2, station, slope);
+    IsoCross(station + 3, station + 6, normal);
+    largest = fmax(largest, acos(fmin(1, IsoDot(normal, slope) / (IsoNorm(normal) * IsoNorm(slope)))));
+  }
+  free(station);
+  if (largest < 0.1) return;
+  IsoNote(notes,
+          "beam '%s' has sections skewed by %.0f degrees, which are too stiff in bending: set 'section_degree: 2'",
+          beam->name, largest * 180 / M_PI);
+}
+
 static void AddSlices(IsoPatch *whole, const IsoBeam *beam, int elements, int num_places, const IsoPlace places[],
                       IsoPatchList *list) {
   Cut *cuts = IsoAllocate((size_t)num_places + 2, sizeof(Cut));
@@ -226,6 +245,7 @@ bool IsoSolidAddPatches(const IsoBeam *beam, int elements, int num_places, const
     const int first = list->count;
     IsoAxisElevate(&whole.kind.axis, element->degree, IsoStationSize(&whole.kind), &whole.net);
     AddSlices(&whole, beam, elements, num_places, places, list);
+    WarnOfSkew(beam, &whole, notes);
     for (int p = first; p < list->count; p++)
       list->patches[p].kind.section = IsoSectionSpaceCreateFromAxes(solid.axes, closed);
     IsoNote(notes, "beam '%s' runs along %c, with %d elements of degree %d; its section has %d x %d of degree %d%s",

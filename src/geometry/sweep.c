@@ -166,13 +166,32 @@ void IsoSweepDestroy(IsoSweep *sweep) {
   free(sweep->corners);
 }
 
+// A section of degree 1 that is skewed by a slope s is about 1 + 2 s^2 times too stiff in bending, on any mesh. So the
+// skew is kept to twice the mitre's overhang, unless it is slight or the leg is hardly longer than that.
+double IsoSweepMitreReach(const IsoSweep *sweep, int leg, int side) {
+  if (sweep->angle > 0) return 0;
+  double tangent[3], reaches[2];
+  const double length = LegTangent(sweep->beam, leg, tangent);
+  for (int s = 0; s < 2; s++) {
+    const double *width = sweep->corners[leg + s].vectors[1], *height = sweep->corners[leg + s].vectors[2];
+    const double overhangs[2] = {fabs(IsoDot(width, tangent)), fabs(IsoDot(height, tangent))};
+    const bool is_slight = overhangs[0] < 0.02 * IsoNorm(width) && overhangs[1] < 0.02 * IsoNorm(height);
+    reaches[s] = is_slight ? 0 : fmax(2 * (overhangs[0] + overhangs[1]), fmin(IsoNorm(width), IsoNorm(height)));
+  }
+  return reaches[0] + reaches[1] < 0.9 * length ? reaches[side] / sweep->length : 0;
+}
+
 static IsoSweepStation Interpolate(const IsoSweep *sweep, int leg, double fraction) {
-  const double share = (fraction - sweep->fractions[leg]) / (sweep->fractions[leg + 1] - sweep->fractions[leg]);
-  IsoSweepStation station;
-  for (int d = 0; d < 3; d++) {
-    for (int i = 0; i < 3; i++) {
-      station.vectors[d][i] =
-          (1 - share) * sweep->corners[leg].vectors[d][i] + share * sweep->corners[leg + 1].vectors[d][i];
+  const double span = sweep->fractions[leg + 1] - sweep->fractions[leg];
+  double tangent[3];
+  LegTangent(sweep->beam, leg, tangent);
+  IsoSweepStation station = {0};
+  for (int side = 0; side < 2; side++) {
+    const double distance = fabs(fraction - sweep->fractions[leg + side]), reach = IsoSweepMitreReach(sweep, leg, side);
+    const double share = 1 - distance / span, skew_share = reach > 0 ? fmax(0, 1 - distance / reach) : share;
+    for (int d = 0; d < 3; d++) {
+      const double *vector = sweep->corners[leg + side].vectors[d], skew = d > 0 ? IsoDot(vector, tangent) : 0;
+      for (int i = 0; i < 3; i++) station.vectors[d][i] += share * vector[i] + (skew_share - share) * skew * tangent[i];
     }
   }
   return station;

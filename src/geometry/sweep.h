@@ -27,6 +27,9 @@ void IsoSweepDestroy(IsoSweep *sweep);
 
 // The distance from a point to a leg's centreline, and the fraction at which it is least.
 double IsoSweepProject(const IsoSweep *sweep, int leg, const double point[3], double *fraction);
+// The fraction of the beam over which a leg's sections turn from the mitre at its start (side 0) or end (side 1) until
+// they lie square across it; 0 if they turn over the whole leg. No part to be discretized may span the end of a turn.
+double IsoSweepMitreReach(const IsoSweep *sweep, int leg, int side);
 // The part of a leg between two fractions, as a spline on [0, to - from] with a net of IsoSweepStation. An arc needs at
 // least IsoSweepLeastElements elements. It is exact from degree 2; at degree 1 its elements are chords.
 IsoAxis IsoSweepDiscretize(const IsoSweep *sweep, int leg, double from, double to, int degree, int elements,

@@ -169,15 +169,17 @@ static void ALinearArcIsChordsAndSaysSo(void **state) {
 static void MitresKeepTheVolumeAndShareElementsByLength(void **state) {
   (void)state;
   IsoBeam beam = Polyline("rod", 4, (double[][3]){{0, 0, 0}, {10, 0, 0}, {22, 16, 0}, {22, 16, 30}});
-  beam.elements = 12;
+  beam.elements = 16;  // four of them turn the sections at the two kinks
   Built single = Build(1, &beam, 0, NULL, 3);
   beam.multi_patch = true;
   Built multi = Build(1, &beam, 0, NULL, 3);
   assert_int_equal(single.structure->num_strut_ids, 1);
-  assert_int_equal(single.structure->kinds[0].axis.num_stations, 12 + 3 + 2 * 2);
+  assert_int_equal(single.structure->kinds[0].axis.num_stations, 16 + 3 + 2 * 6);
   assert_int_equal(CountJoints(multi.structure, ISO_JOINT_FACE, 2), 2);
-  for (int leg = 0; leg < 3; leg++)
-    assert_int_equal(IsoAxisCountElements(&multi.structure->kinds[leg].axis), 2 * leg + 2);
+  const int expected[] = {2 + 1, 4 + 2, 6 + 1};
+  for (int leg = 0; leg < 3; leg++) {
+    assert_int_equal(IsoAxisCountElements(&multi.structure->kinds[leg].axis), expected[leg]);
+  }
   ASSERT_NEAR(Volume(single.structure), 60 * PLANK_AREA, 1e-11);
   ASSERT_NEAR(Volume(multi.structure), 60 * PLANK_AREA, 1e-11);
   Release(&single);
