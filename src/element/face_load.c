@@ -18,22 +18,41 @@ static const double *EvaluateFace(const IsoSectionSpace *section, const double *
 
 double IsoFacePressureFromMoment(const IsoSectionSpace *section, const double *reference, const double moment[3],
                                  IsoFacePressure *pressure) {
-  // The rows are the moments of a unit slope in eta and in zeta, and the unit normal.
-  double moments[9] = {0}, inverse[9];
+  double area = 0, centroid[3] = {0}, normal[3] = {0};
   for (int q = 0; q < section->num_points; q++) {
-    double frame[3][3], normal[3], arm[3];
+    double frame[3][3], patch[3];
     EvaluateFace(section, reference, q, frame);
-    IsoCross(frame[1], frame[2], normal);
-    IsoCross(frame[0], normal, arm);
-    for (int e = 0; e < 6; e++) moments[e] += section->weights[q] * section->points[2 * q + e / 3] * arm[e % 3];
-    for (int x = 0; x < 3; x++) moments[6 + x] += section->weights[q] * normal[x];
+    IsoCross(frame[1], frame[2], patch);
+    area += section->weights[q] * IsoNorm(patch);
+    for (int x = 0; x < 3; x++) centroid[x] += section->weights[q] * IsoNorm(patch) * frame[0][x];
+    for (int x = 0; x < 3; x++) normal[x] += section->weights[q] * patch[x];
   }
-  IsoNormalize(moments + 6);
-  IsoInvert(moments, inverse);
-  double shares[3] = {0};
-  for (int e = 0; e < 9; e++) shares[e % 3] += moment[e / 3] * inverse[e];
-  *pressure = (IsoFacePressure){.slope = {shares[0], shares[1]}};
-  return shares[2];
+  for (int x = 0; x < 3; x++) centroid[x] /= area;
+  IsoNormalize(normal);
+  // With J the second moment of the area about its centroid, the moment is (J gradient) x n. So J gradient = n x
+  // moment, and a term in n n, which makes J regular, keeps the gradient in the plane.
+  double second[9], inverse[9], turned[3];
+  for (int e = 0; e < 9; e++) second[e] = area * area * normal[e / 3] * normal[e % 3];
+  for (int q = 0; q < section->num_points; q++) {
+    double frame[3][3], patch[3];
+    EvaluateFace(section, reference, q, frame);
+    IsoCross(frame[1], frame[2], patch);
+    for (int x = 0; x < 3; x++) frame[0][x] -= centroid[x];
+    for (int e = 0; e < 9; e++) second[e] += section->weights[q] * IsoNorm(patch) * frame[0][e / 3] * frame[0][e % 3];
+  }
+  IsoInvert(second, inverse);
+  IsoCross(normal, moment, turned);
+  *pressure = (IsoFacePressure){.reference = reference};
+  for (size_t x = 0; x < 3; x++) pressure->gradient[x] = IsoDot(inverse + 3 * x, turned);
+  pressure->mean = -IsoDot(pressure->gradient, centroid);
+  return IsoDot(moment, normal);
+}
+
+static double PressureAt(const IsoSectionSpace *section, const IsoFacePressure *pressure, int q) {
+  if (!pressure->reference) return pressure->mean;
+  double frame[3][3];
+  EvaluateFace(section, pressure->reference, q, frame);
+  return pressure->mean + IsoDot(pressure->gradient, frame[0]);
 }
 
 // d(g_eta x g_zeta) = lever x du_b, with lever = phi_b,zeta g_eta - phi_b,eta g_zeta.
@@ -59,9 +78,8 @@ void IsoFacePressureEvaluate(const IsoSectionSpace *section, const IsoFacePressu
   if (tangent) memset(tangent, 0, 9 * sizeof(double) * n * n);
   for (int q = 0; q < section->num_points; q++) {
     double frame[3][3], normal[3];
-    const double *values = EvaluateFace(section, shape, q, frame), *at = section->points + 2 * (size_t)q;
-    const double load =
-        section->weights[q] * (pressure->mean + at[0] * pressure->slope[0] + at[1] * pressure->slope[1]);
+    const double *values = EvaluateFace(section, shape, q, frame);
+    const double load = section->weights[q] * PressureAt(section, pressure, q);
     IsoCross(frame[1], frame[2], normal);
     for (int k = 0; k < 3 * n; k++) force[k] += load * values[k / 3] * normal[k % 3];
     if (tangent) AddTangent(n, values, frame, load, tangent);

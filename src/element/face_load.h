@@ -3,10 +3,11 @@
 
 #include "element/section.h"
 
-// p = mean + eta * slope[0] + zeta * slope[1] acts along g_eta x g_zeta, which points out of the face where a strut
-// ends and into it where one starts.
+// p = mean + gradient . (X - X_0) acts along g_eta x g_zeta, which points out of the face where a strut ends and into
+// it where one starts. X is the undeformed position, and X_0 its first coefficient.
 typedef struct {
-  double mean, slope[2];
+  double mean, gradient[3];
+  const double *reference;  // the undeformed station, borrowed; NULL for a uniform pressure
 } IsoFacePressure;
 
 // The linear pressure without a resultant that has this moment on the undeformed face; `reference` is the face's

@@ -55,6 +55,7 @@ static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *
   SetUpPorts(mesh, joint, 1, owned);
   mesh->structure->get_net(mesh->structure, port->strut, net);
   memcpy(owned->offsets + 3, net + (port->side ? IsoNetSize(kind) - m : 0) + 3, sizeof(double) * (m - 3));
+  owned->area = joint->num_ports * IsoFaceArea(kind->section, owned->offsets, owned->mean);
   free(net);
 }
 

@@ -28,10 +28,20 @@ static bool Prescribe(IsoConstraints *constraints, const IsoSupport *support, Pe
   return true;
 }
 
+// The largest offset among some of a joint's functions, relative to the size of its sections.
+static double Spread(const IsoMeshJoint *joint, int first, int end) {
+  double largest = 0;
+  for (int a = first; a < end; a++) largest = fmax(largest, IsoNorm(joint->offsets + 3 * (size_t)a));
+  return largest / sqrt(joint->area);
+}
+
 // A hinge about one axis keeps the direction of the joint's fibre along that axis.
 static bool HoldHingeAxis(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
                           IsoError *error) {
   const int axis = support->hinge_axis;
+  if (joint->type == ISO_JOINT_FACE && Spread(joint, 3, joint->num_functions) > 1e-6) {
+    return IsoFail(error, support->at.source, "a hinge about an axis needs a solid whose section is a parallelogram");
+  }
   for (int a = 1; a < joint->num_functions; a++) {
     const double *offset = joint->offsets + 3 * (size_t)a;
     if (fabs(offset[axis]) <= (1 - 1e-9) * IsoNorm(offset)) continue;
@@ -46,6 +56,9 @@ static bool SupportJoint(IsoConstraints *constraints, const IsoSupport *support,
                          IsoError *error) {
   if (support->hinged && joint->type == ISO_JOINT_SOLID) {
     return IsoFail(error, support->at.source, "a solid joint cannot be hinged; use `joints: point`, or a strut's end");
+  }
+  if (support->hinged && joint->type == ISO_JOINT_FACE && Spread(joint, 0, 1) > 1e-4) {
+    return IsoFail(error, support->at.source, "a hinge needs a solid whose section is symmetric about its centre");
   }
   for (int i = 0; i < (support->hinged ? 3 : 3 * joint->num_functions); i++) {
     const double value = joint->unit[i / 3] * support->displacement[i % 3];
