@@ -1,4 +1,7 @@
 sources += files(
+  'bloch.c',
+  'bloch_cell.c',
+  'bloch_search.c',
   'effective.c',
   'estimate.c',
   'imperfection.c',

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "analysis/bloch.h"
 #include "analysis/imperfection.h"
 #include "solver/events.h"
 
@@ -71,6 +72,7 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimul
   PetscCall(IsoMeshCreate(comm, input, self->structure, notes, error, &self->mesh));
   PetscCall(IsoEventEnd(ISO_EVENT_MESH));
   *ok = self->mesh != NULL;
+  if (*ok && input->stability.bloch) PetscCall(IsoBlochCheck(self->mesh, ok, error));
   if (*ok) PetscCall(CreateSolver(self, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

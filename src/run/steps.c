@@ -15,6 +15,58 @@ static PetscErrorCode WriteModes(IsoJob *job, double load, int num_modes, Vec mo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WatchWaves(void *context, Vec state, bool *stable) {
+  return IsoBlochTest(((IsoJob *)context)->bloch, state, stable);
+}
+
+// Bloch analysis ends at the first critical point, of whatever kind.
+static void StopWatching(IsoJob *job) {
+  const IsoCritical *first = job->result->critical;
+  job->simulation.path->hooks.watch = NULL;
+  if (job->input->stability.stop) return;
+  if (first->kind >= ISO_CRITICAL_BLOCH) {
+    IsoNote(job->notes,
+            "results beyond load %.5g lie past a Bloch instability: they keep the period of this volume, but a large "
+            "lattice would have buckled",
+            first->load);
+  } else {
+    IsoNote(job->notes, "modes longer than the periodic volume were examined only up to load %.5g", first->load);
+  }
+}
+
+// A resumed state has passed before. Testing it again gives the analysis something close to compare with.
+static PetscErrorCode StartWatching(IsoJob *job) {
+  IsoPath *path = job->simulation.path;
+  bool stable;
+  PetscFunctionBeginUser;
+  if (job->result->num_critical) {
+    StopWatching(job);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(IsoBlochCreate(path->model, &job->bloch));
+  if (job->folder->is_resumed) PetscCall(IsoBlochTest(job->bloch, path->state, &stable));
+  path->hooks.watch = WatchWaves;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LogCritical(IsoJob *job, const IsoCritical *critical) {
+  const double *k = critical->wave_vector, *repeat = critical->repeat, *normal = critical->normal;
+  const bool snaps =
+      critical->kind == ISO_CRITICAL_LIMIT && !job->input->steps.arc_length && !job->input->stability.stop;
+  if (critical->kind == ISO_CRITICAL_BLOCH) {
+    return IsoJobLog(
+        job, "critical load %.5g: Bloch wave (%.4g, %.4g, %.4g) turns a period, held by repeat [%.0f, %.0f, %.0f]",
+        critical->load, k[0], k[1], k[2], repeat[0], repeat[1], repeat[2]);
+  }
+  if (critical->kind == ISO_CRITICAL_LONG_WAVE) {
+    return IsoJobLog(job, "critical load %.5g: long wave along (%.4g, %.4g, %.4g), which no finite repeat holds",
+                     critical->load, normal[0], normal[1], normal[2]);
+  }
+  return IsoJobLog(job, "critical load %.5g: %s, %g mode%s%s", critical->load,
+                   ISO_CRITICAL_KIND_NAMES[(int)critical->kind], critical->modes, critical->modes == 1 ? "" : "s",
+                   snaps ? "; snapping through to a stable state" : "");
+}
+
 static PetscErrorCode RecordCritical(void *context, IsoCriticalType type, double load, int num_modes, Vec modes[]) {
   IsoJob *job = context;
   IsoResult *result = job->result;
@@ -26,11 +78,11 @@ static PetscErrorCode RecordCritical(void *context, IsoCriticalType type, double
   PetscCall(IsoMeasure(measures, job->simulation.path->state));
   PetscCall(PetscArraycpy(critical.gradient, measures->gradient, 9));
   PetscCall(PetscArraycpy(critical.stress, measures->stress, 9));
+  if (type == ISO_WATCHED) PetscCall(IsoBlochDescribe(job->bloch, &critical));
   result->critical = IsoResize(result->critical, (size_t)result->num_critical + 1, sizeof critical);
   result->critical[result->num_critical++] = critical;
-  const bool snaps = type == ISO_LIMIT_POINT && !job->input->steps.arc_length && !job->input->stability.stop;
-  PetscCall(IsoJobLog(job, "critical load %.5g: %s, %d mode%s%s", load, ISO_CRITICAL_KIND_NAMES[(int)critical.kind],
-                      num_modes, num_modes == 1 ? "" : "s", snaps ? "; snapping through to a stable state" : ""));
+  PetscCall(LogCritical(job, &critical));
+  if (job->simulation.path->hooks.watch) StopWatching(job);
   PetscCall(WriteModes(job, load, num_modes, modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -159,12 +211,14 @@ PetscErrorCode IsoJobSolve(IsoJob *job) {
   path->hooks = (IsoPathHooks){.critical = RecordCritical, .interrupted = IsInterrupted, .context = job};
   NoteAssumptions(job);
   job->solve_time = job->checkpoint_time = MPI_Wtime();
+  if (job->input->stability.bloch) PetscCall(StartWatching(job));
   PetscCall(IsoPathResume(path));
   job->start_load = path->load;
   if (!job->folder->is_resumed) PetscCall(IsoPathPreload(path, &outcome));
   const bool is_preloaded = path->model->preload == 1;
   if (job->step == 0 && job->input->output.fields == ISO_FIELDS_ALL && path->load == 0) PetscCall(WriteFields(job));
   PetscCall(TakeSteps(job, &outcome));
+  PetscCall(IsoBlochDestroy(&job->bloch));
   job->has_ended_at_critical = outcome == ISO_PATH_AT_CRITICAL;
   if (job->ok && job->input->output.fields == ISO_FIELDS_LAST && path->load == job->row_load)
     PetscCall(WriteFields(job));
