@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "solver/null_space.h"
 #include "solver/ties.h"
 
 enum { MOST_GROUPS = 4 };  // that one strut touches: two joints, and the macro joint's two
@@ -62,6 +63,7 @@ PetscErrorCode IsoCoarseSpaceCreate(const IsoMesh *mesh, IsoCoarseSpace *space) 
   *space = (IsoCoarseSpace){.mesh = mesh,
                             .groups = IsoAllocate((size_t)mesh->ghosted_size / 3, sizeof(PetscInt)),
                             .sizes = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double)),
+                            .centers = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double[3])),
                             .motions = IsoAllocate((size_t)mesh->ghosted_size, sizeof(double[6])),
                             .product = IsoAllocate(3 * (size_t)IsoMostNodes(mesh), sizeof(double[6]))};
   PetscCall(NumberGroups(space, owned, ghosted));
@@ -76,6 +78,7 @@ PetscErrorCode IsoCoarseSpaceDestroy(IsoCoarseSpace *space) {
   PetscCall(MatDestroy(&space->matrix));
   free(space->groups);
   free(space->sizes);
+  free(space->centers);
   free(space->motions);
   free(space->product);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,6 +91,7 @@ static void GetArms(const IsoCoarseSpace *space, const double *state, double *ar
     const IsoMeshJoint *joint = &mesh->joints[j];
     double mean[3];
     IsoMeshJointMean(joint, state, mean);
+    for (int x = 0; x < 3; x++) space->centers[j][x] = joint->position[x] + mean[x];
     for (int i = 0; j != mesh->macro && i < 3 * joint->num_functions; i++) {
       const PetscInt at = joint->local + i;
       units[at] = joint->unit[i / 3];
@@ -196,6 +200,23 @@ PetscErrorCode IsoCoarseSpaceEnd(IsoCoarseSpace *space) {
   PetscCall(MatAssemblyBegin(space->matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(space->matrix, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void FillRigidMotion(const void *context, const double shift[3], const double turn[3], double *values) {
+  const IsoCoarseSpace *space = context;
+  for (PetscInt j = 0; j < space->mesh->num_owned_joints; j++) {
+    if (j == space->mesh->macro) continue;
+    double *group = values + 6 * (size_t)j;
+    IsoCross(turn, space->centers[j], group);
+    for (int x = 0; x < 3; x++) {
+      group[x] += shift[x];
+      group[3 + x] = turn[x] * space->sizes[j];
+    }
+  }
+}
+
+PetscErrorCode IsoCoarseSpaceSetNearNullSpace(IsoCoarseSpace *space) {
+  return IsoSetNearNullSpace(space->matrix, FillRigidMotion, space);
 }
 
 void IsoCoarseSpaceRestrict(const IsoCoarseSpace *space, const double *fine, double *coarse) {

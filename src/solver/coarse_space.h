@@ -13,6 +13,7 @@ typedef struct {
   PetscInt num_groups, first_group;  // this rank's
   PetscInt *groups;                  // [ghosted node]: its group, numbered over all ranks
   double *sizes;                     // [owned joint]
+  double (*centers)[3];              // [owned joint], deformed
   double (*motions)[6];              // [ghosted unknown]: its value in each motion of its group; zero where fixed
   double (*product)[6];              // scratch
   Mat matrix;
@@ -24,6 +25,9 @@ PetscErrorCode IsoCoarseSpaceBegin(IsoCoarseSpace *space, const double *state, c
 PetscErrorCode IsoCoarseSpaceAdd(IsoCoarseSpace *space, int count, const PetscInt nodes[], const double *values);
 PetscErrorCode IsoCoarseSpaceEnd(IsoCoarseSpace *space);
 PetscErrorCode IsoCoarseSpaceDestroy(IsoCoarseSpace *space);
+
+// Collective. Gives the matrix the rigid motions of the whole structure as it now stands, for algebraic multigrid.
+PetscErrorCode IsoCoarseSpaceSetNearNullSpace(IsoCoarseSpace *space);
 
 // On this rank's parts. `Prolong` adds to `fine`.
 void IsoCoarseSpaceRestrict(const IsoCoarseSpace *space, const double *fine, double *coarse);

@@ -14,6 +14,7 @@ sources += files(
   'model.c',
   'modes.c',
   'newton.c',
+  'null_space.c',
   'path.c',
   'relaxation.c',
   'rigid_motions.c',

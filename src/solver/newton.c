@@ -132,6 +132,10 @@ static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
   const double floor = mesh->input->materials[0].young * mesh->solid_volume * noise * noise;
   const double energy = fmax(self->energy, 1e-6 * self->largest_energy);
   *converged = self->work <= fmax(tolerance * tolerance * energy, floor);
+  // A small correction that follows a far larger one leaves an error which is smaller again by at least that ratio.
+  const double remaining = self->work * self->work / self->last_work;
+  *converged |=
+      self->work <= 1e4 * tolerance * tolerance * energy && remaining <= 1e-2 * tolerance * tolerance * energy;
   // Near a critical point a large move costs no work.
   if (self->energy > 1e-6 * self->largest_energy && !self->terms.normal) *converged &= self->step_size <= 1e-3 * size;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,6 +153,7 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
   PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
   PetscCall(IsConverged(self, &converged));
   if (iteration == 1) self->first_work = self->work;
+  self->last_work = self->work;
   if (self->terms.anchor && iteration > 1) converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
   self->stalls = self->work < self->least_work ? 0 : self->stalls + 1;
   self->least_work = fmin(self->least_work, self->work);
@@ -222,6 +227,7 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonT
   PetscFunctionBeginUser;
   self->terms = terms;
   self->work = self->least_work = INFINITY;
+  self->last_work = 0;
   self->stalls = 0;
   PetscCall(SNESGetKSP(self->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));

@@ -28,11 +28,11 @@ typedef struct {
   Vec scratch;
   IsoNewtonTerms terms;
   bool tangent_is_valid;
-  double energy, largest_energy;  // at the last evaluation; and of any converged state
-  double work, step_size;         // of the last correction: |du . r|, and its largest entry
-  double first_work, least_work;
-  int stalls;          // iterations since `least_work` fell
-  int64_t iterations;  // of all solves, each with its predictor
+  double energy, largest_energy;             // at the last evaluation; and of any converged state
+  double work, step_size;                    // of the last correction: |du . r|, and its largest entry
+  double first_work, last_work, least_work;  // of the corrections before it
+  int stalls;                                // iterations since `least_work` fell
+  int64_t iterations;                        // of all solves, each with its predictor
 } IsoNewton;
 
 // All are collective.

@@ -2,13 +2,18 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/tensor.h"
 #include "solver/direct.h"
 #include "solver/events.h"
 #include "solver/loading.h"
+#include "solver/null_space.h"
 #include "solver/ties.h"
 
 #define TWO_LEVEL "twolevel"
 #define MOST_UNKNOWNS_FOR_DIRECT 3000
+// Of the two-level solver, whose residual measures the error's energy well. Newton's next iteration takes up the rest.
+#define NEWTON_TOLERANCE 1e-4
+#define PROBE_TOLERANCE 1e-6
 #define ACCURATE_TOLERANCE 1e-10
 
 static PetscErrorCode Preallocate(IsoSkeleton *skeleton) {
@@ -35,37 +40,16 @@ static PetscErrorCode Preallocate(IsoSkeleton *skeleton) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The six rigid motions of the whole structure, for algebraic multigrid.
-static PetscErrorCode SetNearNullSpace(IsoSkeleton *skeleton) {
-  const IsoMesh *mesh = skeleton->mesh;
-  Vec motions[6];
-  MatNullSpace space;
-  PetscFunctionBeginUser;
-  for (int k = 0; k < 6; k++) {
-    double *values;
-    PetscCall(VecDuplicate(skeleton->load, &motions[k]));
-    PetscCall(VecGetArray(motions[k], &values));
-    for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
-      for (int i = 0; i < 3 * joint->num_functions; i++) {
-        const int x = i % 3, arm = (6 - x - k % 3) % 3;
-        const double position = joint->offsets[i - x + arm] + joint->unit[i / 3] * joint->position[arm];
-        const double turned = x == k % 3 ? 0 : arm == (x + 2) % 3 ? position : -position;
-        values[joint->local + i] = k < 3 ? joint->unit[i / 3] * (x == k) : turned;
-      }
+static void FillRigidMotion(const void *context, const double shift[3], const double turn[3], double *values) {
+  const IsoMesh *mesh = context;
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    for (size_t a = 0; a < (size_t)joint->num_functions; a++) {
+      double position[3], *node = values + joint->local + 3 * a;
+      for (int x = 0; x < 3; x++) position[x] = joint->offsets[3 * a + x] + joint->unit[a] * joint->position[x];
+      IsoCross(turn, position, node);
+      for (int x = 0; x < 3; x++) node[x] += joint->unit[a] * shift[x];
     }
-    PetscCall(VecRestoreArray(motions[k], &values));
-    for (int l = 0; l < k; l++) {
-      double share;
-      PetscCall(VecDot(motions[k], motions[l], &share));
-      PetscCall(VecAXPY(motions[k], -share, motions[l]));
-    }
-    PetscCall(VecNormalize(motions[k], NULL));
   }
-  PetscCall(MatNullSpaceCreate(mesh->comm, PETSC_FALSE, 6, motions, &space));
-  PetscCall(MatSetNearNullSpace(skeleton->matrix, space));
-  PetscCall(MatNullSpaceDestroy(&space));
-  for (int k = 0; k < 6; k++) PetscCall(VecDestroy(&motions[k]));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateMatrix(IsoSkeleton *skeleton, bool blocked) {
@@ -107,14 +91,15 @@ static PetscErrorCode CreateSolver(IsoSkeleton *skeleton) {
   PetscCall(PCRegister(TWO_LEVEL, CreateShell));
   PetscCall(CreateMatrix(skeleton, two_level));
   PetscCall(CreateKrylov(skeleton, NULL, skeleton->symmetric ? KSPCG : KSPGMRES, NULL, &skeleton->solver));
-  PetscCall(KSPSetTolerances(skeleton->solver, 1e-6, 0, 1e12, two_level ? 500 : 10000));
+  PetscCall(KSPSetTolerances(skeleton->solver, two_level ? NEWTON_TOLERANCE : 1e-8, 0, 1e12, two_level ? 300 : 10000));
   PetscCall(KSPGetPC(skeleton->solver, &pc));
   if (direct) PetscCall(IsoDirectConfigure(skeleton->solver, !strcmp(type, PCCHOLESKY)));
   if (two_level) PetscCall(PCSetType(pc, PCSHELL));
-  if (!direct && !two_level) PetscCall(SetNearNullSpace(skeleton));
+  if (!direct && !two_level) PetscCall(IsoSetNearNullSpace(skeleton->matrix, FillRigidMotion, mesh));
   PetscCall(KSPSetFromOptions(skeleton->solver));
   PetscCall(KSPGetTolerances(skeleton->solver, &skeleton->tolerance, NULL, NULL, NULL));
   PetscCall(IsoDirectPrepare(skeleton->solver));
+  if (two_level) PetscCall(IsoPreferEnergyNorm(skeleton->solver));
   if (two_level) PetscCall(IsoTwoLevelCreate(mesh, skeleton->matrix, pc, &skeleton->two_level));
   if (!direct) PetscCall(CreateKrylov(skeleton, "rescue_", KSPGMRES, pc, &skeleton->rescue));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -194,6 +179,10 @@ PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool FoundIndefinite(const IsoSkeleton *skeleton) {
+  return skeleton->two_level && IsoTwoLevelFoundIndefinite(skeleton->two_level);
+}
+
 static PetscErrorCode Run(IsoSkeleton *skeleton, KSP ksp, double tolerance, bool *solved) {
   KSPConvergedReason reason;
   PetscInt iterations, most;
@@ -203,14 +192,10 @@ static PetscErrorCode Run(IsoSkeleton *skeleton, KSP ksp, double tolerance, bool
   PetscCall(KSPSolve(ksp, skeleton->load, skeleton->solution));
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  *solved = reason > 0;
+  *solved = reason > 0 && (ksp == skeleton->rescue || !FoundIndefinite(skeleton));
   skeleton->iterations += iterations;
   if (skeleton->two_level && *solved) IsoTwoLevelReport(skeleton->two_level, -(double)iterations / log10(tolerance));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool FoundIndefinite(const IsoSkeleton *skeleton) {
-  return skeleton->two_level && IsoTwoLevelFoundIndefinite(skeleton->two_level);
 }
 
 // Runs a solver that needs a definite matrix, with a fresh coarse factor if the kept one fails.
@@ -251,7 +236,7 @@ static PetscErrorCode ProbeCurvature(IsoSkeleton *skeleton, PetscInt *negative) 
     }
   }
   PetscCall(VecRestoreArray(skeleton->load, &load));
-  PetscCall(RunDefinite(skeleton, skeleton->probe, 1e-8, &solved));
+  PetscCall(RunDefinite(skeleton, skeleton->probe, PROBE_TOLERANCE, &solved));
   skeleton->iterations = iterations;
   *negative = !solved;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -262,9 +247,12 @@ static PetscErrorCode CreateProbe(IsoSkeleton *skeleton) {
   PetscFunctionBeginUser;
   if (skeleton->two_level) PetscCall(KSPGetPC(skeleton->solver, &pc));
   PetscCall(CreateKrylov(skeleton, "stability_", KSPCG, pc, &skeleton->probe));
-  if (skeleton->two_level) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(IsoDirectConfigure(skeleton->probe, true));
-  PetscCall(IsoDirectPrepare(skeleton->probe));
+  if (skeleton->two_level) {
+    PetscCall(IsoPreferEnergyNorm(skeleton->probe));
+  } else {
+    PetscCall(IsoDirectConfigure(skeleton->probe, true));
+    PetscCall(IsoDirectPrepare(skeleton->probe));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,6 +9,8 @@
 // A strut couples two joints, so block Jacobi has eigenvalues up to 2, and any damping below 1 keeps the cycle
 // definite.
 #define DAMPING 0.8
+// A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
+#define MOST_UNKNOWNS_FOR_DIRECT 250000
 
 struct IsoTwoLevel {
   const IsoMesh *mesh;
@@ -18,6 +20,7 @@ struct IsoTwoLevel {
   KSP coarse;
   Vec residual, coarse_load, coarse_solution;
   bool is_fresh, is_worn;  // the coarse factor is that of the present matrix; or has ceased to work well
+  bool is_multilevel;
   bool blocks_definite, coarse_definite;
   double fresh_rate;  // iterations per digit when the factor was fresh
 };
@@ -56,6 +59,7 @@ static PetscErrorCode Transfer(IsoTwoLevel *self, void (*apply)(const IsoCoarseS
 
 static PetscErrorCode Apply(PC pc, Vec load, Vec solution) {
   IsoTwoLevel *self;
+  KSPConvergedReason reason;
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &self));
   PetscCall(VecZeroEntries(solution));
@@ -66,6 +70,8 @@ static PetscErrorCode Apply(PC pc, Vec load, Vec solution) {
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_SOLVE));
   PetscCall(KSPSolve(self->coarse, self->coarse_load, self->coarse_solution));
   PetscCall(IsoEventEnd(ISO_EVENT_COARSE_SOLVE));
+  PetscCall(KSPGetConvergedReason(self->coarse, &reason));
+  if (reason == KSP_DIVERGED_INDEFINITE_MAT) self->coarse_definite = false;
   PetscCall(Transfer(self, IsoCoarseSpaceProlong, self->coarse_solution, solution));
   PetscCall(UpdateResidual(self, load, solution));
   PetscCall(Smooth(self, solution));
@@ -80,6 +86,49 @@ static PetscErrorCode View(PC pc, PetscViewer viewer) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode IsoPreferEnergyNorm(KSP ksp) {
+  const char *prefix;
+  PetscBool is_cg, is_chosen;
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPCG, &is_cg));
+  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_norm_type", &is_chosen));
+  if (is_cg && !is_chosen) PetscCall(KSPSetNormType(ksp, KSP_NORM_NATURAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The inner CG is accurate enough for the outer one to see a fixed preconditioner.
+static PetscErrorCode ConfigureMultilevel(KSP ksp) {
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(KSPSetType(ksp, KSPCG));
+  PetscCall(KSPSetTolerances(ksp, 1e-2, 0, 1e12, 2000));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCGAMG));
+  PetscCall(PCGAMGSetCoarseEqLim(pc, 3000));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateCoarseSolver(IsoTwoLevel *self) {
+  PetscInt size, limit = MOST_UNKNOWNS_FOR_DIRECT;
+  PetscBool is_multilevel;
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &limit, NULL));
+  PetscCall(MatGetSize(self->space.matrix, &size, NULL));
+  PetscCall(KSPCreate(self->mesh->comm, &self->coarse));
+  PetscCall(KSPSetOptionsPrefix(self->coarse, "coarse_"));
+  PetscCall(KSPSetOperators(self->coarse, self->space.matrix, self->space.matrix));
+  PetscCall(size > limit ? ConfigureMultilevel(self->coarse) : IsoDirectConfigure(self->coarse, true));
+  PetscCall(KSPSetFromOptions(self->coarse));
+  PetscCall(IsoDirectPrepare(self->coarse));
+  PetscCall(IsoPreferEnergyNorm(self->coarse));
+  PetscCall(KSPGetPC(self->coarse, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &is_multilevel));
+  self->is_multilevel = is_multilevel;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoTwoLevelCreate(const IsoMesh *mesh, Mat matrix, PC pc, IsoTwoLevel **two_level) {
   IsoTwoLevel *self = *two_level = IsoAllocate(1, sizeof *self);
   PetscFunctionBeginUser;
@@ -88,12 +137,7 @@ PetscErrorCode IsoTwoLevelCreate(const IsoMesh *mesh, Mat matrix, PC pc, IsoTwoL
   PetscCall(IsoCoarseSpaceCreate(mesh, &self->space));
   PetscCall(MatCreateVecs(matrix, &self->residual, NULL));
   PetscCall(MatCreateVecs(self->space.matrix, &self->coarse_solution, &self->coarse_load));
-  PetscCall(KSPCreate(mesh->comm, &self->coarse));
-  PetscCall(KSPSetOptionsPrefix(self->coarse, "coarse_"));
-  PetscCall(KSPSetOperators(self->coarse, self->space.matrix, self->space.matrix));
-  PetscCall(IsoDirectConfigure(self->coarse, true));
-  PetscCall(KSPSetFromOptions(self->coarse));
-  PetscCall(IsoDirectPrepare(self->coarse));
+  PetscCall(CreateCoarseSolver(self));
   PetscCall(PCShellSetName(pc, "twolevel: block Jacobi over joints, and their rigid motions as the coarse space"));
   PetscCall(PCShellSetContext(pc, self));
   PetscCall(PCShellSetApply(pc, Apply));
@@ -134,7 +178,7 @@ PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *self) {
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &self->blocks_definite, 1, MPI_C_BOOL, MPI_LAND, self->mesh->comm));
   PetscCall(IsoCoarseSpaceEnd(&self->space));
   self->is_fresh = false;
-  if (self->is_worn || !self->coarse_definite) PetscCall(IsoTwoLevelRefresh(self, &refreshed));
+  if (self->is_worn || self->is_multilevel || !self->coarse_definite) PetscCall(IsoTwoLevelRefresh(self, &refreshed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,6 +188,7 @@ PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *self, bool *refreshed) {
   *refreshed = !self->is_fresh;
   if (self->is_fresh) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_FACTOR));
+  if (self->is_multilevel) PetscCall(IsoCoarseSpaceSetNearNullSpace(&self->space));
   PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_FALSE));
   PetscCall(KSPSetUp(self->coarse));
   PetscCall(IsoDirectCountNegative(self->coarse, &negative));

@@ -1,5 +1,6 @@
 // The skeleton's preconditioner: damped block Jacobi over the joints, around a coarse correction in the six rigid
-// motions of every joint. The coarse solver has the option prefix `coarse_`.
+// motions of every joint. The coarse solver has the option prefix `coarse_`. It is direct up to
+// -coarse_direct_limit unknowns, and beyond that CG with smoothed aggregation.
 #pragma once
 
 #include <petscksp.h>
@@ -17,6 +18,9 @@ PetscErrorCode IsoTwoLevelDestroy(IsoTwoLevel **two_level);
 PetscErrorCode IsoTwoLevelBegin(IsoTwoLevel *two_level, const double *state, const bool fixed[]);
 PetscErrorCode IsoTwoLevelAdd(IsoTwoLevel *two_level, int count, const PetscInt nodes[], const double *values);
 PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *two_level);
+
+// If the KSP is CG and the user has chosen no norm, makes it test r . M^-1 r, which costs no further reduction.
+PetscErrorCode IsoPreferEnergyNorm(KSP ksp);
 
 // The coarse factorisation is kept from matrix to matrix while the Krylov iterations stay few. Report each solve's.
 void IsoTwoLevelReport(IsoTwoLevel *two_level, double iterations_per_digit);
