@@ -58,6 +58,16 @@ PetscErrorCode IsoDirectPrepare(KSP ksp) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// KSPSetUp alone does not notice that a matrix has new values.
+PetscErrorCode IsoRenewPreconditioner(KSP ksp) {
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(KSPSetUp(ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetUp(pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoDirectCountNegative(KSP ksp, PetscInt *negative) {
   PC pc;
   Mat factor;
@@ -66,8 +76,8 @@ PetscErrorCode IsoDirectCountNegative(KSP ksp, PetscInt *negative) {
   PetscFunctionBeginUser;
   *negative = -1;
   PetscCall(GetCholesky(ksp, &pc));
+  if (pc) PetscCall(IsoRenewPreconditioner(ksp));
   if (!pc) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPSetUp(ksp));
   PetscCall(PCFactorGetMatrix(pc, &factor));
   PetscCall(MatFactorGetError(factor, &failure));
   PetscCall(MatHasOperation(factor, MATOP_GET_INERTIA, &has_inertia));

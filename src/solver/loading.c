@@ -43,9 +43,23 @@ IsoLoading IsoLoadingAt(const IsoCase *input, double load) {
 
 IsoLoading IsoLoadingRate(const IsoCase *input, double load) { return Combine(input, LegFrom(input, load), -1, 1); }
 
+// How hard the path drives an entry: infinitely if it is a prescribed strain, else by its largest stress.
+static double Drive(const IsoHomogenization *homogenization, int entry) {
+  double drive = 0;
+  for (const IsoPathPoint *point = homogenization->path; point < homogenization->path + homogenization->num_points;
+       point++) {
+    if (!homogenization->free[entry] && point->gradient[entry] != (entry % 4 == 0)) return INFINITY;
+    if (homogenization->free[entry]) drive = fmax(drive, fabs(point->stress[entry]));
+  }
+  return drive;
+}
+
 bool IsoGradientIsFree(const IsoHomogenization *homogenization, int entry) {
-  const int i = entry / 3, j = entry % 3;
-  return homogenization->free[entry] && !(i > j && homogenization->free[3 * j + i]);
+  const int i = entry / 3, j = entry % 3, low = i < j ? i : j, high = i < j ? j : i;
+  if (i == j || !homogenization->free[entry] || !homogenization->free[3 * j + i]) return homogenization->free[entry];
+  const bool keeps_high =
+      Drive(homogenization, 3 * low + high) == 0 && Drive(homogenization, 4 * high) > Drive(homogenization, 4 * low);
+  return j != (keeps_high ? high : low);
 }
 
 // On the free entries, a Cauchy stress has the potential p J only if it is a pressure.

@@ -16,7 +16,8 @@ IsoLoading IsoLoadingAt(const IsoCase *input, double load);
 // The derivative on the leg that goes on from `load`.
 IsoLoading IsoLoadingRate(const IsoCase *input, double load);
 
-// Whether entry 3 i + j of F is an unknown. Of a free pair F_ij, F_ji, the lower is held, to rule out rigid rotation.
+// Whether entry 3 i + j of F is an unknown. Of a free pair F_ij, F_ji, one is held to rule out rigid rotation:
+// the axis that is loaded harder keeps its direction; with equal loads or a shear stress, the first axis does.
 bool IsoGradientIsFree(const IsoHomogenization *homogenization, int entry);
 // Whether the loads have a potential, so that the tangent is symmetric and tells stability.
 bool IsoLoadsAreConservative(const IsoCase *input);

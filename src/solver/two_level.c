@@ -190,7 +190,7 @@ PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *self, bool *refreshed) {
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_FACTOR));
   if (self->is_multilevel) PetscCall(IsoCoarseSpaceSetNearNullSpace(&self->space));
   PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_FALSE));
-  PetscCall(KSPSetUp(self->coarse));
+  PetscCall(IsoRenewPreconditioner(self->coarse));
   PetscCall(IsoDirectCountNegative(self->coarse, &negative));
   PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_TRUE));
   PetscCall(IsoEventEnd(ISO_EVENT_COARSE_FACTOR));
