@@ -34,8 +34,8 @@ typedef struct {
   int count, capacity;
   Split *splits;
   const double *radii;
-  int contact[2];
-  double depth;  // of the contact, over the sum of the radii; 1 more if it is midway
+  IsoContacts contacts;
+  double depth;  // of the worst contact, over the sum of the radii; 1 more if it is midway
 } Search;
 
 // Where two edges come closest.
@@ -205,19 +205,28 @@ bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes) {
   return count > 0;
 }
 
+static bool IsInPart(const Part *part, double fraction) {
+  return fraction >= part->from && (fraction < part->to || part->to == 1);
+}
+
 static void VisitContact(const IsoNearPair *pair, void *context) {
   Search *search = context;
   Approach approach;
   if (!GetApproach(search, pair, &approach)) return;
   const double radii = search->radii[approach.edges[0]] + search->radii[approach.edges[1]];
-  const double depth = 1 - approach.gap / radii + (approach.end_distance > radii);
-  if (approach.gap >= radii || depth <= search->depth) return;
+  if (approach.gap >= radii || !IsInPart(&search->parts[pair->first], approach.fractions[0]) ||
+      !IsInPart(&search->parts[pair->second], approach.fractions[1])) {
+    return;
+  }
+  const bool is_midway = approach.end_distance > radii;
+  const double depth = 1 - approach.gap / radii + is_midway;
+  search->contacts.count++;
+  if (depth <= search->depth) return;
   search->depth = depth;
-  search->contact[0] = approach.edges[0];
-  search->contact[1] = approach.edges[1];
+  search->contacts = (IsoContacts){search->contacts.count, {approach.edges[0], approach.edges[1]}, is_midway};
 }
 
-bool IsoCellFindContact(const IsoCell *cell, const double radii[], int edges[2], bool *is_midway) {
+IsoContacts IsoCellFindContacts(const IsoCell *cell, const double radii[]) {
   Search search = SearchCreate(cell);
   double largest = 0;
   for (int e = 0; e < cell->num_edges; e++) largest = fmax(largest, radii[e]);
@@ -225,9 +234,6 @@ bool IsoCellFindContact(const IsoCell *cell, const double radii[], int edges[2],
   // The cap keeps the search linear when struts are absurdly thick; it finds a contact then anyway.
   const double radius = search.longest + fmin(2 * largest, search.longest);
   IsoVisitNearPairs(cell, search.num_parts, search.middles, radius, VisitContact, &search);
-  edges[0] = search.contact[0];
-  edges[1] = search.contact[1];
-  *is_midway = search.depth > 1;
   SearchDestroy(&search);
-  return search.depth > 0;
+  return search.contacts;
 }

@@ -31,9 +31,15 @@ static const char MODEL_START[] =
 static const char MODEL_END[] =
     "</b:beams></b:beamlattice>\n</mesh></object></resources>\n<build><item objectid=\"1\"/></build>\n</model>\n";
 
+// As a share of the box: how far outside it a point may be and still count as on its face.
+static const double SLACK = 1e-9;
+
+// The struts are walked twice, numbering their vertices alike: to write those, and then to write the beams.
 typedef struct {
   const IsoStructure *structure;
+  double inverse[9];  // of the box's periods
   FILE *stream;
+  bool writes_beams;
   double *net;
   int32_t *joint_vertices;  // by joint id
   int64_t num_vertices;
@@ -44,11 +50,16 @@ typedef struct {
   double position[3], radius;
 } Sample;
 
-// A strut as a chain of beams from joint to joint. All its vertices but those of joints are its own.
 typedef struct {
-  IsoStrut strut;
-  int num_segments, num_own_vertices;
+  double position[3];
+  int64_t number;
+} Vertex;
+
+// A strut as a chain of beams from joint to joint.
+typedef struct {
+  int num_segments;
   Sample samples[CURVED_SEGMENTS + 1];
+  Vertex known[3];  // its two joints, and the vertex added last
 } Chain;
 
 static Sample SampleNet(const IsoStrutKind *kind, const double *net, double parameter) {
@@ -72,68 +83,114 @@ static bool IsCone(const Sample samples[]) {
   return deviation < 1e-6 * start->radius;
 }
 
+static double BoxFraction(const Writer *writer, const double position[3], int k) {
+  double fraction = 0;
+  for (int i = 0; i < 3; i++) fraction += (position[i] - writer->structure->origin[i]) * writer->inverse[3 * i + k];
+  return fraction;
+}
+
+// Moves `position` by the periods that bring `guide` into the box of a periodic volume.
+static void Wrap(const Writer *writer, const double guide[3], double position[3]) {
+  double periods[3];
+  for (int k = 0; k < 3; k++) periods[k] = floor(BoxFraction(writer, guide, k) + SLACK);
+  for (int k = 0; k < 3 && writer->structure->is_periodic; k++) {
+    for (int i = 0; i < 3; i++) position[i] -= periods[k] * writer->structure->periods[k][i];
+  }
+}
+
 static bool GetChain(const Writer *writer, IsoId id, Chain *chain) {
   const IsoStructure *structure = writer->structure;
-  if (!structure->get_strut(structure, id, &chain->strut)) return false;
+  IsoStrut strut;
+  if (!structure->get_strut(structure, id, &strut)) return false;
   structure->get_net(structure, id, writer->net);
   for (int s = 0; s <= CURVED_SEGMENTS; s++) {
-    chain->samples[s] = SampleNet(&structure->kinds[chain->strut.kind], writer->net, (double)s / CURVED_SEGMENTS);
+    chain->samples[s] = SampleNet(&structure->kinds[strut.kind], writer->net, (double)s / CURVED_SEGMENTS);
   }
   chain->num_segments = IsCone(chain->samples) ? 1 : CURVED_SEGMENTS;
   chain->samples[chain->num_segments] = chain->samples[CURVED_SEGMENTS];
-  const int *period = chain->strut.period;
-  chain->num_own_vertices = chain->num_segments - 1 + (period[0] || period[1] || period[2]);
+  for (int side = 0; side < 2; side++) {
+    IsoJoint joint;
+    structure->get_joint(structure, strut.joints[side], &joint);
+    Wrap(writer, joint.position, joint.position);
+    chain->known[side].number = writer->joint_vertices[strut.joints[side]];
+    for (int i = 0; i < 3; i++) {
+      chain->known[side].position[i] = joint.position[i];
+      chain->samples[side * chain->num_segments].position[i] -= joint.ports[strut.ports[side]].center[i];
+    }
+  }
+  chain->known[2] = chain->known[0];
   return true;
 }
 
-static void WriteVertex(Writer *writer, const double position[3]) {
-  (void)fprintf(writer->stream, "<vertex x=\"%.12g\" y=\"%.12g\" z=\"%.12g\"/>\n", position[0], position[1],
-                position[2]);
-  writer->num_vertices++;
-}
-
-static void WriteOwnVertices(Writer *writer, const Chain *chain) {
-  const IsoStructure *structure = writer->structure;
-  for (int s = 1; s < chain->num_segments; s++) WriteVertex(writer, chain->samples[s].position);
-  if (chain->num_own_vertices < chain->num_segments) return;
-  IsoJoint image;
-  structure->get_joint(structure, chain->strut.joints[1], &image);
-  for (int k = 0; k < 3; k++) {
-    for (int i = 0; i < 3; i++) image.position[i] += chain->strut.period[k] * structure->periods[k][i];
+static int64_t AddVertex(Writer *writer, const double at[3]) {
+  if (!writer->writes_beams) {
+    (void)fprintf(writer->stream, "<vertex x=\"%.12g\" y=\"%.12g\" z=\"%.12g\"/>\n", at[0], at[1], at[2]);
   }
-  WriteVertex(writer, image.position);
+  return writer->num_vertices++;
 }
 
-// Returns the number of the first vertex that is not a joint's.
-static int64_t WriteVertices(Writer *writer) {
-  const IsoStructure *structure = writer->structure;
-  for (IsoId id = 0; id < structure->num_joint_ids; id++) {
+static int64_t FindOrAddVertex(Writer *writer, Chain *chain, const double at[3]) {
+  for (const Vertex *vertex = chain->known; vertex < chain->known + 3; vertex++) {
+    const double gap[3] = {vertex->position[0] - at[0], vertex->position[1] - at[1], vertex->position[2] - at[2]};
+    if (IsoNorm(gap) <= SLACK * writer->structure->extent) return vertex->number;
+  }
+  chain->known[2] = (Vertex){{at[0], at[1], at[2]}, AddVertex(writer, at)};
+  return chain->known[2].number;
+}
+
+static Sample Between(const Sample ends[2], double fraction) {
+  Sample sample = {.radius = (1 - fraction) * ends[0].radius + fraction * ends[1].radius};
+  for (int i = 0; i < 3; i++)
+    sample.position[i] = (1 - fraction) * ends[0].position[i] + fraction * ends[1].position[i];
+  return sample;
+}
+
+// Where a segment next leaves the box of a periodic volume, or one of its images, after the fraction `from`; or 1.
+static double NextCut(const Writer *writer, const Sample ends[2], double from) {
+  double cut = 1;
+  for (int k = 0; k < 3 && writer->structure->is_periodic; k++) {
+    const double start = BoxFraction(writer, ends[0].position, k), end = BoxFraction(writer, ends[1].position, k);
+    const double here = start + from * (end - start), sign = end > start ? 1 : -1;
+    const double face = sign * (floor(sign * here + SLACK) + 1);
+    if (sign * (end - face) > SLACK) cut = fmin(cut, (face - start) / (end - start));
+  }
+  return cut;
+}
+
+static void WriteSegment(Writer *writer, Chain *chain, const Sample ends[2]) {
+  double from = 0;
+  while (from < 1) {
+    const double to = NextCut(writer, ends, from);
+    Sample beam[2] = {Between(ends, from), Between(ends, to)};
+    const Sample middle = Between(beam, 0.5);
+    long long vertices[2];
+    for (int side = 0; side < 2; side++) {
+      Wrap(writer, middle.position, beam[side].position);
+      vertices[side] = FindOrAddVertex(writer, chain, beam[side].position);
+    }
+    if (writer->writes_beams && vertices[0] != vertices[1]) {
+      (void)fprintf(writer->stream, "<b:beam v1=\"%lld\" v2=\"%lld\" r1=\"%.12g\" r2=\"%.12g\"/>\n", vertices[0],
+                    vertices[1], beam[0].radius, beam[1].radius);
+    }
+    from = to;
+  }
+}
+
+static void WriteJoints(Writer *writer) {
+  for (IsoId id = 0; id < writer->structure->num_joint_ids; id++) {
     IsoJoint joint;
-    if (!structure->get_joint(structure, id, &joint)) continue;
-    writer->joint_vertices[id] = (int32_t)writer->num_vertices;
-    WriteVertex(writer, joint.position);
+    if (!writer->structure->get_joint(writer->structure, id, &joint)) continue;
+    Wrap(writer, joint.position, joint.position);
+    writer->joint_vertices[id] = (int32_t)AddVertex(writer, joint.position);
   }
-  const int64_t num_joints = writer->num_vertices;
-  for (IsoId id = 0; id < structure->num_strut_ids; id++) {
-    Chain chain;
-    if (!GetChain(writer, id, &chain)) continue;
-    WriteOwnVertices(writer, &chain);
-    writer->radius = chain.samples[0].radius;
-  }
-  return num_joints;
 }
 
-static void WriteBeams(const Writer *writer, int64_t next_vertex) {
+static void WriteStruts(Writer *writer) {
   for (IsoId id = 0; id < writer->structure->num_strut_ids; id++) {
     Chain chain;
     if (!GetChain(writer, id, &chain)) continue;
-    long long start = writer->joint_vertices[chain.strut.joints[0]];
-    for (int s = 0; s < chain.num_segments; s++) {
-      const long long end = s < chain.num_own_vertices ? next_vertex++ : writer->joint_vertices[chain.strut.joints[1]];
-      (void)fprintf(writer->stream, "<b:beam v1=\"%lld\" v2=\"%lld\" r1=\"%.12g\" r2=\"%.12g\"/>\n", start, end,
-                    chain.samples[s].radius, chain.samples[s + 1].radius);
-      start = end;
-    }
+    for (int s = 0; s < chain.num_segments; s++) WriteSegment(writer, &chain, chain.samples + s);
+    writer->radius = chain.samples[0].radius;
   }
 }
 
@@ -148,10 +205,15 @@ static int WriteModel(const IsoStructure *structure, FILE *stream) {
                    .net = IsoAllocate((size_t)net_size, sizeof(double)),
                    .joint_vertices = IsoAllocate((size_t)structure->num_joint_ids, sizeof(int32_t))};
   (void)fputs(MODEL_START, stream);
-  const int64_t num_joints = WriteVertices(&writer);
+  IsoInvert((const double *)structure->periods, writer.inverse);
+  WriteJoints(&writer);
+  const int64_t num_joints = writer.num_vertices;
+  WriteStruts(&writer);
   (void)fprintf(stream, "</vertices>\n<b:beamlattice minlength=\"%.6g\" radius=\"%.12g\" cap=\"sphere\"><b:beams>\n",
                 1e-9 * structure->extent, writer.radius);
-  WriteBeams(&writer, num_joints);
+  writer.writes_beams = true;
+  writer.num_vertices = num_joints;
+  WriteStruts(&writer);
   (void)fputs(MODEL_END, stream);
   free(writer.net);
   free(writer.joint_vertices);

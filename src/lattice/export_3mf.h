@@ -4,6 +4,6 @@
 #include "geometry/structure.h"
 
 // Not collective: one rank calls it, and holds four bytes a joint id meanwhile. Lengths are labelled as millimetres.
-// Each section becomes the circle of equal area, and wavy or waisted struts become chains of beams. The struts of a
-// periodic volume are written whole, so some stick out of its box; the same lattice built as a block has none that do.
+// Each section becomes the circle of equal area, and wavy or waisted struts become chains of beams. A periodic
+// volume is cut at the faces of its box.
 bool IsoWrite3mf(const IsoStructure *structure, const char *path, IsoError *error);

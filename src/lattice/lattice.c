@@ -9,7 +9,8 @@
 #include "lattice/pruning.h"
 #include "lattice/repair.h"
 
-enum { DEFAULT_ELEMENTS = 4 };
+// By degree, for 0 (the default degree) to 4 and above: lower degrees need more to bend a strut as well.
+static const int DEFAULT_ELEMENTS[] = {4, 32, 16, 8, 4};
 
 // Draws stop at three standard deviations, so a strut keeps a tenth of its size.
 static const double MAX_RADIUS_SCATTER = 0.3;
@@ -118,14 +119,14 @@ static bool CheckOptions(const IsoLattice *options, bool periodic, IsoError *err
   return true;
 }
 
-static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice) {
+static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int degree) {
   IsoLattice *options = &model->options;
   *options = *lattice;
   options->cell_name = NULL;
   options->named_nodes = NULL;
   options->graph = (IsoGraph){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
-  if (options->elements == 0) options->elements = DEFAULT_ELEMENTS;
+  if (options->elements == 0) options->elements = DEFAULT_ELEMENTS[degree < 4 ? degree : 4] + model->has_short_ends;
   if (options->taper == 0) options->taper = 1;
   for (int k = 0; k < 3; k++) {
     if (options->grading[k] == 0) options->grading[k] = 1;
@@ -183,7 +184,7 @@ static void Describe(IsoLatticeModel *model) {
 
 static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                   IsoNotes *notes, IsoError *error) {
-  SetOptions(model, lattice);
+  SetOptions(model, lattice, element->degree);
   if (!CheckOptions(&model->options, periodic, error) || !CreateCell(lattice, periodic, &model->cell, notes, error) ||
       !IsoLatticeSetSections(model, error) || !CreateTiling(model, periodic, notes, error)) {
     return false;

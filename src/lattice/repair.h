@@ -23,6 +23,12 @@ bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error);
 
 // Whether a periodic volume of `repeat` cells is one piece, and not several nets that thread through each other.
 bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]);
-// Finds the two edges, without a common node, that cut deepest into each other, given each one's radius. Returns false
-// if none touch. `*is_midway` is set if they do so away from all four ends.
-bool IsoCellFindContact(const IsoCell *cell, const double radii[], int edges[2], bool *is_midway);
+
+// Pairs of edges that overlap and have no common node.
+typedef struct {
+  long long count;
+  int edges[2];    // the worst pair
+  bool is_midway;  // it overlaps away from all four ends
+} IsoContacts;
+
+IsoContacts IsoCellFindContacts(const IsoCell *cell, const double radii[]);

@@ -105,19 +105,21 @@ bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoEr
     const double mean = (cell->edges[e].radius[0] + cell->edges[e].radius[1]) / 2;
     radii[e] = model->scale * mean * fmin(model->aspect[0], model->aspect[1]);
   }
-  int edges[2];
-  bool is_midway;
-  const bool touch = IsoCellFindContact(cell, radii, edges, &is_midway);
+  const IsoContacts contacts = IsoCellFindContacts(cell, radii);
   free(radii);
-  if (!touch) return true;
-  const IsoEdgeName first = IsoNameEdge(&cell->edges[edges[0]]), second = IsoNameEdge(&cell->edges[edges[1]]);
-  if (is_midway && model->options.joints != ISO_JOINT_POINT) {
+  if (contacts.count == 0) return true;
+  const IsoEdgeName first = IsoNameEdge(&cell->edges[contacts.edges[0]]);
+  const IsoEdgeName second = IsoNameEdge(&cell->edges[contacts.edges[1]]);
+  // In a cell the fault repeats and decides the moduli. A whole part often has a few where it was trimmed to shape.
+  const bool repeats = cell->wraps[0] || cell->wraps[1] || cell->wraps[2];
+  if (repeats && contacts.is_midway && model->options.joints != ISO_JOINT_POINT) {
     return IsoFail(error, cell->source,
                    "%s and %s cut through each other, but their axes do not meet: give them a common node, make them "
                    "thinner, or ignore overlap with point joints",
                    first.text, second.text);
   }
-  IsoNote(notes, "struts without a common node overlap, most of all %s and %s; they are not joined there", first.text,
-          second.text);
+  IsoNote(notes,
+          "%lld pair(s) of struts overlap without a common node and are NOT joined there; the worst is %s and %s",
+          contacts.count, first.text, second.text);
   return true;
 }

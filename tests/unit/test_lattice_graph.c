@@ -228,6 +228,32 @@ static void ExportedBlocksReadBack(void **state) {
   unlink(path);
 }
 
+static void ExportedPeriodicVolumesReadBack(void **state) {
+  (void)state;
+  char path[] = "lattice-XXXXXX";
+  close(mkstemp(path));
+  for (int trial = 0; ISO_CELL_NAMES[trial / 2]; trial++) {
+    IsoLattice lattice = RoundStruts((char *)ISO_CELL_NAMES[trial / 2], 0.02, ISO_JOINT_SOLID, 1 + trial % 2);
+    lattice.imperfections = (IsoImperfections){.node_shift = 0.02 * (trial % 2), .radius_scatter = 0.1};
+    IsoError error;
+    IsoStructure *structure = IsoLatticeStructureCreate(&lattice, true, &DEFAULT_ELEMENT, NULL, &error);
+    assert_true(IsoWrite3mf(structure, path, &error));
+    structure->destroy(structure);
+    IsoArena arena = {0};
+    IsoGraphFile file;
+    assert_true(IsoGraphFileRead(&(IsoGraphRequest){.path = path, .is_cell = true}, &arena, &file, NULL, &error));
+    IsoLattice copy = RoundStruts(NULL, 0, ISO_JOINT_POINT, 1);
+    copy.graph = file.graph;
+    lattice.joints = ISO_JOINT_POINT;
+    const Census original = TakeCensus(&lattice, true), read = TakeCensus(&copy, true);
+    AssertSays(&read, true, "");
+    assert_int_equal(read.struts, original.struts);
+    ASSERT_NEAR(read.volume / original.volume, 1, 1e-9);
+    IsoArenaDestroy(&arena);
+  }
+  unlink(path);
+}
+
 static void AssertRefused(const Sketch *sketch, bool periodic, const char *text) {
   const Census census = TakeCensus(&sketch->lattice, periodic);
   AssertSays(&census, false, text);
@@ -275,6 +301,8 @@ static void UnclearGraphsAreRefused(void **state) {
   sketch.lattice.section.half_width = sketch.lattice.section.half_height = 0.02;
   sketch.lattice.joints = ISO_JOINT_SOLID;
   AssertRefused(&sketch, true, "cut through each other");
+  const Census part = TakeCensus(&sketch.lattice, false);
+  AssertSays(&part, true, "1 pair(s) of struts overlap without a common node and are NOT joined");
 
   StartSketch(&sketch);
   DRAW(&sketch, 0, 0, 0, 1, 1, 0);
@@ -295,6 +323,7 @@ int main(void) {
       cmocka_unit_test(TaperedPiecesRejoin),
       cmocka_unit_test(NamedNodesStayOnStraightStruts),
       cmocka_unit_test(ExportedBlocksReadBack),
+      cmocka_unit_test(ExportedPeriodicVolumesReadBack),
       cmocka_unit_test(GraphsThatAreNotPeriodicAreRefused),
       cmocka_unit_test(UnclearGraphsAreRefused),
   };
