@@ -10,7 +10,8 @@
 #include "base/tensor.h"
 #include "joint/solid_cell.h"
 
-enum { DEFAULT_FIDELITY = 3, NUM_BUCKETS = 1 << 14 };
+// The walls of a hollow joint bend as shells, which polynomials of low degree follow poorly.
+enum { DEFAULT_FIDELITY = 3, HOLLOW_FIDELITY = 6, NUM_BUCKETS = 1 << 14 };
 
 // Shapes that differ by less than CONGRUENT, relative to their struts' size, are the same.
 static const double CONGRUENT = 1e-9, KEY_STEP = 1e-5;
@@ -24,7 +25,8 @@ struct IsoCachedShape {
 };
 
 struct IsoSolidJointCache {
-  int fidelity, num_shapes;
+  int fidelity;  // or 0
+  int num_shapes;
   size_t field_bytes;
   double *spare_fields;  // of the last shape that found no room
   IsoCachedShape *buckets[NUM_BUCKETS];
@@ -32,7 +34,7 @@ struct IsoSolidJointCache {
 
 IsoSolidJointCache *IsoSolidJointCacheCreate(int fidelity) {
   IsoSolidJointCache *cache = IsoAllocate(1, sizeof *cache);
-  cache->fidelity = fidelity > 0 ? fidelity : DEFAULT_FIDELITY;
+  cache->fidelity = fidelity;
   return cache;
 }
 
@@ -190,6 +192,14 @@ static IsoCachedShape *Insert(IsoSolidJointCache *cache, const IsoSolidShape *sh
   return entry;
 }
 
+static int ChooseFidelity(const IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[]) {
+  if (cache->fidelity > 0) return cache->fidelity;
+  for (int i = 0; i < joint->num_ports; i++) {
+    if (kinds[joint->ports[i].kind].section->bore > 0) return HOLLOW_FIDELITY;
+  }
+  return DEFAULT_FIDELITY;
+}
+
 bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                              const IsoMaterial *material, IsoShapePlacement *placement, IsoError *error) {
   if (cache->fidelity > ISO_MAX_JOINT_FIDELITY) {
@@ -199,7 +209,7 @@ bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, c
   IsoStub stubs[ISO_MAX_PORTS];
   const IsoSectionSpace *sections[ISO_MAX_PORTS];
   IsoSolidShape shape = {.sections = sections,
-                         .degree = cache->fidelity + 1,
+                         .degree = 1 + ChooseFidelity(cache, joint, kinds),
                          .poisson = material->poisson,
                          .has_samples = !material->law->is_linear};
   placement->scale = 0;

@@ -179,7 +179,7 @@ static void TwoStubsInLineAreATimoshenkoBar(void **state) {
   for (int kind = CIRCLE; kind <= TUBE; kind += TUBE) {
     const double length = 4, bore = kinds[kind].section->bore;
     const double area = M_PI * (1 - bore * bore), inertia = M_PI / 4 * (1 - pow(bore, 4));
-    Model model = CreateModel(Cross(kind, 1, length / 2), &ISO_SVK, kind == TUBE ? 5 : 0);
+    Model model = CreateModel(Cross(kind, 1, length / 2), &ISO_SVK, 0);
     ASSERT_NEAR(Compliance(&model, PULL), length / (YOUNG * area), 1e-6);
     ASSERT_NEAR(Compliance(&model, BEND), length / (YOUNG * inertia), 1e-6);
     ASSERT_NEAR(Compliance(&model, TWIST), length / (2 * inertia), 1e-6);
