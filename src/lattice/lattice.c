@@ -182,6 +182,12 @@ static void Describe(IsoLatticeModel *model) {
   }
 }
 
+// doc/joints.md has the errors measured on either side of this bore.
+static void NoteThinWalls(const IsoLattice *options, IsoNotes *notes) {
+  if (options->joints != ISO_JOINT_SOLID || options->section.bore <= 0.8) return;
+  IsoNote(notes, "the tubes' walls are thinner than a fifth of their radius, so moduli may be off by more than 5%%");
+}
+
 static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                   IsoNotes *notes, IsoError *error) {
   SetOptions(model, lattice, element->degree);
@@ -194,6 +200,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
   IsoLatticeResetJoints(model);
   Describe(model);
+  NoteThinWalls(&model->options, notes);
   return IsoLatticeCheckContact(model, notes, error);
 }
 
