@@ -3,7 +3,7 @@
 #include "output/file.h"
 
 // A line break in a title would turn its rest into keywords, and both programs limit the length of a line.
-static void PrintComment(FILE *stream, const char *text) {
+void IsoPrintDeckComment(FILE *stream, const char *text) {
   (void)fputs("** ", stream);
   for (int i = 0; text[i] && i < 120; i++) (void)fputc(text[i] >= ' ' && text[i] <= '~' ? text[i] : ' ', stream);
   (void)fputc('\n', stream);
@@ -13,8 +13,9 @@ bool IsoCardWrite(const char *path, const char *title, const double stiffness[36
                   IsoError *error) {
   IsoFile file;
   if (!IsoFileBegin(&file, path, error)) return false;
-  PrintComment(file.stream, "Effective stiffness from isobeam " ISO_VERSION ", in the units and axes of its case");
-  if (title && *title) PrintComment(file.stream, title);
+  IsoPrintDeckComment(file.stream,
+                      "Effective stiffness from isobeam " ISO_VERSION ", in the units and axes of its case");
+  if (title && *title) IsoPrintDeckComment(file.stream, title);
   (void)fprintf(file.stream, "** Relative density %.6g\n*MATERIAL, NAME=LATTICE\n*ELASTIC, TYPE=ANISOTROPIC\n",
                 relative_density);
   // The card holds the upper triangle by columns, in the order 11, 22, 33, 12, 13, 23, eight entries a line.

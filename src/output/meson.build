@@ -1,4 +1,7 @@
 sources += files(
+  'calculix.c',
+  'calculix_check.c',
+  'calculix_mesh.c',
   'card.c',
   'checkpoint.c',
   'fields.c',

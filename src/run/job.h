@@ -44,5 +44,7 @@ PetscErrorCode IsoJobReadCheckpoint(IsoJob *job);
 PetscErrorCode IsoJobWriteSummary(IsoJob *job);
 // The files that the case's `output.export` asks for.
 PetscErrorCode IsoJobExport(IsoJob *job);
+// Refuses a case that one of those files could not stand for.
+PetscErrorCode IsoJobCheckExport(IsoJob *job);
 
 extern const char *const ISO_CRITICAL_KIND_NAMES[];

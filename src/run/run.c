@@ -136,6 +136,7 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   IsoHistoryRowCreate(input, &result->row);
   PetscCall(IsoStagePush(ISO_STAGE_SETUP));
   PetscCall(IsoSimulationCreate(comm, input, &job.simulation, notes, &job.ok, &result->error));
+  if (job.ok) PetscCall(IsoJobCheckExport(&job));
   if (job.ok) PetscCall(LogModel(&job));
   if (job.ok && input->stability.mode_imperfection > 0 && !options->check) PetscCall(AddModeImperfection(&job));
   if (job.ok) PetscCall(OpenResults(&job));
