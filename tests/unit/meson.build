@@ -2,7 +2,9 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'beam',
+  'brick',
   'case',
+  'face_load',
   'graph_file',
   'json',
   'lattice',
@@ -14,6 +16,8 @@ foreach name : [
   'solid_geometry',
   'solid_joint',
   'spline',
+  'strut',
+  'strut_batch',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [isobeam_dep, cmocka]), timeout: 300)
 endforeach
