@@ -11,9 +11,7 @@ includes = include_directories(fs.is_dir('include') ? ['src', 'include'] : ['src
 run_path = ':'.join(['$ORIGIN/..' / get_option('libdir')] + library_folders)
 
 subdir('src')
-if fs.exists('src/main.c')
-  executable('isobeam', 'src/main.c', dependencies: isobeam_dep, install: true, install_rpath: run_path)
-endif
+executable('isobeam', 'src/main.c', dependencies: isobeam_dep, install: true, install_rpath: run_path)
 executable('benchmark_element', 'scripts/benchmark_element.c', dependencies: isobeam_dep)
 if get_option('tests')
   subdir('tests/unit')

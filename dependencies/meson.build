@@ -75,13 +75,12 @@ if has_slepc
 endif
 
 has = {}
-foreach part : ['HAVE_MUMPS', 'HAVE_SUITESPARSE', 'HAVE_PTSCOTCH', 'HAVE_PARMETIS', 'USE_64BIT_INDICES']
+foreach part : ['HAVE_MUMPS', 'HAVE_PTSCOTCH', 'HAVE_PARMETIS', 'USE_64BIT_INDICES']
   has += {part: cc.get_define('PETSC_' + part, prefix: '#include <petscconf.h>', dependencies: petsc) != ''}
 endforeach
 summary({
   'PETSc': '@0@, @1@-bit indices'.format(petsc_version, has['USE_64BIT_INDICES'] ? 64 : 32),
-  'SLEPc': has_slepc ? 'yes' : 'no: buckling modes, branch switching and Bloch analysis are not available',
-  'MUMPS': has['HAVE_MUMPS'] ? 'yes' : 'no: there is no direct solver on more than one rank',
-  'CHOLMOD': has['HAVE_SUITESPARSE'] ? 'yes' : 'no: direct solves on one rank are slower',
+  'SLEPc': has_slepc ? 'yes' : 'no: a multiple buckling mode is reported as a single one',
+  'MUMPS': has['HAVE_MUMPS'] ? 'yes' : 'no: every rank repeats each direct solve, which limits the size of models',
   'PT-Scotch or ParMETIS': has['HAVE_PTSCOTCH'] or has['HAVE_PARMETIS'] ? 'yes' : 'no: ranks communicate more',
 }, section: 'Libraries')

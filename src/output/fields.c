@@ -165,8 +165,7 @@ PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double load, Vec 
   PetscCall(Write(fields, name, load, state, 0, ok, error));
   free(name);
   // ParaView sorts by time, so a load that may turn back cannot serve as one.
-  const IsoSteps *steps = &fields->mesh->input->steps;
-  const IsoSeriesEntry entry = {step, steps->arc_length || steps->num_factors > 0 ? step : load};
+  const IsoSeriesEntry entry = {step, fields->mesh->input->steps.arc_length ? step : load};
   if (*ok && fields->rank == 0) *ok = IsoSeriesAdd(&fields->series, fields->folder, entry, error);
   PetscCall(IsoAgree(fields->mesh->comm, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);

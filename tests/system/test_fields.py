@@ -140,7 +140,8 @@ def test_paraview_reads_the_series(run):
 @pytest.mark.parametrize("form", ["solid", "light"])
 def test_render_draws_a_coloured_picture(run, tmp_path, form):
     result = run(cubic_cell(output={"form": form}))
-    subprocess.run([ROOT / "scripts/isobeam-render", result.folder, "-o", tmp_path / "cell.png", "--size", "400", "300"],
-                   check=True, timeout=TIMEOUT)
+    command = [ROOT / "scripts/isobeam-render", result.folder, "-o", tmp_path / "cell.png", "--size", "400", "300"]
+    subprocess.run(command, check=True, timeout=TIMEOUT)
     pixels = matplotlib.image.imread(tmp_path / "cell.png")[:, :300, :3]  # without the colour bar
-    assert np.mean(np.ptp(pixels, axis=2) > 0.2) > 0.02
+    # The unloaded first step would be all of one dark colour.
+    assert np.mean(np.ptp(pixels, axis=2) > 0.3) > 0.02
