@@ -28,7 +28,7 @@ static const char HELP[] =
     "With a case, -help lists them all. Exit status: 0 solved, 1 stopped early, 2 bad input.\n\n";
 
 // Each rank has a core of its own, so threads of the BLAS would only fight over them.
-extern void openblas_set_num_threads(int count) __attribute__((weak));
+extern void openblas_set_num_threads(int count) __attribute__((weak));  // NOLINT(readability-identifier-naming)
 
 static char *DefaultFolder(const char *case_path) {
   const char *name = strrchr(case_path, '/') ? strrchr(case_path, '/') + 1 : case_path, *dot = strrchr(name, '.');

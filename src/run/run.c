@@ -17,9 +17,22 @@ PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Choices of element that are known to be too stiff.
+static void NoteStiffElements(IsoJob *job) {
+  const IsoStructure *structure = job->simulation.structure;
+  bool cannot_warp = false;
+  for (const IsoStrutKind *kind = structure->kinds; kind < structure->kinds + structure->num_kinds; kind++) {
+    cannot_warp |= kind->section->shape == ISO_RECTANGLE && kind->section->degree < 3;
+  }
+  if (cannot_warp) {
+    IsoNote(job->notes, "rectangular sections are up to 18%% too stiff in torsion; element.section_degree 3 lets them warp");
+  }
+}
+
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
+  NoteStiffElements(job);
   PetscCall(IsoJobLog(job, "%lld struts, %lld joints, %lld unknowns (%lld after condensation), about %.3g GB",
                       (long long)mesh->total_struts, (long long)mesh->total_joints, (long long)mesh->total_unknowns,
                       (long long)mesh->total_skeleton, job->simulation.estimate.bytes / 1e9));
