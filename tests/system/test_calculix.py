@@ -94,7 +94,7 @@ def force_moments(result, tables):
     deck = (result.folder / "export-calculix.inp").read_text()
     shifts = re.findall(r"\*\* Shift (.*)\n\*NSET, NSET=(\w+)", deck)
     if shifts:
-        return sum(np.array(shift.split(), dtype=float)[:, None] * tables["total force", name] for shift, name in shifts)
+        return sum(np.loadtxt([shift])[:, None] * tables["total force", name] for shift, name in shifts)
     positions = np.loadtxt(deck.split("NSET=NODES\n")[1].split("*")[0].splitlines(), delimiter=",")[:, 1:]
     ranges = re.findall(r"(\d+),(\d+)", deck.split("NSET=BOUNDARY_1, GENERATE")[1].split("*")[0])
     return np.vstack([positions[int(first) - 1:int(last)] for first, last in ranges]).T @ tables["forces", "BOUNDARY_1"]

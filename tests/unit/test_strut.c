@@ -162,6 +162,8 @@ static void CheckCantilever(Body *body) {
   const double height = IsRound(strut->options.shape) ? HALF_WIDTH : HALF_HEIGHT;
   const double inertia =
       HALF_WIDTH * pow(height, 3) * (strut->options.shape == ISO_RECTANGLE ? 4.0 / 3 : M_PI / 4 * (1 - pow(bore, 4)));
+  // Other sections get their anticlastic strain from the function eta zeta, which the clamp holds back.
+  if (!IsRound(strut->options.shape)) body->material.poisson = 0;
   for (int i = 0; i < body->size; i += m) body->reference[i] *= length / STRUT_LENGTH;
   double *displacement = Zeros(body->size), *previous = Zeros(body->size);
   StepNewton(strut, (double[]){0, 0, force}, false, displacement, previous);
