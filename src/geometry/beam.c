@@ -147,9 +147,9 @@ static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], Is
   }
 }
 
-// Enough for a beam that rolls into a full circle.
+// Enough for a slender beam that curls into a tight loop, as a deep arch does: half as many lock there by 3%.
 static int DefaultElements(int degree) {
-  static const int PER_BEAM[] = {160, 80, 32, 20};
+  static const int PER_BEAM[] = {256, 128, 64, 40};
   return PER_BEAM[(degree < DEFAULT_DEGREE ? degree : DEFAULT_DEGREE) - 1];
 }
 
@@ -158,14 +158,12 @@ static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
   const IsoSweep *sweep = &plan->sweep;
   const IsoSection *section = &sweep->beam->section;
   const int count = plan->num_cuts - 1, asked = sweep->beam->elements;
-  // What is left of membrane locking grows with slenderness.
-  const double refinement = fmax(1, pow(sweep->length / (2000 * HalfThickness(sweep->beam)), 0.25));
   double *lengths = IsoAllocate((size_t)count, sizeof(double));
   int *elements = IsoAllocate((size_t)count, sizeof(int)), total = 0;
   for (int c = 0; c < count; c++) {
     lengths[c] = plan->cuts[c + 1].fraction - plan->cuts[c].fraction;
     const bool is_stub = lengths[c] * sweep->length < 4 * fmax(section->half_width, section->half_height);
-    const double share = fmax(is_stub ? 0.05 : 0.25, lengths[c] * fmax(1, sweep->angle / M_PI) * refinement);
+    const double share = fmax(is_stub ? 0.025 : 0.25, lengths[c] * fmax(1, sweep->angle / M_PI));
     elements[c] =
         asked ? IsoSweepLeastElements(sweep, 0, lengths[c]) : (int)ceil(DefaultElements(degree) * share - 1e-9);
     total += elements[c];
@@ -179,9 +177,9 @@ static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
   free(elements);
 }
 
-// A solid may wind, so by default each of its own elements is divided, up to four beams' worth.
+// A solid may wind, so by default one with many elements of its own gets up to two beams' worth.
 static int CountSolidElements(const IsoBeam *beam, int degree) {
-  const double beams = fmax(1, fmin(4, IsoAxisCountElements(&beam->solid.axes[2]) / 2.0));
+  const double beams = fmax(1, fmin(2, IsoAxisCountElements(&beam->solid.axes[2]) / 4.0));
   return beam->elements ? beam->elements : (int)(beams * DefaultElements(degree));
 }
 
