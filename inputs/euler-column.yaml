@@ -11,5 +11,5 @@ supports:
   - {at: column.start, displacement: [0, 0, 0]}
 loads:
   - {at: column.end, force: [-0.37465, 0, 0]}
-steps: {count: 10}
+steps: {count: 20}
 probes: {tip: column.end}
