@@ -20,6 +20,7 @@ PetscErrorCode IsoGridDeclare(MPI_Comm comm, IsoHdf *file, IsoGridSize size, con
   grid->connectivity = IsoHdfDeclare(file, "VTKHDF/Connectivity", H5T_NATIVE_INT64, 1, size.corners);
   grid->struts = IsoHdfDeclare(file, "VTKHDF/CellData/strut", H5T_NATIVE_INT64, 1, size.cells);
   grid->ranks = IsoHdfDeclare(file, "VTKHDF/CellData/rank", H5T_NATIVE_INT, 1, size.cells);
+  grid->copies = IsoHdfDeclare(file, "VTKHDF/CellData/copy", H5T_NATIVE_UINT8, 1, size.cells);
   grid->displacements = IsoHdfDeclare(file, "VTKHDF/PointData/displacement", H5T_NATIVE_DOUBLE, 3, size.points);
   for (const IsoGridField *field = fields; field->name; field++) {
     char *name = IsoFormat("VTKHDF/PointData/%s", field->name);
@@ -61,4 +62,5 @@ void IsoGridAddCell(IsoGrid *grid, const IsoDrawingCell *cell, int64_t first_poi
   IsoHdfAppend(grid->types, 1, (uint8_t[]){(uint8_t)cell->type});
   IsoHdfAppend(grid->struts, 1, &cell->strut);
   IsoHdfAppend(grid->ranks, 1, &grid->rank);
+  IsoHdfAppend(grid->copies, 1, (uint8_t[]){grid->is_copy});
 }

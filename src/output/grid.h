@@ -22,7 +22,8 @@ typedef struct {
   int rank, num_fields;
   const IsoGridField *fields;
   IsoHdfArray *positions, *displacements, *values[ISO_MAX_GRID_FIELDS];
-  IsoHdfArray *types, *offsets, *connectivity, *struts, *ranks;
+  IsoHdfArray *types, *offsets, *connectivity, *struts, *ranks, *copies;
+  bool is_copy;  // marks the cells added next as repeats of others
 } IsoGrid;
 
 // Collective. Declares the arrays for this rank's `size`. `fields` ends at an entry without a name, and is borrowed.

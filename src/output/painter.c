@@ -117,6 +117,21 @@ static void ExtendToNodes(IsoPainter *painter, const IsoMeshStrut *strut) {
   Translate(painter, strut->shift, ends[1]->position, ends[1]->displacement);
 }
 
+static void AddStrut(IsoPainter *painter, IsoId id, unsigned image) {
+  painter->grid.is_copy = image != 0;
+  const IsoRing *rings = painter->sampler->rings, *last = rings + painter->sampler->num_rings - 1;
+  double shift[3], previous[3] = {NAN, NAN, NAN};
+  for (int segment = 0; segment < CountSegments(painter); segment++) {
+    IsoWrapSegment(&painter->wrap, rings->position, last->position, rings[RingOfVertex(painter, segment)].position,
+                   rings[RingOfVertex(painter, segment + 1)].position, image, shift);
+    const bool is_continued = shift[0] == previous[0] && shift[1] == previous[1] && shift[2] == previous[2];
+    if (!is_continued) AddVertex(painter, segment, shift);
+    AddVertex(painter, segment + 1, shift);
+    AddSegment(painter, id);
+    memcpy(previous, shift, sizeof previous);
+  }
+}
+
 void IsoPaintStrut(IsoPainter *painter, const IsoStrutView *view) {
   if (!painter->sampler || painter->sampler->kind != view->kind) {
     IsoSamplerDestroy(painter->sampler);
@@ -127,17 +142,21 @@ void IsoPaintStrut(IsoPainter *painter, const IsoStrutView *view) {
   IsoSampleRings(painter->sampler, view->strut->net, view->displacement, !painter->is_light);
   if (painter->with_stress) IsoSampleStates(painter->sampler, view->points);
   if (painter->is_light) ExtendToNodes(painter, view->strut);
-  const IsoRing *rings = painter->sampler->rings, *last = rings + painter->sampler->num_rings - 1;
-  double shift[3], previous[3] = {NAN, NAN, NAN};
-  for (int segment = 0; segment < CountSegments(painter); segment++) {
-    IsoWrapSegment(&painter->wrap, rings->position, last->position, rings[RingOfVertex(painter, segment)].position,
-                   rings[RingOfVertex(painter, segment + 1)].position, shift);
-    const bool is_continued = shift[0] == previous[0] && shift[1] == previous[1] && shift[2] == previous[2];
-    if (!is_continued) AddVertex(painter, segment, shift);
-    AddVertex(painter, segment + 1, shift);
-    AddSegment(painter, view->strut->id);
-    memcpy(previous, shift, sizeof previous);
+  const IsoRing *rings = painter->sampler->rings;
+  const unsigned faces = IsoWrapFaces(&painter->wrap, rings->position, rings[painter->sampler->num_rings - 1].position);
+  for (unsigned image = 0; image <= faces; image++) {
+    if ((image & faces) == image) AddStrut(painter, view->strut->id, image);
   }
+}
+
+static void AddJoint(IsoPainter *painter, const double position[3], unsigned image) {
+  const IsoDrawing *drawing = &painter->drawing;
+  double shift[3];
+  IsoWrapSegment(&painter->wrap, position, position, position, position, image, shift);
+  painter->grid.is_copy = image != 0;
+  const int64_t first_point = painter->grid.size.points;
+  AddSolidPoints(painter, drawing->num_points, drawing->points, shift);
+  for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
 }
 
 void IsoPaintJoint(IsoPainter *painter, const IsoMeshJoint *joint, const double *displacement) {
@@ -145,11 +164,10 @@ void IsoPaintJoint(IsoPainter *painter, const IsoMeshJoint *joint, const double 
   IsoDrawing *drawing = &painter->drawing;
   drawing->num_points = drawing->num_cells = 0;
   joint->body->methods->draw(joint->body, joint->position, displacement, drawing);
-  double shift[3];
-  IsoWrapJoint(&painter->wrap, joint->position, shift);
-  const int64_t first_point = painter->grid.size.points;
-  AddSolidPoints(painter, drawing->num_points, drawing->points, shift);
-  for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
+  const unsigned faces = IsoWrapFaces(&painter->wrap, joint->position, joint->position);
+  for (unsigned image = 0; image <= faces; image++) {
+    if ((image & faces) == image) AddJoint(painter, joint->position, image);
+  }
 }
 
 PetscErrorCode IsoGatherNodes(const IsoMesh *mesh, Vec state, double **nodes) {

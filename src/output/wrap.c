@@ -15,27 +15,35 @@ IsoWrap IsoWrapCreate(const IsoStructure *structure, double margin) {
   return wrap;
 }
 
-// Adds the multiple of period k that brings the point midway between `a` and `b` into the box.
-static void AddPeriods(const IsoWrap *wrap, int k, const double a[3], const double b[3], double margin,
-                       double shift[3]) {
-  double fraction = margin * IsoNorm(wrap->duals[k]);
+// The coordinate along period k of the point midway between `a` and `b`; 0 to 1 is the box.
+static double Fraction(const IsoWrap *wrap, int k, const double a[3], const double b[3]) {
+  double fraction = 0;
   for (int i = 0; i < 3; i++) fraction += wrap->duals[k][i] * ((a[i] + b[i]) / 2 - wrap->structure->origin[i]);
-  for (int i = 0; i < 3; i++) shift[i] -= floor(fraction) * wrap->structure->periods[k][i];
+  return fraction;
 }
 
-void IsoWrapJoint(const IsoWrap *wrap, const double position[3], double shift[3]) {
-  IsoWrapSegment(wrap, position, position, position, position, shift);
+static bool IsAlongFace(const IsoWrap *wrap, int k, const double start[3], const double end[3]) {
+  const double chord[3] = {end[0] - start[0], end[1] - start[1], end[2] - start[2]};
+  return fabs(IsoDot(chord, wrap->duals[k])) <= PARALLEL_SINE * IsoNorm(chord) * IsoNorm(wrap->duals[k]);
+}
+
+static bool IsInFace(const IsoWrap *wrap, int k, const double start[3], const double end[3]) {
+  const double offset = remainder(Fraction(wrap, k, start, end), 1);
+  return IsAlongFace(wrap, k, start, end) && fabs(offset) < wrap->margin * IsoNorm(wrap->duals[k]);
+}
+
+unsigned IsoWrapFaces(const IsoWrap *wrap, const double start[3], const double end[3]) {
+  unsigned faces = 0;
+  for (int k = 0; k < 3 && wrap->structure->is_periodic; k++) faces |= (unsigned)IsInFace(wrap, k, start, end) << k;
+  return faces;
 }
 
 void IsoWrapSegment(const IsoWrap *wrap, const double start[3], const double end[3], const double from[3],
-                    const double to[3], double shift[3]) {
-  const double chord[3] = {end[0] - start[0], end[1] - start[1], end[2] - start[2]};
+                    const double to[3], unsigned image, double shift[3]) {
   shift[0] = shift[1] = shift[2] = 0;
   for (int k = 0; k < 3 && wrap->structure->is_periodic; k++) {
-    if (fabs(IsoDot(chord, wrap->duals[k])) <= PARALLEL_SINE * IsoNorm(chord) * IsoNorm(wrap->duals[k])) {
-      AddPeriods(wrap, k, start, end, wrap->margin, shift);
-    } else {
-      AddPeriods(wrap, k, from, to, 1e-6 * wrap->margin, shift);
-    }
+    const double periods = IsInFace(wrap, k, start, end) ? (image >> k & 1) - round(Fraction(wrap, k, start, end))
+                                                         : -floor(Fraction(wrap, k, from, to));
+    for (int i = 0; i < 3; i++) shift[i] += periods * wrap->structure->periods[k][i];
   }
 }

@@ -1,4 +1,5 @@
-// Where the pieces of a periodic lattice are drawn: each once, moved by whole periods into the box.
+// Where the pieces of a periodic lattice are drawn: moved by whole periods into the box. Those that lie in a face of
+// the box are repeated on the opposite one, so that the cell looks whole.
 #pragma once
 
 #include "geometry/structure.h"
@@ -9,12 +10,12 @@ typedef struct {
   double margin;
 } IsoWrap;
 
-// Pieces that lie along a face go to the lower one of its pair. They stay there, together, when they are up to
-// `margin` (a length) outside it, as in an imperfect lattice.
+// A piece still lies in a face when it is up to `margin` (a length) off it, as in an imperfect lattice.
 IsoWrap IsoWrapCreate(const IsoStructure *structure, double margin);
 
-// Both give the vector to add, which is zero if the structure is not periodic.
-void IsoWrapJoint(const IsoWrap *wrap, const double position[3], double shift[3]);
-// For the part from `from` to `to` of a strut that runs from `start` to `end`.
+// A piece runs from `start` to `end`, which are the same for a joint. Bit k of the result is set if it lies in a face
+// that period k crosses. The piece is drawn once for each subset of these bits: its `image`.
+unsigned IsoWrapFaces(const IsoWrap *wrap, const double start[3], const double end[3]);
+// The vector to add to the part of a piece from `from` to `to`. It is zero if the structure is not periodic.
 void IsoWrapSegment(const IsoWrap *wrap, const double start[3], const double end[3], const double from[3],
-                    const double to[3], double shift[3]);
+                    const double to[3], unsigned image, double shift[3]);

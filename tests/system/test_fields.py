@@ -105,6 +105,17 @@ def test_a_periodic_cell_is_drawn_as_a_cell_on_any_number_of_ranks(run, form):
         assert np.sort(three[name], axis=0) == pytest.approx(np.sort(values, axis=0), abs=1e-5 * np.abs(values).max())
 
 
+def test_pieces_in_a_face_are_repeated_and_marked(run):
+    case = cubic_cell(output={"form": "light"})
+    case["lattice"] = {"cell": "octet", "size": 1, "joints": "point", "section": {"shape": "circle", "radius": 0.03}}
+    with h5py.File(last_file(run(case, ranks=2))) as file:
+        ends = file["VTKHDF/Points"][:][file["VTKHDF/Connectivity"][:].reshape(-1, 2)]
+        is_copy = file["VTKHDF/CellData/copy"][:] == 1
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) * math.sqrt(2)
+    assert np.ptp(ends, axis=(0, 1)) == pytest.approx([1, 1, 1])
+    assert (lengths.sum(), lengths[~is_copy].sum()) == pytest.approx((36, 24))  # of a cell alone, and in the lattice
+
+
 def test_a_buckling_mode_has_the_shape_of_eulers(run):
     euler = math.pi**2 * YOUNG * (2 / 12) / (4 * LENGTH**2)
     result = run(cantilever({"shape": "rectangle", "width": 2, "height": 1}, [-1.05 * euler, 0, 0]), ranks=2)

@@ -95,9 +95,9 @@ static void StrutsAreCutAtTheFaces(void **state) {
   const IsoWrap wrap = IsoWrapCreate(&SKEW_CELL, 0.05);
   const double start[3] = {0.75, 0.5, 1}, face[3] = {1, 1, 1}, end[3] = {1.25, 1.5, 1};
   double shift[3];
-  IsoWrapSegment(&wrap, start, end, start, face, shift);
+  IsoWrapSegment(&wrap, start, end, start, face, 0, shift);
   ASSERT_NEAR(IsoNorm(shift), 0, 0);
-  IsoWrapSegment(&wrap, start, end, face, end, shift);
+  IsoWrapSegment(&wrap, start, end, face, end, 0, shift);
   for (int i = 0; i < 3; i++) ASSERT_NEAR(shift[i], -SKEW_CELL.periods[1][i], 0);
 }
 
@@ -106,9 +106,10 @@ static void AnImperfectStrutInAFaceStaysWhole(void **state) {
   const IsoWrap wrap = IsoWrapCreate(&SKEW_CELL, 0.05);
   const double start[3] = {0.3, 0.2, 1.97}, middle[3] = {0.6, 0.2, 1.99}, end[3] = {0.9, 0.2, 2.02};
   double shifts[3][3];
-  IsoWrapSegment(&wrap, start, end, start, middle, shifts[0]);
-  IsoWrapSegment(&wrap, start, end, middle, end, shifts[1]);
-  IsoWrapJoint(&wrap, start, shifts[2]);
+  IsoWrapSegment(&wrap, start, end, start, middle, 0, shifts[0]);
+  IsoWrapSegment(&wrap, start, end, middle, end, 0, shifts[1]);
+  IsoWrapSegment(&wrap, start, start, start, start, 0, shifts[2]);
+  assert_int_equal(IsoWrapFaces(&wrap, start, end), 4);
   for (int i = 0; i < 3; i++) ASSERT_NEAR(shifts[i][2], -2, 0);
 }
 
