@@ -25,7 +25,8 @@ static void NoteStiffElements(IsoJob *job) {
     cannot_warp |= kind->section->shape == ISO_RECTANGLE && kind->section->degree < 3;
   }
   if (cannot_warp) {
-    IsoNote(job->notes, "rectangular sections are up to 18%% too stiff in torsion; element.section_degree 3 lets them warp");
+    IsoNote(job->notes,
+            "rectangular sections are up to 18%% too stiff in torsion; element.section_degree 3 lets them warp");
   }
 }
 

@@ -4,15 +4,17 @@
 // How closely a critical load is bracketed, relative to the load. A clean bifurcation needs only the first. A limit
 // point gets the second, which tells it from the sharp but smooth turn of a nearly perfect structure.
 #define RESOLUTION 4e-4
-#define FINE_RESOLUTION 2e-5
+#define FINE_RESOLUTION 1e-4
 #define LEAST_STEP 1e-10
 
 typedef enum { ACCEPTED, FAILED, JUMPED, UNSTABLE, WATCHED } Verdict;
+static const char *const VERDICT_NAMES[] = {"accepted", "failed", "jumped", "unstable", "unstable to the watcher"};
 
 typedef struct {
   IsoPath *path;
   double target;
-  double barrier;  // the least load at which an attempt was turned down
+  double barrier;     // the least load at which an attempt was turned down
+  double resolution;  // to which it is to be bracketed
   bool is_bracketing, wants_fine;
   int successes;  // since then
   Vec origin;     // where this smooth piece of the path began
@@ -136,11 +138,12 @@ static PetscErrorCode CutBack(Search *search, double load, Verdict verdict, IsoP
   const bool is_clean = verdict == WATCHED || (verdict == UNSTABLE && !search->wants_fine);
   const double gap = load - path->load;
   PetscFunctionBeginUser;
+  search->is_bracketing = verdict != FAILED || load == search->barrier || search->is_bracketing;
   search->barrier = load;
-  search->is_bracketing = verdict != FAILED;
   search->successes = 0;
   path->step = gap / 2;
-  if (gap <= fmax((is_clean ? RESOLUTION : FINE_RESOLUTION) * path->load, LEAST_STEP)) {
+  search->resolution = is_clean ? RESOLUTION : FINE_RESOLUTION;
+  if (gap <= fmax(search->resolution * path->load, LEAST_STEP)) {
     PetscCall(Resolve(search, verdict, outcome));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -154,10 +157,10 @@ static void ChooseNextStep(Search *search, double taken) {
   if (gap <= 0) {
     search->barrier = INFINITY;
     search->is_bracketing = search->wants_fine = false;
+    search->successes++;
   }
   if (search->is_bracketing) {
-    const double resolution = (search->wants_fine ? FINE_RESOLUTION : RESOLUTION) * path->load;
-    path->step = search->successes % 3 == 0 || gap <= resolution ? gap : gap / 2;
+    path->step = search->successes % 3 == 0 || gap <= search->resolution * path->load ? gap : gap / 2;
   } else if (search->successes > 1) {
     path->step = fmax(path->step, 2 * taken);
   }
@@ -175,6 +178,7 @@ static PetscErrorCode Step(Search *search, IsoPathOutcome *outcome) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(Attempt(path, load, &verdict));
+  PetscCall(PetscInfo(NULL, "load step from %.8g to %.8g: %s\n", start, load, VERDICT_NAMES[verdict]));
   if (verdict == ACCEPTED) {
     PetscCall(IsoPathCommit(path));
     ChooseNextStep(search, load - start);

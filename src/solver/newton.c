@@ -157,7 +157,9 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
   if (self->terms.anchor && iteration > 1) converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
   self->stalls = self->work < self->least_work ? 0 : self->stalls + 1;
   self->least_work = fmin(self->least_work, self->work);
-  if (self->stalls >= MOST_STALLS) *reason = SNES_DIVERGED_LOCAL_MIN;
+  // Where the tangent of a large model is indefinite, a correction that has grown rarely leads back, and costs much.
+  const bool is_lost = self->stalls && self->model->skeleton.two_level && self->model->skeleton.was_rescued;
+  if (self->stalls >= MOST_STALLS || is_lost) *reason = SNES_DIVERGED_LOCAL_MIN;
   if (residual_norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
   if (converged) *reason = SNES_CONVERGED_FNORM_RELATIVE;
   PetscFunctionReturn(PETSC_SUCCESS);

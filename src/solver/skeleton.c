@@ -88,6 +88,8 @@ static PetscErrorCode CreateSolver(IsoSkeleton *skeleton) {
   PetscCall(PetscStrncpy(type, !skeleton->symmetric ? PCLU : is_small ? PCCHOLESKY : TWO_LEVEL, sizeof type));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", type, sizeof type, NULL));
   const bool two_level = !strcmp(type, TWO_LEVEL), direct = !strcmp(type, PCLU) || !strcmp(type, PCCHOLESKY);
+  PetscCheck(skeleton->symmetric || (strcmp(type, PCCHOLESKY) != 0 && !two_level), mesh->comm, PETSC_ERR_USER,
+             "-pc_type %s needs a symmetric tangent, and follower loads have none", type);
   PetscCall(PCRegister(TWO_LEVEL, CreateShell));
   PetscCall(CreateMatrix(skeleton, two_level));
   PetscCall(CreateKrylov(skeleton, NULL, skeleton->symmetric ? KSPCG : KSPGMRES, NULL, &skeleton->solver));
@@ -193,6 +195,8 @@ static PetscErrorCode Run(IsoSkeleton *skeleton, KSP ksp, double tolerance, bool
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
   *solved = reason > 0 && (ksp == skeleton->rescue || !FoundIndefinite(skeleton));
+  // One application of an inexact preconditioner, as with -ksp_type preonly, is no solution.
+  if (reason == KSP_CONVERGED_ITS && skeleton->rescue) *solved = false;
   skeleton->iterations += iterations;
   if (skeleton->two_level && *solved) IsoTwoLevelReport(skeleton->two_level, -(double)iterations / log10(tolerance));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -215,7 +219,8 @@ PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solv
   PetscCall(IsoEventBegin(ISO_EVENT_SKELETON_SOLVE));
   skeleton->solves++;
   PetscCall(RunDefinite(skeleton, skeleton->solver, tolerance, solved));
-  if (!*solved && skeleton->rescue) PetscCall(Run(skeleton, skeleton->rescue, tolerance, solved));
+  skeleton->was_rescued = !*solved && skeleton->rescue;
+  if (skeleton->was_rescued) PetscCall(Run(skeleton, skeleton->rescue, tolerance, solved));
   PetscCall(IsoEventEnd(ISO_EVENT_SKELETON_SOLVE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

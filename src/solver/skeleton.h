@@ -19,6 +19,7 @@ typedef struct {
   PetscInt *nodes, *rows;  // [ghosted node]: its global number; and scratch
   double tolerance;        // of Newton's linear solves
   int64_t solves, iterations;
+  bool was_rescued;  // the last solve
 } IsoSkeleton;
 
 // All but `Add` are collective.
