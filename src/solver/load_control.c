@@ -23,17 +23,19 @@ typedef struct {
 } Search;
 
 // On a smooth path a step is hardly longer than the faster of the rates at its two ends makes it. Newton's method may
-// instead have crossed a snap-through, and landed on a distant branch that is stable too.
+// instead have crossed a snap-through, and landed on a distant branch that is stable too. A step that ends far beyond
+// or behind its prediction is not trusted either: past a buckling load it may have fallen to the wrong side.
 static PetscErrorCode HasJumped(IsoPath *path, double step, bool *jumped) {
-  const double allowance = 1.5;
-  double distance, speed;
+  const double allowance = 1.5, most_surprise = 3;
+  double distance, speed, along;
   bool solved;
   PetscFunctionBeginUser;
   PetscCall(VecWAXPY(path->scratch, -1, path->state, path->trial));
   PetscCall(IsoStateNorm(path->model, path->scratch, &distance));
   PetscCall(IsoStateNorm(path->model, path->rate, &speed));
-  *jumped = speed > 0 && distance > allowance * step * speed;
-  if (!*jumped) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoStateDot(path->model, path->scratch, path->rate, &along));
+  *jumped = speed > 0 && (along < 0 || distance > most_surprise * step * speed);
+  if (*jumped || speed == 0 || distance <= allowance * step * speed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsoPathRespond(path, path->trial, path->load, path->scratch, &solved));
   PetscCall(IsoStateNorm(path->model, path->scratch, &speed));
   *jumped = !solved || distance > allowance * step * speed;

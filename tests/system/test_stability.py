@@ -159,3 +159,9 @@ def test_a_collapse_keeps_its_steps_and_ends_with_status_1(run):
     assert result.stderr.count("isobeam:") == 1 and "Try" in result.stderr
     assert result.history[0]["load"] == 0.25
     assert result.last["load"] <= 1.001 / 1.5
+
+
+@pytest.mark.parametrize("count", [1, 6, 7, 9, 13])
+def test_a_nearly_perfect_frame_buckles_towards_its_perturbation(run, count):
+    result = run("inputs/right-angle-frame.yaml", "-set", f"steps.count={count},output.fields=none")
+    assert result.last["tip.uz"] > 0.1 * 240
