@@ -99,8 +99,10 @@ static void WriteAnchor(const Deck *deck) {
 }
 
 static void GetShift(const IsoStructure *structure, const int period[3], double shift[3]) {
-  shift[0] = shift[1] = shift[2] = 0;
-  for (int e = 0; e < 9; e++) shift[e % 3] += period[e / 3] * structure->periods[e / 3][e % 3];
+  for (int x = 0; x < 3; x++) {
+    shift[x] = 0;
+    for (int k = 0; k < 3; k++) shift[x] += period[k] * structure->periods[k][x];
+  }
 }
 
 static void AddShift(Deck *deck, const int period[3]) {

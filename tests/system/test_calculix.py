@@ -29,6 +29,9 @@ BEAM = {
     "probes": {"tip": "b.end"},
 }
 CELL = {**COMMON, "lattice": LATTICE, "steps": {"count": 3}, "probes": {"node": {"node": [10.5, 10.5, 10.5]}}}
+# Simple cubic, turned about z, with struts that run against its periods.
+TURNED_CELL = {"vectors": [[12.6, 16.8, 0], [-16.8, 12.6, 0], [0, 0, 21]],
+               "nodes": [[0, 0, 0], [12.6, 16.8, 0], [-16.8, 12.6, 0], [0, 0, 21]], "struts": [[1, 0], [0, 2], [3, 0]]}
 
 
 def solve_deck(result):
@@ -108,7 +111,11 @@ def force_moments(result, tables):
     {"homogenization": {"F": [[1, 0.1, 0], [0, 1, 0], [0, 0, 1]], "boundary": "affine"}, "element": {"degree": 1},
      "lattice": {**LATTICE, "elements": 16}},
     {"homogenization": {"uniaxial": {"axis": "y", "stress": 0.01}}, "lattice": {**LATTICE, "repeat": [2, 1, 1]}},
-], ids=["periodic", "refined", "affine", "stress"])
+    {"homogenization": {"F": [[1.01, 0, 0.03], [0.02, 1.01, 0], [0, 0, 1.01]]},
+     "probes": {"origin": {"node": [0, 0, 0]}},
+     "lattice": {"cell": TURNED_CELL, "section": SQUARE, "joints": "cube", "elements": 8,
+                 "imperfections": {"seed": 2, "waviness": 0.01}}},
+], ids=["periodic", "refined", "affine", "stress", "turned"])
 def test_homogenized_cell(run, changes):
     result = run({**CELL, **changes})
     tables = solve_deck(result)
@@ -118,7 +125,8 @@ def test_homogenized_cell(run, changes):
                  ours(result, ["F" + ij for ij in by_columns]) - np.eye(3).ravel(), 0.01)
     assert_close(force_moments(result, tables).reshape(-1, 9) / length**3,
                  ours(result, ["P" + ij for ij in by_columns]), 0.01)
-    if "F" in changes["homogenization"]:  # otherwise the two differ by a translation
+    # With free entries in F the two differ by a translation, and a node at the origin stays there.
+    if "F" in changes["homogenization"] and "probes" not in changes:
         assert_same_motion(result, tables, "node", 0.01)
 
 

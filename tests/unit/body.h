@@ -22,6 +22,11 @@ struct Body {
                    double *tangent);
 };
 
+// A check as the state of a cmocka test.
+typedef struct {
+  void (*check)(Body *body);
+} Check;
+
 static inline IsoMaterial TestMaterial(int law) { return (IsoMaterial){ISO_MATERIAL_LAWS[law], 80, 0.3}; }
 
 static inline double *Zeros(int count) { return IsoAllocate((size_t)count, sizeof(double)); }

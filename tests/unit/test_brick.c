@@ -121,10 +121,6 @@ static void CheckMeans(Body *body) {
   free(means);
 }
 
-typedef struct {
-  void (*check)(Body *body);
-} Check;
-
 static void Run(void **state) { ForEveryBrick(((Check *)*state)->check); }
 #define BRICK_TEST(check)                                                 \
   {                                                                       \

@@ -1,36 +1,6 @@
 // The mechanics of the solid-beam element.
 #include "strut_body.h"
 
-static void TestDerivatives(void **state) {
-  (void)state;
-  ForEveryStrut(CheckDerivatives);
-}
-
-static void TestObjectivity(void **state) {
-  (void)state;
-  ForEveryStrut(CheckObjectivity);
-}
-
-static void TestSixZeroModes(void **state) {
-  (void)state;
-  ForEveryStrut(CheckSixZeroModes);
-}
-
-static void TestTinyStrains(void **state) {
-  (void)state;
-  ForEveryStrut(CheckTinyStrains);
-}
-
-static void TestInversionIsRefused(void **state) {
-  (void)state;
-  ForEveryStrut(CheckInversionIsRefused);
-}
-
-static void TestMixedStressIsConsistent(void **state) {
-  (void)state;
-  ForEveryStrut(CheckMixedStressIsConsistent);
-}
-
 static void AssertUniformStress(const Strut *strut, const double *displacement, const double cauchy[6]) {
   const int count = strut->tables->num_elements * strut->tables->num_gauss * strut->kind.section->num_points;
   IsoPointState *points[ISO_MAX_LANES] = {IsoAllocate((size_t)count, sizeof(IsoPointState))};
@@ -79,11 +49,6 @@ static void CheckPatch(Body *body) {
     free(response.force);
   }
   FREE_ALL(rest, displacement);
-}
-
-static void TestPatch(void **state) {
-  (void)state;
-  ForEveryStrut(CheckPatch);
 }
 
 // Cowper's factor for a hollow circle at Poisson's ratio 0: 6 (1 + m^2)^2 / (7 (1 + m^2)^2 + 20 m^2).
@@ -148,11 +113,6 @@ static void CheckNewton(Body *body) {
   FREE_ALL(solutions[0], solutions[1]);
 }
 
-static void TestNewtonConvergesQuadratically(void **state) {
-  (void)state;
-  ForEveryStrut(CheckNewton);
-}
-
 // A cantilever of L / H = 600 deflects by F L^3 / (3 E I), which the element reaches only if it does not lock. With n
 // linear elements it is the beam of one-point shear integration, which falls short of that by 1 / (4 n^2).
 static void CheckCantilever(Body *body) {
@@ -181,17 +141,23 @@ static void TestSlenderCantileverDoesNotLock(void **state) {
   }
 }
 
+static void Run(void **state) { ForEveryStrut(((Check *)*state)->check); }
+#define EVERY_STRUT_TEST(check)                                                                             \
+  {                                                                                                         \
+    .name = #check, .test_func = Run, .teardown_func = NameFailedStrut, .initial_state = &(Check) { check } \
+  }
+
 int main(void) {
   const struct CMUnitTest tests[] = {
-      STRUT_TEST(TestDerivatives),
-      STRUT_TEST(TestObjectivity),
-      STRUT_TEST(TestSixZeroModes),
-      STRUT_TEST(TestTinyStrains),
-      STRUT_TEST(TestInversionIsRefused),
-      STRUT_TEST(TestMixedStressIsConsistent),
-      STRUT_TEST(TestPatch),
+      EVERY_STRUT_TEST(CheckDerivatives),
+      EVERY_STRUT_TEST(CheckObjectivity),
+      EVERY_STRUT_TEST(CheckSixZeroModes),
+      EVERY_STRUT_TEST(CheckTinyStrains),
+      EVERY_STRUT_TEST(CheckInversionIsRefused),
+      EVERY_STRUT_TEST(CheckMixedStressIsConsistent),
+      EVERY_STRUT_TEST(CheckPatch),
       STRUT_TEST(TestShearFactor),
-      STRUT_TEST(TestNewtonConvergesQuadratically),
+      EVERY_STRUT_TEST(CheckNewton),
       STRUT_TEST(TestSlenderCantileverDoesNotLock),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
