@@ -27,8 +27,8 @@ static void ForEverySection(void (*check)(const IsoSectionSpace *section)) {
 // The force is quadratic in the shape, so a central difference of any size is exact.
 static void CheckTangent(const IsoSectionSpace *section) {
   const int n = 3 * section->num_functions;
-  const IsoFacePressure pressure = {.mean = 1.5, .slope = {-2, 0.7}};
   double *face = CreateFace(section), *warp = Noise(n, 1, 0.1), *shape = Sum(n, face, 1, warp);
+  const IsoFacePressure pressure = {.mean = 1.5, .gradient = {0, -4, 1.7}, .reference = face};
   double *force = Noise(n, 2, 1), *tangent = Noise(n * n, 3, 1), *differences = Zeros(n * n);
   IsoFacePressureEvaluate(section, &pressure, shape, force, tangent);
   for (int j = 0; j < n; j++) {
