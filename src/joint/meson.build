@@ -4,6 +4,7 @@ sources += files(
   'solid_cache.c',
   'solid_cell.c',
   'solid_draw.c',
+  'solid_law.c',
   'solid_port.c',
   'solid_rule.c',
   'solid_shape.c',

@@ -8,9 +8,6 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "material/law.h"
-
-enum { MAX_SAMPLES = ISO_CELL_SAMPLES * ISO_MAX_PORTS };
 
 IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacement, double *pseudo) {
   const size_t count = (size_t)body->base.num_functions;
@@ -68,62 +65,14 @@ static void FromShape(const IsoSolidBody *body, const double *shape_force, doubl
   }
 }
 
-// What a law gives at the shape's sample strains, laid out as in IsoMaterialPoints.
-typedef struct {
-  double energy[MAX_SAMPLES], stress[6 * MAX_SAMPLES], tangent[36 * MAX_SAMPLES];
-} Response;
-
-static bool Respond(const IsoMaterial *material, int count, const double *strain, Response *response) {
-  const IsoMaterialPoints points = {.count = count,
-                                    .strain = strain,
-                                    .energy = response->energy,
-                                    .stress = response->stress,
-                                    .tangent = response->tangent};
-  return material->law->evaluate(material, &points);
-}
-
-// The stiffness holds the linear part of the law in full. The rest is integrated over the samples.
-static bool AddNonlinearPart(const IsoSolidBody *body, const double *unknowns, double *energy, double *force,
-                             double *stiffness) {
-  const IsoSolidShape *shape = body->placement.shape;
-  const int count = ISO_CELL_SAMPLES * shape->stubs.count, n = shape->size;
-  IsoMaterial linear_material = body->base.material;
-  linear_material.law = &ISO_SVK;
-  double by_sample[6 * MAX_SAMPLES], strain[6 * MAX_SAMPLES];
-  cblas_dgemv(CblasRowMajor, CblasNoTrans, 6 * count, n, 1, shape->samples, n, unknowns, 1, 0, by_sample, 1);
-  for (int i = 0; i < 6 * count; i++) strain[i % 6 * count + i / 6] = by_sample[i];
-  Response full, linear;
-  if (!Respond(&body->base.material, count, strain, &full)) return false;
-  Respond(&linear_material, count, strain, &linear);
-  double *weighted = stiffness ? IsoAllocate(6 * (size_t)count * n, sizeof(double)) : NULL;
-  for (int c = 0; c < count; c++) {
-    const double volume = shape->volumes[c] * pow(body->placement.scale, 3);
-    const size_t rows = 6 * (size_t)c * n;
-    double moduli[36];
-    *energy += volume * (full.energy[c] - linear.energy[c]);
-    for (int i = 0; i < 6; i++)
-      by_sample[6 * c + i] = volume * (full.stress[i * count + c] - linear.stress[i * count + c]);
-    if (!stiffness) continue;
-    for (int i = 0; i < 36; i++) moduli[i] = full.tangent[i * count + c] - linear.tangent[i * count + c];
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 6, n, 6, volume, moduli, 6, shape->samples + rows, n, 0,
-                weighted + rows, n);
-  }
-  cblas_dgemv(CblasRowMajor, CblasTrans, 6 * count, n, 1, shape->samples, n, by_sample, 1, 1, force, 1);
-  if (stiffness) {
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, n, 6 * count, 1, shape->samples, n, weighted, n, 1,
-                stiffness, n);
-  }
-  free(weighted);
-  return true;
-}
-
 // The energy and its derivative by v. `stiffness`, which may be NULL, is its second derivative by the shape's unknowns.
 static bool EvaluatePseudo(const IsoSolidBody *body, const double *pseudo, double *energy, double *force,
                            double *stiffness) {
   const IsoSolidShape *shape = body->placement.shape;
   const size_t n = (size_t)shape->size;
   const double factor = body->base.material.young * pow(body->placement.scale, 3);
-  double *unknowns = IsoAllocate(2 * n, sizeof(double)), *shape_force = unknowns + n;
+  double *unknowns = IsoAllocate(2 * n + shape->num_samples, sizeof(double));
+  double *shape_force = unknowns + n + shape->num_samples;
   IsoSolidBodyToShape(body, pseudo, unknowns);
   cblas_dspmv(CblasRowMajor, CblasUpper, shape->size, factor, shape->stiffness, unknowns, 1, 0, shape_force, 1);
   *energy = cblas_ddot(shape->size, unknowns, 1, shape_force, 1) / 2;
@@ -131,7 +80,7 @@ static bool EvaluatePseudo(const IsoSolidBody *body, const double *pseudo, doubl
   for (size_t i = 0; stiffness && i < n; i++) {
     for (size_t j = i; j < n; j++) stiffness[i * n + j] = stiffness[j * n + i] = factor * *packed++;
   }
-  const bool is_valid = !shape->has_samples || AddNonlinearPart(body, unknowns, energy, shape_force, stiffness);
+  const bool is_valid = IsoSolidBodyAddNonlinearPart(body, unknowns, energy, shape_force, stiffness);
   FromShape(body, shape_force, force);
   free(unknowns);
   return is_valid;

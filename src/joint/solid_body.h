@@ -40,6 +40,11 @@ IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacemen
 // From v to the unknowns of the body's shape.
 void IsoSolidBodyToShape(const IsoSolidBody *body, const double *pseudo, double *unknowns);
 
+// Appends the inner modes to the shape's `unknowns`, and adds what a nonlinear law has beyond its linear part to the
+// energy and its derivatives by the unknowns. `stiffness` may be NULL, and so may `energy` and `force` together.
+bool IsoSolidBodyAddNonlinearPart(const IsoSolidBody *body, double *unknowns, double *energy, double *force,
+                                  double *stiffness);
+
 bool IsoSolidBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
                           double *force, double *tangent);
 void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,

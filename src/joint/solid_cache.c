@@ -136,7 +136,7 @@ static int FindCrossingStub(const IsoStubs *stubs) {
 // Lays each pair of the known stubs that has the right angle on one pair of the new ones, both ways up.
 static bool Match(const IsoSolidShape *known, const IsoSolidShape *shape, IsoShapePlacement *placement) {
   const int count = shape->stubs.count, crossing = FindCrossingStub(&shape->stubs);
-  if (known->stubs.count != count || known->poisson != shape->poisson || known->has_samples != shape->has_samples) {
+  if (known->stubs.count != count || known->poisson != shape->poisson || known->num_samples != shape->num_samples) {
     return false;
   }
   const double cosine = IsoDot(shape->stubs.stubs[0].axis, shape->stubs.stubs[crossing].axis);
@@ -211,7 +211,7 @@ bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, c
   IsoSolidShape shape = {.sections = sections,
                          .degree = 1 + ChooseFidelity(cache, joint, kinds),
                          .poisson = material->poisson,
-                         .has_samples = !material->law->is_linear};
+                         .num_samples = material->law->is_linear ? 0 : ISO_CELL_SAMPLES * joint->num_ports};
   placement->scale = 0;
   for (int i = 0; i < joint->num_ports; i++) {
     const IsoPort *port = &joint->ports[i];
@@ -231,7 +231,8 @@ bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, c
 const double *IsoSolidJointCacheGetFields(IsoSolidJointCache *cache, IsoCachedShape *entry) {
   if (entry->fields) return entry->fields;
   const IsoSolidShape *shape = &entry->shape;
-  const size_t bytes = sizeof(double) * shape->stubs.count * IsoSolidShapeCellFieldSize(shape) * shape->size;
+  const size_t bytes =
+      sizeof(double) * shape->stubs.count * IsoSolidShapeCellFieldSize(shape) * (shape->size + shape->num_samples);
   double *fields = IsoSolidShapeCreateFields(shape);
   if (cache->field_bytes + bytes <= FIELD_BYTES) {
     cache->field_bytes += bytes;

@@ -140,13 +140,14 @@ void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const 
                       IsoDrawing *drawing) {
   const IsoSolidBody *body = (const IsoSolidBody *)base;
   const IsoSolidShape *shape = body->placement.shape;
-  const int n = shape->size, field_size = IsoSolidShapeCellFieldSize(shape);
+  const int n = shape->size + shape->num_samples, field_size = IsoSolidShapeCellFieldSize(shape);
   const double *fields = IsoSolidJointCacheGetFields(body->cache, body->placement.entry);
   double *pseudo = IsoAllocate(2 * (size_t)n + field_size, sizeof(double)), *unknowns = pseudo + n;
   Painter painter = {.body = body, .position = position, .field = unknowns + n, .drawing = drawing};
   painter.fit = IsoSolidBodyFit(body, displacement, pseudo);
   IsoInvert(painter.fit.deformation, painter.inverse);
   IsoSolidBodyToShape(body, pseudo, unknowns);
+  IsoSolidBodyAddNonlinearPart(body, unknowns, NULL, NULL, NULL);
   for (painter.index = 0; painter.index < shape->stubs.count; painter.index++) {
     painter.stub = &shape->stubs.stubs[painter.index];
     cblas_dgemv(CblasRowMajor, CblasNoTrans, field_size, n, 1, fields + (size_t)painter.index * field_size * n, n,

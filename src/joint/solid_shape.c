@@ -205,21 +205,51 @@ static double *PackStiffness(const Problem *problem) {
   return packed;
 }
 
-// The map from q to a, [size][shape size].
+static int Width(const IsoSolidShape *shape) { return shape->size + shape->num_samples; }
+
+// The forces on a of a unit pressure in each sample, in the columns after the unknowns'.
+static void SetPressures(const Problem *problem, double *loads) {
+  const IsoSolidShape *shape = problem->shape;
+  const size_t width = (size_t)Width(shape), cell_size = 3 * (size_t)problem->functions;
+  for (int c = 0; c < shape->num_samples; c++) {
+    const IsoStubCell *cell = &problem->cells[c / ISO_CELL_SAMPLES];
+    for (int j = 0; j < problem->count; j++) {
+      for (size_t a = 0; cell->gradients[j] && a < cell_size; a++) {
+        const double mean = cell->gradients[j][a], trend = cell->gradients[j][cell_size + a];
+        loads[(j * cell_size + a) * width + shape->size + c] =
+            sqrt(cell->volume) / 2 * (c % 2 ? mean + trend : mean - trend);
+      }
+    }
+  }
+}
+
+// The map from q and the inner modes to a, [size][width]. With R = U^-T C^T and the loads b,
+// a = U^-1 (U^-T b + R (K + W) (q - R^T U^-T b)).
 static double *CreateCoefficients(const Problem *problem) {
-  const int size = problem->size, n = problem->shape->size;
-  double *coefficients = IsoAllocate((size_t)size * n, sizeof(double));
-  cblas_dsymm(CblasRowMajor, CblasRight, CblasUpper, size, n, 1, problem->held, n, problem->responses, n, 0,
-              coefficients, n);
-  cblas_dtrsm(CblasRowMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, size, n, 1, problem->matrix, size,
-              coefficients, n);
+  const int size = problem->size, n = problem->shape->size, width = Width(problem->shape);
+  double *coefficients = IsoAllocate((size_t)size * width, sizeof(double));
+  double *gaps = IsoAllocate(2 * (size_t)n * width, sizeof(double)), *forces = gaps + (size_t)n * width;
+  for (size_t i = 0; i < (size_t)n; i++) gaps[i * width + i] = 1;
+  if (width > n) {
+    SetPressures(problem, coefficients);
+    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, size, width - n, 1, problem->matrix,
+                size, coefficients + n, width);
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, width - n, size, -1, problem->responses, n,
+                coefficients + n, width, 0, gaps + n, width);
+  }
+  cblas_dsymm(CblasRowMajor, CblasLeft, CblasUpper, n, width, 1, problem->held, n, gaps, width, 0, forces, width);
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, size, width, n, 1, problem->responses, n, forces, width, 1,
+              coefficients, width);
+  cblas_dtrsm(CblasRowMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, size, width, 1, problem->matrix, size,
+              coefficients, width);
+  free(gaps);
   return coefficients;
 }
 
-// Adds to `strains`, [count][6][shape size], the first terms of a cell's strain in its orthonormal basis.
+// Adds to `strains`, [count][6][width], the first terms of a cell's strain in its orthonormal basis.
 static void AddStrains(const Problem *problem, const IsoStubCell *cell, const double *coefficients, int count,
                        double *strains) {
-  const size_t m = (size_t)problem->functions, n = (size_t)problem->shape->size;
+  const size_t m = (size_t)problem->functions, n = (size_t)Width(problem->shape);
   for (int j = 0; j < problem->count; j++) {
     if (!cell->gradients[j]) continue;
     for (int entry = 0; entry < 9; entry++) {
@@ -235,7 +265,7 @@ static void AddStrains(const Problem *problem, const IsoStubCell *cell, const do
 
 // The two-point Gauss rule along each stub. It never holds more energy than the cell itself.
 static void SetSamples(const Problem *problem, IsoSolidShape *shape) {
-  const size_t rows = 6 * (size_t)shape->size, count = ISO_CELL_SAMPLES * (size_t)problem->count;
+  const size_t rows = 6 * (size_t)Width(shape), count = (size_t)shape->num_samples;
   double *coefficients = CreateCoefficients(problem);
   shape->samples = IsoAllocate(count * rows, sizeof(double));
   shape->volumes = IsoAllocate(count, sizeof(double));
@@ -257,7 +287,7 @@ bool IsoSolidShapeReduce(IsoSolidShape *shape, IsoError *error) {
   Problem problem;
   const char *failure = Solve(shape, &problem);
   if (!failure) shape->stiffness = PackStiffness(&problem);
-  if (!failure && shape->has_samples) SetSamples(&problem, shape);
+  if (!failure && shape->num_samples > 0) SetSamples(&problem, shape);
   DestroyProblem(&problem);
   return !failure || IsoFail(error, (IsoSource){0}, "%s", failure);
 }
@@ -268,7 +298,7 @@ int IsoSolidShapeCellFieldSize(const IsoSolidShape *shape) {
 
 double *IsoSolidShapeCreateFields(const IsoSolidShape *shape) {
   Problem problem;
-  const size_t n = (size_t)shape->size, cell_size = IsoSolidShapeCellFieldSize(shape) * n;
+  const size_t n = (size_t)Width(shape), cell_size = IsoSolidShapeCellFieldSize(shape) * n;
   double *fields = IsoAllocate(cell_size * shape->stubs.count, sizeof(double));
   if (Solve(shape, &problem)) abort();  // the same problem was solved when the shape was reduced
   double *coefficients = CreateCoefficients(&problem);
@@ -278,8 +308,8 @@ double *IsoSolidShapeCreateFields(const IsoSolidShape *shape) {
     double *strains = fields + i * cell_size + displacement_size;
     memcpy(fields + i * cell_size, coefficients + i * displacement_size, displacement_size * sizeof(double));
     AddStrains(&problem, &problem.cells[i], coefficients, k, strains);
-    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, k, 6 * shape->size, 1,
-                problem.cells[i].factor, k, strains, 6 * shape->size);
+    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, k, 6 * Width(shape), 1,
+                problem.cells[i].factor, k, strains, 6 * Width(shape));
   }
   free(coefficients);
   DestroyProblem(&problem);

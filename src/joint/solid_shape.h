@@ -11,12 +11,14 @@ typedef struct {
   const IsoSectionSpace **sections;  // of each port
   int degree;                        // of the cells' polynomials
   double poisson;
-  bool has_samples;
   int size;  // the number of unknowns: three for each section function of each port
+  // ISO_CELL_SAMPLES for each stub, or 0 for a linear law. Each sample has an inner mode: the answer to a unit pressure
+  // in it while the ports are held. Maps from the unknowns have the modes as further columns.
+  int num_samples;
 
   double *stiffness;  // the upper triangle, packed by rows
-  double *samples;    // [stubs][ISO_CELL_SAMPLES][6][size]: strains with engineering shears; NULL without `has_samples`
-  double *volumes;    // [stubs][ISO_CELL_SAMPLES]; likewise
+  double *samples;    // [num_samples][6][size + num_samples]: strains with engineering shears
+  double *volumes;    // [num_samples]
 } IsoSolidShape;
 
 // Fills the last three arrays from the members before them.
@@ -24,5 +26,5 @@ bool IsoSolidShapeReduce(IsoSolidShape *shape, IsoError *error);
 
 // A cell's field is its displacement, [functions of the degree][3], then its strain, [functions of one less][6].
 int IsoSolidShapeCellFieldSize(const IsoSolidShape *shape);
-// Solves a reduced shape again, and returns the map from its unknowns to its fields: [stubs][cell field][size].
+// Solves a reduced shape again, and returns the map to its fields: [stubs][cell field][size + num_samples].
 double *IsoSolidShapeCreateFields(const IsoSolidShape *shape);

@@ -297,6 +297,21 @@ static void AStretchedBarIsDrawnWithItsUniformStress(void **state) {
   DestroyModel(&turned);
 }
 
+// An incompressible Neo-Hooke bar stores mu / 2 (stretch^2 + 2 / stretch - 3) per volume.
+static void ARubberBarDoesNotLock(void **state) {
+  (void)state;
+  const double stretch = 1.2, lateral = 1 / sqrt(stretch), poisson = 0.499;
+  Model model = CreateModel(Cross(CIRCLE, 1, 2), &ISO_NEO_HOOKE, 0);
+  model.body->methods->destroy(model.body);
+  const IsoMaterial rubber = {&ISO_NEO_HOOKE, 2 * (1 + poisson), poisson};
+  model.body = IsoSolidJointCreate(model.cache, &model.joint, kinds, &rubber, &(IsoError){0});
+  double u[MAX_SIZE];
+  Displace(&model, 0, (double[9]){stretch, 0, 0, 0, lateral, 0, 0, 0, lateral}, 0, u);
+  const double energy = 4 * M_PI * (stretch * stretch + 2 / stretch - 3) / 2;
+  ASSERT_NEAR(Evaluate(&model, u, NULL, NULL), energy, 0.03 * energy);
+  DestroyModel(&model);
+}
+
 static void ImpossibleJointsAreRefused(void **state) {
   (void)state;
   IsoJoint rod_in_tube = {0};
@@ -330,6 +345,7 @@ int main(void) {
       cmocka_unit_test(RaisingTheFidelityConverges),
       cmocka_unit_test(CongruentJointsShareOneShape),
       cmocka_unit_test(AStretchedBarIsDrawnWithItsUniformStress),
+      cmocka_unit_test(ARubberBarDoesNotLock),
       cmocka_unit_test(ImpossibleJointsAreRefused),
   };
   return cmocka_run_group_tests(tests, CreateKinds, DestroyKinds);
