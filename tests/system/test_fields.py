@@ -116,6 +116,29 @@ def test_pieces_in_a_face_are_repeated_and_marked(run):
     assert (lengths.sum(), lengths[~is_copy].sum()) == pytest.approx((36, 24))  # of a cell alone, and in the lattice
 
 
+def round_struts(cells):
+    return cubic_cell(lattice={"cell": "sc", "size": 1, "repeat": [cells] * 3, "joints": "point",
+                               "section": {"shape": "circle", "radius": 0.1}})
+
+
+def test_a_file_larger_than_the_write_buffers_is_whole(run):
+    path = run(round_struts(12), "-check", ranks=2).folder / "undeformed.hdf"
+    with h5py.File(path) as file:
+        grid = file["VTKHDF"]
+        assert grid["Connectivity"].nbytes > 2 * 8 * 2**20
+        assert (np.diff(grid["Offsets"][:]) == 8).all()
+        assert len(np.unique(grid["CellData/strut"][:])) == 3 * 12**3
+        edges = grid["Points"][:][grid["Connectivity"][:].reshape(-1, 8)[:, [0, 4]]]
+    assert np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1).sum() == pytest.approx(8 * 3 * 12**3)  # 8 cells a ring
+    path.unlink()
+
+
+def test_a_large_model_turns_to_the_light_form_and_says_so(run):
+    result = run(round_struts(16), "-check", ranks=2)
+    assert result.stdout.count("centrelines") == 1
+    assert read_points(result.folder / "undeformed.hdf")["radius"].mean() == pytest.approx(0.1)
+
+
 def test_a_buckling_mode_has_the_shape_of_eulers(run):
     euler = math.pi**2 * YOUNG * (2 / 12) / (4 * LENGTH**2)
     result = run(cantilever({"shape": "rectangle", "width": 2, "height": 1}, [-1.05 * euler, 0, 0]), ranks=2)
