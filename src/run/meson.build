@@ -1,6 +1,8 @@
 sources += files(
+  'cell.c',
   'command.c',
   'export.c',
+  'guest.c',
   'history.c',
   'restart.c',
   'run.c',
