@@ -128,7 +128,10 @@ static PetscErrorCode CutGraph(MPI_Comm comm, IsoId num_ids, const Slice *slice,
   PetscCall(PetscArraycpy(weights, slice->weights, slice->count));
   PetscCall(MatPartitioningSetVertexWeights(partitioning, weights));
 #if defined(PETSC_HAVE_PTSCOTCH)
-  PetscCall(MatPartitioningSetType(partitioning, MATPARTITIONINGPTSCOTCH));
+  // Debian links its PETSc with 64-bit indices to a Scotch with 32-bit ones, which misreads the graph.
+  extern int SCOTCH_numSizeof(void) __attribute__((weak));  // NOLINT(readability-identifier-naming)
+  const bool is_usable = !SCOTCH_numSizeof || SCOTCH_numSizeof() == (int)sizeof(PetscInt);
+  PetscCall(MatPartitioningSetType(partitioning, is_usable ? MATPARTITIONINGPTSCOTCH : MATPARTITIONINGCURRENT));
 #endif
   PetscCall(MatPartitioningSetFromOptions(partitioning));
   PetscCall(MatPartitioningApply(partitioning, &parts));
