@@ -7,7 +7,7 @@ add_project_arguments('-D_XOPEN_SOURCE=700', '-fno-math-errno', '-ffp-contract=f
                       '-DISO_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
 subdir('dependencies')
-includes = include_directories(fs.is_dir('include') ? ['src', 'include'] : ['src'])
+includes = include_directories('src', 'include')
 run_path = ':'.join(['$ORIGIN/..' / get_option('libdir')] + library_folders)
 
 subdir('src')
@@ -23,9 +23,7 @@ install_man('doc/isobeam.1')
 install_subdir('inputs', install_dir: get_option('datadir') / 'isobeam')
 install_subdir('doc', install_dir: get_option('datadir') / 'doc/isobeam', strip_directory: true,
                exclude_files: 'isobeam.1')
-if fs.is_dir('include')
-  install_subdir('include/isobeam', install_dir: get_option('includedir'))
-endif
+install_subdir('include/isobeam', install_dir: get_option('includedir'))
 import('pkgconfig').generate(name: 'isobeam', description: 'Slender structures and strut lattices at finite strain',
                              libraries: ['-L${libdir}', '-Wl,-rpath,${libdir}', '-lisobeam'] + link_args,
                              extra_cflags: public_flags)
