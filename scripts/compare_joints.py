@@ -9,13 +9,12 @@ import itertools
 import json
 import subprocess
 import tempfile
-import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from resolved_cell import HALF, Point, Strut, create_mesh, material_card, solve
+from resolved_cell import HALF, Point, Strut, child_seconds, create_mesh, material_card, solve
 
 Line = tuple[Point, Point]
 
@@ -100,7 +99,7 @@ def mirrored_graph(struts: list[Strut]) -> dict[str, Any]:
 
 
 def run_isobeam(cell: Cell, model: str, loading: dict[str, Any], options: argparse.Namespace) -> tuple[Path, float]:
-    """Returns the result folder and the seconds taken."""
+    """Returns the result folder and the processor seconds taken."""
     sizes = {"circle": {"radius": cell.radius}, "rectangle": {"width": 2 * cell.radius, "height": 2 * cell.radius},
              "tube": {"radius": cell.radius, "inner_radius": cell.bore * cell.radius}}
     lattice: dict[str, Any] = {"cell": mirrored_graph(cell.struts()) if cell.first_radius else cell.name, "size": 1,
@@ -111,10 +110,10 @@ def run_isobeam(cell: Cell, model: str, loading: dict[str, Any], options: argpar
             "element": {"section_degree": 3 if cell.shape == "rectangle" else 1}, "output": {"fields": "none"}}
     folder = Path(tempfile.mkdtemp(prefix="isobeam", dir=options.work))
     (folder / "case.yaml").write_text(json.dumps({**case, **loading}))
-    start = time.perf_counter()
+    start = child_seconds()
     subprocess.run([options.isobeam, folder / "case.yaml", "-output_dir", folder / "out"], check=True,
                    stdout=subprocess.DEVNULL)
-    return folder / "out", time.perf_counter() - start
+    return folder / "out", child_seconds() - start
 
 
 def print_row(*entries: str) -> None:
@@ -142,7 +141,7 @@ def compare_moduli(options: argparse.Namespace) -> None:
         density = resolved[0]["density"]
         print_row(cell.label(), f"{density:.3f}", deviation(summary["relative_density"], density),
                   *(deviation(modulus, result["stress"]) for modulus, result in zip(moduli, resolved)),
-                  f"{sum(result['seconds'] for result in resolved):.0f}", f"{seconds:.2f}")
+                  f"{sum(result['seconds'] for result in resolved):.1f}", f"{seconds:.2f}")
 
 
 def compare_stresses(options: argparse.Namespace) -> None:

@@ -5,7 +5,6 @@ periodicity becomes symmetry under a stretch, and antisymmetry under a shear.
 """
 import os
 import subprocess
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,6 +33,12 @@ class Mesh:
     nodes: NDArray[np.float64]  # row i is node i + 1
     tetrahedra: NDArray[np.int64]
     density: float
+
+
+def child_seconds() -> float:
+    """The processor time of all finished child processes, which other load on the machine leaves nearly alone."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def add_prism(strut: Strut, is_square: bool, scale: float) -> tuple[int, int]:
@@ -139,7 +144,7 @@ def load_cards(mesh: Mesh, load: str, amount: float) -> tuple[list[str], list[st
 
 
 def solve(mesh: Mesh, material: list[str], load: str, amount: float, is_finite: bool, job: Path) -> tuple[float, float]:
-    """Returns the mean first Piola stress that works on the load, and the seconds that CalculiX took on one thread."""
+    """Returns the mean first Piola stress that works on the load, and CalculiX's processor seconds."""
     ties, supports = load_cards(mesh, load, amount)
     cards = ["*NODE"] + [f"{n},{x:.12g},{y:.12g},{z:.12g}" for n, (x, y, z) in enumerate(mesh.nodes, 1)]
     cards += ["*ELEMENT,TYPE=C3D10,ELSET=SOLID"]
@@ -152,10 +157,10 @@ def solve(mesh: Mesh, material: list[str], load: str, amount: float, is_finite: 
     cards += ["*STEP,NLGEOM", "*STATIC", "0.5,1"] if is_finite else ["*STEP", "*STATIC"]
     cards += ["*BOUNDARY", *supports, f"*NODE PRINT,NSET={face},TOTALS=ONLY", "RF", "*END STEP"]
     (job.parent / f"{job.name}.inp").write_text("\n".join(cards) + "\n")
-    start = time.perf_counter()
+    start = child_seconds()
     run = subprocess.run(["ccx", job.name], cwd=job.parent, capture_output=True, text=True,
                          env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
-    seconds = time.perf_counter() - start
+    seconds = child_seconds() - start
     if run.returncode != 0 or "*ERROR" in run.stdout:
         raise RuntimeError(f"CalculiX failed on {job}.inp:\n{run.stdout[-500:]}")
     force = float((job.parent / f"{job.name}.dat").read_text().split()[component - 3])

@@ -5,7 +5,7 @@
 //
 //   integral_cell G q = integral_cell grad(u) q + integral_surface (u_beyond - u) / 2 n q    for all q of degree p - 1,
 //
-// which is the local discontinuous Galerkin method of Cockburn and Shu. Everything here is for one scalar component.
+// which is the local discontinuous Galerkin method. Everything here is for one scalar component.
 #pragma once
 
 #include "joint/solid_rule.h"
