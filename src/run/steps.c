@@ -4,6 +4,21 @@
 #include "run/job.h"
 #include "solver/events.h"
 
+// Where a held end blocks Poisson's contraction, elements far longer than the section overshoot it. The lateral
+// compression that they leave can twist a strut that is in truth stable.
+static PetscErrorCode DoubtTwist(IsoJob *job, double load, Vec mode) {
+  double share;
+  PetscFunctionBeginUser;
+  PetscCall(IsoModeBendingShare(job->simulation.model, mode, &share));
+  if (share < 0.1) {
+    IsoNote(job->notes,
+            "the mode at load %.5g only twists or distorts sections. On very slender struts that can be an artefact of "
+            "the mesh: trust it only if it stays with more elements, or with poisson 0",
+            load);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode WriteModes(IsoJob *job, double load, int num_modes, Vec modes[]) {
   PetscFunctionBeginUser;
   job->output_seconds -= MPI_Wtime();
@@ -83,6 +98,7 @@ static PetscErrorCode RecordCritical(void *context, IsoCriticalType type, double
   result->critical[result->num_critical++] = critical;
   PetscCall(LogCritical(job, &critical));
   if (job->simulation.path->hooks.watch) StopWatching(job);
+  if (num_modes) PetscCall(DoubtTwist(job, load, modes[0]));
   PetscCall(WriteModes(job, load, num_modes, modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,89 +1,86 @@
-// The force and the tangent of a model: gather, integrate, constrain, scatter.
+// The force and the tangent of a model, in one pass: gather, integrate, constrain, scatter.
 #include "base/memory.h"
 #include "solver/events.h"
 #include "solver/model.h"
 #include "solver/ties.h"
 
-// A state and the iterate before it, open for reading.
 typedef struct {
-  Vec vectors[2];
-  IsoField now, before;
+  IsoModel *model;
+  Vec state, previous;
+  Vec force;  // or NULL
+  bool with_tangent;
+  double shift;
   IsoLoading loading;
-} Iterate;
+  IsoBatchJob job;  // the vectors, opened
+  bool valid;
+} Pass;
 
-static PetscErrorCode OpenIterate(IsoModel *model, Vec state, Vec previous, Iterate *iterate) {
+static PetscErrorCode OpenField(Pass *pass, Vec vector, double *ghosted, IsoField *field) {
   PetscFunctionBeginUser;
-  *iterate = (Iterate){.vectors = {state, model->mesh->input->element.mip ? previous : state}};
-  PetscCall(IsoModelGetLoading(model, state, &iterate->loading));
-  for (int k = 0; k < 2; k++) {
-    IsoField *field = k ? &iterate->before : &iterate->now;
-    PetscCall(VecGetArrayRead(iterate->vectors[k], (const double **)&field->state));
-    field->ghosted = model->ghosted[k];
-    PetscCall(IsoMeshGather(model->mesh, field->state, field->ghosted));
-  }
+  PetscCall(VecGetArrayRead(vector, (const double **)&field->state));
+  field->ghosted = ghosted;
+  PetscCall(IsoMeshGather(pass->model->mesh, field->state, ghosted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CloseIterate(Iterate *iterate) {
+static PetscErrorCode Open(Pass *pass) {
+  IsoModel *model = pass->model;
   PetscFunctionBeginUser;
-  PetscCall(VecRestoreArrayRead(iterate->vectors[0], (const double **)&iterate->now.state));
-  PetscCall(VecRestoreArrayRead(iterate->vectors[1], (const double **)&iterate->before.state));
+  if (!model->mesh->input->element.mip) pass->previous = pass->state;
+  pass->job = (IsoBatchJob){.with_tangent = pass->with_tangent, .shift = pass->shift};
+  pass->valid = true;
+  PetscCall(IsoModelGetLoading(model, pass->state, &pass->loading));
+  PetscCall(OpenField(pass, pass->state, model->ghosted[0], &pass->job.displacement));
+  PetscCall(OpenField(pass, pass->previous, model->ghosted[1], &pass->job.previous));
+  PetscCall(VecGetArrayRead(model->masses, &pass->job.masses));
+  if (pass->with_tangent) PetscCall(IsoSkeletonBegin(&model->skeleton, pass->job.displacement.state));
+  if (!pass->force) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecZeroEntries(pass->force));
+  PetscCall(VecGetArray(pass->force, &pass->job.force.state));
+  PetscCall(PetscArrayzero(pass->job.force.ghosted = model->ghosted[2], model->mesh->ghosted_size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool AddJointForces(const IsoMesh *mesh, const Iterate *iterate, double *force, double *energy) {
-  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
-    double stored = 0;
-    if (joint->body &&
-        !joint->body->methods->evaluate(joint->body, iterate->now.state + joint->local,
-                                        iterate->before.state + joint->local, &stored, force + joint->local, NULL)) {
-      return false;
-    }
-    *energy += stored;
-  }
-  return true;
-}
-
-PetscErrorCode IsoModelForce(IsoModel *model, Vec state, Vec previous, Vec force, double *energy, bool *valid) {
-  const IsoMesh *mesh = model->mesh;
-  Iterate iterate;
-  IsoField forces = {.ghosted = model->ghosted[2]};
-  double sums[2] = {0};  // energy, and ranks that failed
+static PetscErrorCode Close(Pass *pass) {
+  IsoModel *model = pass->model;
+  IsoBatchJob *job = &pass->job;
+  double sums[] = {job->energy, (double)job->negative_pivots, !pass->valid};
   PetscFunctionBeginUser;
-  PetscCall(IsoEventBegin(ISO_EVENT_FORCE));
-  PetscCall(OpenIterate(model, state, previous, &iterate));
-  PetscCall(VecZeroEntries(force));
-  PetscCall(VecGetArray(force, &forces.state));
-  PetscCall(PetscArrayzero(forces.ghosted, mesh->ghosted_size));
-  bool ok = AddJointForces(mesh, &iterate, forces.state, &sums[0]);
-  for (PetscInt b = 0; ok && b < model->batches.count; b++) {
-    ok = IsoBatchForce(&model->batches, &model->batches.batches[b], iterate.now, iterate.before, forces, &sums[0]);
+  if (pass->force) {
+    PetscCall(IsoMeshScatterAdd(model->mesh, job->force.ghosted, job->force.state));
+    IsoLoadsSubtract(&model->loads, &pass->loading, job->displacement.state, job->force.state);
+    PetscCall(VecRestoreArray(pass->force, &job->force.state));
   }
-  PetscCall(IsoMeshScatterAdd(mesh, forces.ghosted, forces.state));
-  IsoLoadsSubtract(&model->loads, &iterate.loading, iterate.now.state, forces.state);
-  PetscCall(VecRestoreArray(force, &forces.state));
-  PetscCall(CloseIterate(&iterate));
-  sums[1] = !ok;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  *energy = sums[0];
-  *valid = sums[1] == 0 && isfinite(sums[0]);
-  PetscCall(IsoEventEnd(ISO_EVENT_FORCE));
+  PetscCall(VecRestoreArrayRead(model->masses, &job->masses));
+  PetscCall(VecRestoreArrayRead(pass->previous, (const double **)&job->previous.state));
+  PetscCall(VecRestoreArrayRead(pass->state, (const double **)&job->displacement.state));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  job->energy = sums[0];
+  if (pass->with_tangent) model->negative_pivots = (PetscInt)sums[1];
+  pass->valid = sums[2] == 0 && isfinite(sums[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool IsoModelJointTangent(IsoModel *model, const IsoLoading *loading, PetscInt index, const double *state,
-                          const double *previous, double *tangent) {
+// Leaves the body's force in the model's second dense scratch. `tangent` may be NULL.
+static bool EvaluateJoint(IsoModel *model, const IsoLoading *loading, PetscInt index, const double *state,
+                          const double *previous, double *energy, double *tangent) {
   const IsoMeshJoint *joint = &model->mesh->joints[index];
-  double energy, *force = model->dense[1];
-  bool valid = true;
-  if (joint->body) {
-    valid = joint->body->methods->evaluate(joint->body, state + joint->local, previous + joint->local, &energy, force,
-                                           tangent);
-  } else {
-    memset(tangent, 0, 9 * sizeof(double) * joint->num_functions * joint->num_functions);
-  }
-  IsoLoadsSubtractTangent(&model->loads, loading, state, index, tangent);
-  return valid;
+  const IsoJointBody *body = joint->body;
+  const size_t size = 3 * (size_t)joint->num_functions;
+  double *force = model->dense[1];
+  *energy = 0;
+  memset(force, 0, size * sizeof(double));
+  const bool evaluated =
+      body && body->methods->evaluate(body, state + joint->local, previous + joint->local, energy, force, tangent);
+  if (tangent && !evaluated) memset(tangent, 0, size * size * sizeof(double));
+  if (tangent) IsoLoadsSubtractTangent(&model->loads, loading, state, index, tangent);
+  return evaluated || !body;
+}
+
+bool IsoModelJointTangent(IsoModel *model, const IsoLoading *loading, PetscInt joint, const double *state,
+                          const double *previous, double *tangent) {
+  double energy;
+  return EvaluateJoint(model, loading, joint, state, previous, &energy, tangent);
 }
 
 // The skeleton's matrix has no rows for fixed unknowns, so the tangents that couple to them are kept aside.
@@ -96,15 +93,20 @@ static void KeepIfConstrained(IsoModel *model, PetscInt index, const double *tan
   if (model->joint_tangents[index]) memcpy(model->joint_tangents[index], tangent, sizeof(double) * size * size);
 }
 
-static PetscErrorCode AssembleJoints(IsoModel *model, const Iterate *iterate, double shift, const double *masses,
-                                     bool *valid) {
-  double *tangent = model->dense[0];
+static PetscErrorCode AssembleJoints(Pass *pass) {
+  IsoModel *model = pass->model;
+  IsoBatchJob *job = &pass->job;
+  double energy, *tangent = pass->with_tangent ? model->dense[0] : NULL;
   PetscFunctionBeginUser;
   for (PetscInt j = 0; j < model->mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &model->mesh->joints[j];
     const size_t size = 3 * (size_t)joint->num_functions;
-    *valid &= IsoModelJointTangent(model, &iterate->loading, j, iterate->now.state, iterate->before.state, tangent);
-    for (size_t i = 0; i < size; i++) tangent[i * size + i] += shift * masses[joint->local + i];
+    pass->valid &=
+        EvaluateJoint(model, &pass->loading, j, job->displacement.state, job->previous.state, &energy, tangent);
+    job->energy += energy;
+    if (pass->force) PetscCall(PetscArraycpy(job->force.state + joint->local, model->dense[1], size));
+    if (!tangent) continue;
+    for (size_t i = 0; i < size; i++) tangent[i * size + i] += pass->shift * job->masses[joint->local + i];
     KeepIfConstrained(model, j, tangent);
     for (int a = 0; a < joint->num_functions; a++) model->nodes[a] = joint->local / 3 + a;
     PetscCall(IsoSkeletonAdd(&model->skeleton, joint->num_functions, model->nodes, tangent));
@@ -112,14 +114,14 @@ static PetscErrorCode AssembleJoints(IsoModel *model, const Iterate *iterate, do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AssembleStruts(IsoModel *model, const Iterate *iterate, double shift, const double *masses,
-                                     bool *valid) {
+static PetscErrorCode AssembleStruts(Pass *pass) {
+  IsoModel *model = pass->model;
   IsoBatches *batches = &model->batches;
   PetscFunctionBeginUser;
   for (IsoBatch *batch = batches->batches; batch < batches->batches + batches->count; batch++) {
     // After a failure the loop still goes on, so that the matrix gets all of its entries.
-    *valid &= IsoBatchTangent(batches, batch, iterate->now, iterate->before, shift, masses, &model->negative_pivots);
-    for (int lane = 0; lane < batch->count; lane++) {
+    pass->valid &= IsoBatchEvaluate(batches, batch, &pass->job);
+    for (int lane = 0; pass->with_tangent && lane < batch->count; lane++) {
       const int count = IsoTiesGetNodes(model->mesh, &batch->struts[lane], model->nodes);
       IsoBatchGetCondensed(batches, batch, lane, model->dense[1]);
       IsoTiesExpand(model->mesh, &batch->struts[lane], model->dense[1], model->dense[0]);
@@ -129,25 +131,30 @@ static PetscErrorCode AssembleStruts(IsoModel *model, const Iterate *iterate, do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoModelTangent(IsoModel *model, Vec state, Vec previous, double shift, bool *valid) {
-  Iterate iterate;
-  const double *masses;
+static PetscErrorCode Run(Pass pass, double *energy, bool *valid) {
+  const IsoEvent event = pass.with_tangent ? ISO_EVENT_TANGENT : ISO_EVENT_FORCE;
   PetscFunctionBeginUser;
-  PetscCall(IsoEventBegin(ISO_EVENT_TANGENT));
-  PetscCall(OpenIterate(model, state, previous, &iterate));
-  PetscCall(VecGetArrayRead(model->masses, &masses));
-  PetscCall(IsoSkeletonBegin(&model->skeleton, iterate.now.state));
-  *valid = true;
-  model->negative_pivots = 0;
-  PetscCall(AssembleJoints(model, &iterate, shift, masses, valid));
-  PetscCall(AssembleStruts(model, &iterate, shift, masses, valid));
-  PetscCall(VecRestoreArrayRead(model->masses, &masses));
-  PetscCall(CloseIterate(&iterate));
-  PetscInt sums[2] = {model->negative_pivots, !*valid};
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_INT, MPI_SUM, model->mesh->comm));
-  model->negative_pivots = sums[0];
-  *valid = !sums[1];
-  PetscCall(IsoEventEnd(ISO_EVENT_TANGENT));
-  PetscCall(IsoSkeletonEnd(&model->skeleton));
+  PetscCall(IsoEventBegin(event));
+  PetscCall(Open(&pass));
+  PetscCall(AssembleJoints(&pass));
+  PetscCall(AssembleStruts(&pass));
+  PetscCall(Close(&pass));
+  PetscCall(IsoEventEnd(event));
+  if (pass.with_tangent) PetscCall(IsoSkeletonEnd(&pass.model->skeleton, pass.valid));
+  if (energy) *energy = pass.job.energy;
+  *valid = pass.valid;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelForce(IsoModel *model, Vec state, Vec previous, Vec force, double *energy, bool *valid) {
+  return Run((Pass){.model = model, .state = state, .previous = previous, .force = force}, energy, valid);
+}
+
+PetscErrorCode IsoModelTangent(IsoModel *model, Vec state, Vec previous, double shift, bool *valid) {
+  return IsoModelForceAndTangent(model, state, previous, shift, NULL, NULL, valid);
+}
+
+PetscErrorCode IsoModelForceAndTangent(IsoModel *model, Vec state, Vec previous, double shift, Vec force,
+                                       double *energy, bool *valid) {
+  return Run((Pass){model, state, previous, force, .with_tangent = true, .shift = shift}, energy, valid);
 }

@@ -99,29 +99,22 @@ static bool Evaluate(IsoBatches *batches, const IsoBatch *batch, IsoField displa
   return batches->kernel->evaluate(batches->work, &job);
 }
 
-bool IsoBatchForce(IsoBatches *batches, const IsoBatch *batch, IsoField displacement, IsoField previous, IsoField force,
-                   double *energy) {
-  double energies[ISO_MAX_LANES];
-  if (!Evaluate(batches, batch, displacement, previous, (IsoStrutJob){.energy = energies})) return false;
-  Store(batches, batch, batches->nets[FORCE], force);
-  for (int lane = 0; lane < batch->count; lane++) *energy += energies[lane];
-  return true;
-}
-
-bool IsoBatchTangent(IsoBatches *batches, IsoBatch *batch, IsoField displacement, IsoField previous, double shift,
-                     const double *masses, PetscInt *negative) {
+bool IsoBatchEvaluate(IsoBatches *batches, IsoBatch *batch, IsoBatchJob *job) {
   const int lanes = batches->kernel->lanes;
   _Alignas(64) double energies[ISO_MAX_LANES], shifts[ISO_MAX_LANES] = {0};
   int pivots[ISO_MAX_LANES];
-  if (!batch->matrix) batch->matrix = IsoAllocateAligned(sizeof(double) * batch->tables->matrix_size * lanes);
-  if (!Evaluate(batches, batch, displacement, previous, (IsoStrutJob){.energy = energies, .matrix = batch->matrix})) {
-    return false;
-  }
-  for (int lane = 0; shift != 0 && batch->tables->num_stations > 2 && lane < lanes; lane++) {
-    shifts[lane] = shift * masses[LaneStrut(batch, lane)->interior];
+  if (job->with_tangent && !batch->matrix)
+    batch->matrix = IsoAllocateAligned(sizeof(double) * batch->tables->matrix_size * lanes);
+  const IsoStrutJob outputs = {.energy = energies, .matrix = job->with_tangent ? batch->matrix : NULL};
+  if (!Evaluate(batches, batch, job->displacement, job->previous, outputs)) return false;
+  if (job->force.state) Store(batches, batch, batches->nets[FORCE], job->force);
+  for (int lane = 0; lane < batch->count; lane++) job->energy += energies[lane];
+  if (!job->with_tangent) return true;
+  for (int lane = 0; job->shift != 0 && batch->tables->num_stations > 2 && lane < lanes; lane++) {
+    shifts[lane] = job->shift * job->masses[LaneStrut(batch, lane)->interior];
   }
   batches->kernel->condense(batch->tables, batch->matrix, shifts, pivots);
-  for (int lane = 0; lane < batch->count; lane++) *negative += pivots[lane];
+  for (int lane = 0; lane < batch->count; lane++) job->negative_pivots += pivots[lane];
   return true;
 }
 

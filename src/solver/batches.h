@@ -30,14 +30,19 @@ typedef struct {
 void IsoBatchesCreate(const IsoMesh *mesh, const IsoStrutKernel *kernel, IsoBatches *batches);
 void IsoBatchesDestroy(IsoBatches *batches);
 
-// Sets the interior entries of `force`, and adds to its ghosted ones and to `energy`. Returns false if a strut is
-// inverted or outside its material's domain.
-bool IsoBatchForce(IsoBatches *batches, const IsoBatch *batch, IsoField displacement, IsoField previous, IsoField force,
-                   double *energy);
-// Forms and condenses the tangent, with shift * masses (a state, constant on each strut) added to the interior's
-// diagonal. Adds the negative pivots to `negative`.
-bool IsoBatchTangent(IsoBatches *batches, IsoBatch *batch, IsoField displacement, IsoField previous, double shift,
-                     const double *masses, PetscInt *negative);
+typedef struct {
+  IsoField displacement, previous;
+  IsoField force;  // its interior entries are set, and its ghosted ones added to; zero if it is not wanted
+  // Forms and condenses the tangent, with shift * masses (a state, constant on each strut) on the interior's diagonal.
+  bool with_tangent;
+  double shift;
+  const double *masses;
+  double energy;             // added to
+  PetscInt negative_pivots;  // added to
+} IsoBatchJob;
+
+// Returns false if a strut is inverted or outside its material's domain.
+bool IsoBatchEvaluate(IsoBatches *batches, IsoBatch *batch, IsoBatchJob *job);
 // The results at the quadrature points of each strut, and its displacement as a net. Both have an array for each lane.
 bool IsoBatchReport(IsoBatches *batches, const IsoBatch *batch, IsoField displacement, IsoPointState *const points[],
                     double *const nets[]);

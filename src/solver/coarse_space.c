@@ -32,7 +32,7 @@ static PetscErrorCode CreateMatrix(IsoCoarseSpace *space, double *owned, double 
   PetscCall(PetscArrayzero(owned, mesh->skeleton_size));
   PetscCall(PetscArrayzero(ghosted, mesh->ghosted_size));
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
-    IsoCountCouplings(mesh, strut, true, false, ghosted);
+    IsoCountCouplings(mesh, strut, true, ISO_GROUPS, ghosted);
   }
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
   PetscCallMPI(MPI_Allreduce(&space->num_groups, &total, 1, MPIU_INT, MPI_SUM, mesh->comm));

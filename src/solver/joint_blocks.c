@@ -33,9 +33,9 @@ static void Extract(const BlockRows *matrix, const IsoMeshJoint *joint, double s
   for (PetscInt row = first; row < first + joint->num_functions; row++) {
     for (size_t k = (size_t)matrix->rows[row]; k < (size_t)matrix->rows[row + 1]; k++) {
       const PetscInt column = matrix->columns[k];
-      if (column < first || column > row) continue;
-      double *target = square + 3 * size * (column - first) + 3 * (size_t)(row - first);
-      for (size_t e = 0; e < 9; e++) target[e / 3 * size + e % 3] = matrix->values[9 * k + e];
+      if (column >= first + joint->num_functions) break;
+      double *target = square + 3 * size * (row - first) + 3 * (size_t)(column - first);
+      for (size_t e = 0; e < 9; e++) target[e % 3 * size + e / 3] = matrix->values[9 * k + e];
     }
   }
   for (size_t i = 0; shift > 0 && i < size; i++) square[i * size + i] = (1 + shift) * fabs(square[i * size + i]);
@@ -50,7 +50,7 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
   PetscFunctionBeginUser;
   PetscCall(MatGetDiagonalBlock(matrix, &diagonal));
   PetscCall(MatGetRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
-  PetscCall(MatSeqBAIJGetArray(diagonal, &rows.values));
+  PetscCall(MatSeqSBAIJGetArray(diagonal, &rows.values));
   double *packed = blocks->factors;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const size_t size = BlockSize(mesh, j);
@@ -63,7 +63,7 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
       memcpy(packed, blocks->square + i * size + i, (size - i) * sizeof(double));
     }
   }
-  PetscCall(MatSeqBAIJRestoreArray(diagonal, &rows.values));
+  PetscCall(MatSeqSBAIJRestoreArray(diagonal, &rows.values));
   PetscCall(MatRestoreRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,7 +13,8 @@ typedef struct {
 
 void IsoJointBlocksCreate(const IsoMesh *mesh, IsoJointBlocks *blocks);
 void IsoJointBlocksDestroy(IsoJointBlocks *blocks);
-// `matrix` is in 3 x 3 blocks. A block that is not positive definite is shifted until it is, and clears `definite`.
+// `matrix` is MATSBAIJ, in 3 x 3 blocks. A block that is not positive definite is shifted until it is, and clears
+// `definite`.
 PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *definite);
 // In place, on this rank's part of a skeleton vector.
 void IsoJointBlocksSolve(const IsoJointBlocks *blocks, double *vector);

@@ -42,16 +42,42 @@ static PetscErrorCode HasJumped(IsoPath *path, double step, bool *jumped) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Adds the terms of second and third order, which fit the state and the rate at the start of the step before.
+static PetscErrorCode Extrapolate(IsoPath *path, double step) {
+  const double last = path->last_step, s = step / last, of_offset = s * s * (3 + 2 * s),
+               of_turn = s * s * (1 + s) * last;
+  const double factors[] = {of_offset, -of_offset, of_offset * last - of_turn, of_turn};
+  return VecMAXPY(path->trial, 4, factors, (Vec[]){path->last_state, path->state, path->rate, path->last_rate});
+}
+
+// A cubic predictor saves an iteration where the path is nearly straight. Elsewhere it would stretch slender struts in
+// a way that MIP cannot see through, as it does with the linear one. The first correction's work tells which holds.
+static PetscErrorCode Accept(IsoPath *path, double load, bool is_searching) {
+  const IsoNewton *newton = path->newton;
+  const double step = load - path->load;
+  const bool is_smooth =
+      !is_searching && load != floor(load) && newton->first_work <= (path->last_step > 0 ? 1e-2 : 1) * newton->energy;
+  PetscFunctionBeginUser;
+  if (is_smooth) PetscCall(VecCopy(path->state, path->last_state));
+  if (is_smooth) PetscCall(VecCopy(path->rate, path->last_rate));
+  PetscCall(IsoPathCommit(path));
+  path->last_step = is_smooth ? step : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Attempt(IsoPath *path, double load, Verdict *verdict) {
   IsoLoading loading;
   PetscInt negative = 0;
   bool converged, jumped = false, stable = true;
   PetscFunctionBeginUser;
+  if (load - path->load > 1.5 * path->last_step) path->last_step = 0;
   PetscCall(VecWAXPY(path->trial, load - path->load, path->rate, path->state));
+  if (path->last_step > 0) PetscCall(Extrapolate(path, load - path->load));
   PetscCall(IsoStateSetLoad(path->model, path->trial, load));
   PetscCall(IsoModelGetLoading(path->model, path->trial, &loading));
   PetscCall(IsoStatePrescribe(path->model, &loading, path->trial));
-  PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){0}, &converged));
+  Vec origin = path->last_step > 0 ? path->trial : path->state;
+  PetscCall(IsoNewtonSolve(path->newton, origin, path->trial, (IsoNewtonTerms){0}, &converged));
   if (converged && path->checks_stability) {
     PetscCall(IsoModelCountNegative(path->model, &negative));
     if (!negative) PetscCall(HasJumped(path, load - path->load, &jumped));
@@ -182,9 +208,10 @@ static PetscErrorCode Step(Search *search, IsoPathOutcome *outcome) {
   PetscCall(Attempt(path, load, &verdict));
   PetscCall(PetscInfo(NULL, "load step from %.8g to %.8g: %s\n", start, load, VERDICT_NAMES[verdict]));
   if (verdict == ACCEPTED) {
-    PetscCall(IsoPathCommit(path));
+    PetscCall(Accept(path, load, isfinite(search->barrier)));
     ChooseNextStep(search, load - start);
   } else {
+    path->last_step = 0;
     PetscCall(CutBack(search, load, verdict, outcome));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -47,6 +47,9 @@ PetscErrorCode IsoModelGetLoading(const IsoModel *model, Vec state, IsoLoading *
 PetscErrorCode IsoModelForce(IsoModel *model, Vec state, Vec previous, Vec force, double *energy, bool *valid);
 // Forms the tangent K + shift * masses, which the functions below then use.
 PetscErrorCode IsoModelTangent(IsoModel *model, Vec state, Vec previous, double shift, bool *valid);
+// Both, for little more than the cost of the tangent.
+PetscErrorCode IsoModelForceAndTangent(IsoModel *model, Vec state, Vec previous, double shift, Vec force,
+                                       double *energy, bool *valid);
 // The tangent of an owned joint's body and loads, square and by rows, from this rank's parts. Not collective.
 bool IsoModelJointTangent(IsoModel *model, const IsoLoading *loading, PetscInt joint, const double *state,
                           const double *previous, double *tangent);

@@ -13,6 +13,24 @@ PetscErrorCode IsoStateNorm(const IsoModel *model, Vec state, double *norm) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode IsoModeBendingShare(const IsoModel *model, Vec mode, double *share) {
+  const IsoMesh *mesh = model->mesh;
+  const double *values;
+  double sums[2] = {0};  // of the sections' functions, and of the centrelines
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(mode, &values));
+  for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
+    const IsoStrutTables *tables = model->batches.tables[strut->kind];
+    for (int i = 0; i < tables->size - 2 * tables->station_size; i++) {
+      sums[i % tables->station_size < 3] += values[strut->interior + i] * values[strut->interior + i];
+    }
+  }
+  PetscCall(VecRestoreArrayRead(mode, &values));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  *share = sums[0] > 0 ? sums[1] / (sums[0] + sums[1]) : 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode InverseIterate(IsoModel *model, Vec mode, Vec image, IsoModeInfo *info) {
   const int most_iterations = 25;
   double norm, change = 1;

@@ -22,4 +22,7 @@ PetscErrorCode IsoFindMode(IsoModel *model, uint64_t seed, Vec hint, Vec mode, I
 // Creates their vectors. Without SLEPc it finds none.
 PetscErrorCode IsoFindTwinModes(IsoModel *model, double eigenvalue, int most, Vec modes[], int *count);
 
+// The share of a mode's squared coefficients, within the struts, that moves their centrelines.
+PetscErrorCode IsoModeBendingShare(const IsoModel *model, Vec mode, double *share);
+
 PetscErrorCode IsoStateNorm(const IsoModel *model, Vec state, double *norm);

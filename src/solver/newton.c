@@ -7,9 +7,19 @@
 
 static PetscErrorCode FormResidual(SNES snes, Vec state, Vec residual, void *context) {
   IsoNewton *self = context;
+  PetscInt lag;
   bool valid;
   PetscFunctionBeginUser;
-  PetscCall(IsoModelForce(self->model, state, self->current, residual, &self->energy, &valid));
+  PetscCall(SNESGetLagJacobian(snes, &lag));
+  self->has_tangent = self->expects_jacobian && lag == 1;
+  self->expects_jacobian = false;
+  if (self->has_tangent) {
+    PetscCall(
+        IsoModelForceAndTangent(self->model, state, self->current, self->terms.shift, residual, &self->energy, &valid));
+    self->tangent_is_valid = valid;
+  } else {
+    PetscCall(IsoModelForce(self->model, state, self->current, residual, &self->energy, &valid));
+  }
   if (self->terms.anchor) {
     PetscCall(VecWAXPY(self->scratch, -1, self->terms.anchor, state));
     PetscCall(VecPointwiseMult(self->scratch, self->scratch, self->model->masses));
@@ -39,7 +49,9 @@ static PetscErrorCode FormJacobian(SNES snes, Vec state, Mat jacobian, Mat preco
   IsoNewton *self = context;
   PetscFunctionBeginUser;
   (void)snes, (void)preconditioner;
-  PetscCall(IsoModelTangent(self->model, state, self->previous, self->terms.shift, &self->tangent_is_valid));
+  if (!self->has_tangent)
+    PetscCall(IsoModelTangent(self->model, state, self->previous, self->terms.shift, &self->tangent_is_valid));
+  self->has_tangent = false;
   PetscCall(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(jacobian, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -96,28 +108,6 @@ static PetscErrorCode ViewCondensed(PC pc, PetscViewer viewer) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The default search. MIP's first full step raises the residual norm a millionfold and is still the right one, so the
-// step is shortened only to keep the elements valid, and once Newton's method has stopped making progress.
-static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
-  const int most_halvings = 4;
-  IsoNewton *self = context;
-  Vec state, residual, correction;
-  double length = self->stalls >= 2 ? 0.5 : 1, norm = INFINITY;
-  PetscFunctionBeginUser;
-  PetscCall(SNESLineSearchGetVecs(search, &state, &residual, &correction, NULL, NULL));
-  for (int halving = 0; halving <= most_halvings && !isfinite(norm); halving++) {
-    length *= halving ? 0.5 : 1;
-    PetscCall(VecWAXPY(state, -length, correction, self->current));
-    PetscCall(SNESComputeFunction(self->snes, state, residual));
-    PetscCall(VecNorm(residual, NORM_2, &norm));
-  }
-  PetscCall(SNESLineSearchSetLambda(search, length));
-  PetscCall(SNESLineSearchComputeNorms(search));
-  PetscCall(
-      SNESLineSearchSetReason(search, isfinite(norm) ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_DOMAIN));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
   const IsoMesh *mesh = self->model->mesh;
   double tolerance, size, load;
@@ -138,6 +128,32 @@ static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
       self->work <= 1e4 * tolerance * tolerance * energy && remaining <= 1e-2 * tolerance * tolerance * energy;
   // Near a critical point a large move costs no work.
   if (self->energy > 1e-6 * self->largest_energy && !self->terms.normal) *converged &= self->step_size <= 1e-3 * size;
+  if (self->terms.anchor) *converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The default search. MIP's first full step raises the residual norm a millionfold and is still the right one, so the
+// step is shortened only to keep the elements valid, and once Newton's method has stopped making progress.
+static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
+  const int most_halvings = 4;
+  IsoNewton *self = context;
+  Vec state, residual, correction;
+  bool is_last = false;
+  double length = self->stalls >= 2 ? 0.5 : 1, norm = INFINITY;
+  PetscFunctionBeginUser;
+  PetscCall(SNESLineSearchGetVecs(search, &state, &residual, &correction, NULL, NULL));
+  PetscCall(IsConverged(self, &is_last));
+  self->expects_jacobian = !is_last;
+  for (int halving = 0; halving <= most_halvings && !isfinite(norm); halving++) {
+    length *= halving ? 0.5 : 1;
+    PetscCall(VecWAXPY(state, -length, correction, self->current));
+    PetscCall(SNESComputeFunction(self->snes, state, residual));
+    PetscCall(VecNorm(residual, NORM_2, &norm));
+  }
+  PetscCall(SNESLineSearchSetLambda(search, length));
+  PetscCall(SNESLineSearchComputeNorms(search));
+  PetscCall(
+      SNESLineSearchSetReason(search, isfinite(norm) ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_DOMAIN));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,9 +168,10 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
   if (*reason || iteration == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
   PetscCall(IsConverged(self, &converged));
+  PetscCall(PetscInfo(snes, "work of the correction over the energy: %g\n", self->work / self->energy));
   if (iteration == 1) self->first_work = self->work;
   self->last_work = self->work;
-  if (self->terms.anchor && iteration > 1) converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
+
   self->stalls = self->work < self->least_work ? 0 : self->stalls + 1;
   self->least_work = fmin(self->least_work, self->work);
   // Where the tangent of a large model is indefinite, a correction that has grown rarely leads back, and costs much.
@@ -229,7 +246,8 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonT
   PetscFunctionBeginUser;
   self->terms = terms;
   self->work = self->least_work = INFINITY;
-  self->last_work = 0;
+  self->first_work = self->last_work = 0;
+  self->expects_jacobian = true;
   self->stalls = 0;
   PetscCall(SNESGetKSP(self->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));

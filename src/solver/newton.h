@@ -27,6 +27,8 @@ typedef struct {
   Vec current, previous;  // the last two accepted iterates, for MIP
   Vec scratch;
   IsoNewtonTerms terms;
+  // Where SNES is sure to ask for the Jacobian at the point of its next residual, the two are formed together.
+  bool expects_jacobian, has_tangent;
   bool tangent_is_valid;
   double energy, largest_energy;             // at the last evaluation; and of any converged state
   double work, step_size;                    // of the last correction: |du . r|, and its largest entry

@@ -5,12 +5,12 @@
 PetscErrorCode IsoPathCreate(IsoModel *model, IsoPath **path) {
   const IsoStability *stability = &model->mesh->input->stability;
   IsoPath *self = *path = IsoAllocate(1, sizeof *self);
-  Vec *vectors[] = {&self->state, &self->rate, &self->trial, &self->scratch};
+  Vec *vectors[] = {&self->state, &self->rate, &self->trial, &self->scratch, &self->last_state, &self->last_rate};
   PetscFunctionBeginUser;
   *self = (IsoPath){.model = model,
                     .checks_stability = stability->check && model->skeleton.symmetric,
                     .stops_at_critical = stability->stop};
-  for (int v = 0; v < 4; v++) PetscCall(IsoMeshCreateState(model->mesh, vectors[v]));
+  for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++) PetscCall(IsoMeshCreateState(model->mesh, vectors[v]));
   PetscCall(IsoNewtonCreate(model, &self->newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -19,8 +19,8 @@ PetscErrorCode IsoPathDestroy(IsoPath **path) {
   IsoPath *self = *path;
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(PETSC_SUCCESS);
-  Vec *vectors[] = {&self->state, &self->rate, &self->trial, &self->scratch};
-  for (int v = 0; v < 4; v++) PetscCall(VecDestroy(vectors[v]));
+  Vec *vectors[] = {&self->state, &self->rate, &self->trial, &self->scratch, &self->last_state, &self->last_rate};
+  for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++) PetscCall(VecDestroy(vectors[v]));
   PetscCall(IsoNewtonDestroy(&self->newton));
   free(self);
   *path = NULL;
@@ -30,6 +30,7 @@ PetscErrorCode IsoPathDestroy(IsoPath **path) {
 PetscErrorCode IsoPathResume(IsoPath *path) {
   bool valid;
   PetscFunctionBeginUser;
+  path->last_step = 0;
   PetscCall(IsoStateGetLoad(path->model, path->state, &path->load));
   PetscCall(IsoModelTangent(path->model, path->state, path->state, 0, &valid));
   PetscCheck(valid, path->model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
@@ -41,6 +42,7 @@ PetscErrorCode IsoPathCommit(IsoPath *path) {
   PetscCall(VecCopy(path->trial, path->state));
   PetscCall(IsoStateGetLoad(path->model, path->state, &path->load));
   path->has_rate = false;
+  path->last_step = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -37,6 +37,9 @@ typedef struct {
   double step;        // the next one to try, in load or in arc length; 0 to choose
   PetscInt negative;  // eigenvalues of the tangent at `state`
   Vec trial, scratch;
+  // The start of the last load step. While the path is this smooth, steps are predicted by a cubic through both states.
+  Vec last_state, last_rate;
+  double last_step;  // 0 if it is not
 } IsoPath;
 
 PetscErrorCode IsoPathCreate(IsoModel *model, IsoPath **path);

@@ -16,7 +16,7 @@
 #define PROBE_TOLERANCE 1e-6
 #define ACCURATE_TOLERANCE 1e-10
 
-static PetscErrorCode Preallocate(IsoSkeleton *skeleton) {
+static PetscErrorCode Preallocate(IsoSkeleton *skeleton, bool upper) {
   const IsoMesh *mesh = skeleton->mesh;
   const PetscInt size = mesh->skeleton_size / 3;
   double *ghosted = IsoAllocate((size_t)mesh->ghosted_size, sizeof *ghosted);
@@ -24,16 +24,17 @@ static PetscErrorCode Preallocate(IsoSkeleton *skeleton) {
   PetscInt *near = IsoAllocate(2 * (size_t)size, sizeof *near), *far = near + size;
   PetscFunctionBeginUser;
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
-    IsoCountCouplings(mesh, strut, skeleton->has_macro_rows, true, ghosted);
+    IsoCountCouplings(mesh, strut, skeleton->has_macro_rows, upper ? ISO_UPPER_NODES : ISO_NODES, ghosted);
   }
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
   for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
     for (PetscInt i = joint->local; i < joint->local + 3 * joint->num_functions; i += 3) {
-      near[i / 3] = (PetscInt)fmin(owned[i] + joint->num_functions, (double)size);
+      const PetscInt own = joint->num_functions - (upper ? (i - joint->local) / 3 : 0);
+      near[i / 3] = (PetscInt)fmin(owned[i] + (double)own, (double)size);
       far[i / 3] = (PetscInt)fmin(owned[i + 1], (double)(mesh->total_skeleton - mesh->skeleton_size) / 3);
     }
   }
-  PetscCall(MatXAIJSetPreallocation(skeleton->matrix, 3, near, far, NULL, NULL));
+  PetscCall(MatXAIJSetPreallocation(skeleton->matrix, 3, near, far, near, far));
   free(ghosted);
   free(owned);
   free(near);
@@ -52,13 +53,15 @@ static void FillRigidMotion(const void *context, const double shift[3], const do
   }
 }
 
-static PetscErrorCode CreateMatrix(IsoSkeleton *skeleton, bool blocked) {
+// The two-level solver keeps the upper triangle, in blocks. PETSc's own solvers all take plain rows.
+static PetscErrorCode CreateMatrix(IsoSkeleton *skeleton, bool upper) {
   const IsoMesh *mesh = skeleton->mesh;
   PetscFunctionBeginUser;
   PetscCall(MatCreate(mesh->comm, &skeleton->matrix));
   PetscCall(MatSetSizes(skeleton->matrix, mesh->skeleton_size, mesh->skeleton_size, PETSC_DECIDE, PETSC_DECIDE));
-  PetscCall(MatSetType(skeleton->matrix, blocked ? MATBAIJ : MATAIJ));
-  PetscCall(Preallocate(skeleton));
+  PetscCall(MatSetType(skeleton->matrix, upper ? MATSBAIJ : MATAIJ));
+  PetscCall(Preallocate(skeleton, upper));
+  if (upper) PetscCall(MatSetOption(skeleton->matrix, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE));
   PetscCall(MatSetOption(skeleton->matrix, MAT_SYMMETRIC, skeleton->symmetric ? PETSC_TRUE : PETSC_FALSE));
   PetscCall(MatSetOption(skeleton->matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   PetscCall(MatCreateVecs(skeleton->matrix, &skeleton->solution, &skeleton->load));
@@ -164,7 +167,7 @@ PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt n
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton) {
+PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton, bool valid) {
   const IsoMesh *mesh = skeleton->mesh;
   const double stiffness = mesh->input->materials[0].young * cbrt(mesh->solid_volume / (double)mesh->total_struts);
   PetscFunctionBeginUser;
@@ -177,7 +180,7 @@ PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton) {
   }
   PetscCall(MatAssemblyBegin(skeleton->matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(skeleton->matrix, MAT_FINAL_ASSEMBLY));
-  if (skeleton->two_level) PetscCall(IsoTwoLevelEnd(skeleton->two_level));
+  if (skeleton->two_level) PetscCall(IsoTwoLevelEnd(skeleton->two_level, valid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -29,7 +29,8 @@ PetscErrorCode IsoSkeletonDestroy(IsoSkeleton *skeleton);
 // `state` is this rank's part. `Add` takes a square matrix over nodes (see ties.h), and spoils it.
 PetscErrorCode IsoSkeletonBegin(IsoSkeleton *skeleton, const double *state);
 PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt nodes[], double *values);
-PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton);
+// A matrix that is not `valid` gets no preconditioner.
+PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton, bool valid);
 
 // From `load` to `solution`. An `accurate` solve is one that no Newton iteration follows.
 PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solved);

@@ -124,12 +124,15 @@ void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double 
   }
 }
 
-void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, bool by_node, double *ghosted) {
+void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, IsoColumns columns,
+                       double *ghosted) {
+  const bool by_node = columns != ISO_GROUPS;
   Block blocks[3];
   const int num_blocks = PetscMin(GetBlocks(mesh, strut, blocks), with_macro ? 3 : 2);
   for (int pair = 0; pair < num_blocks * num_blocks; pair++) {
     const Block *row = &blocks[pair / num_blocks], *column = &blocks[pair % num_blocks];
-    if (row->joint == column->joint) continue;
+    const bool is_lower = mesh->joints[column->joint].global < mesh->joints[row->joint].global;
+    if (row->joint == column->joint || (columns == ISO_UPPER_NODES && is_lower)) continue;
     const int count = by_node ? column->count : column->joint == mesh->macro ? 2 : 1;
     const bool row_is_here = row->joint < mesh->num_owned_joints,
                column_is_here = column->joint < mesh->num_owned_joints;

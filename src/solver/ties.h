@@ -18,10 +18,14 @@ int IsoTiesGetNodes(const IsoMesh *mesh, const IsoMeshStrut *strut, PetscInt nod
 // T^T matrix T over those nodes, for a square matrix over the ends.
 void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *matrix, double *expanded);
 
+// The columns of a matrix: nodes, those above the diagonal alone, or groups of six coarse unknowns.
+typedef enum { ISO_NODES, ISO_UPPER_NODES, ISO_GROUPS } IsoColumns;
+
 // For preallocation: adds to the first two unknowns of each node that the strut touches the number of columns that it
-// brings to that node's rows, on the node's rank and on others. Columns are nodes; or, if not `by_node`, groups of six
-// coarse unknowns, which are counted at the first node of each end. Couplings within a joint are left out.
-void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, bool by_node, double *ghosted);
+// brings to that node's rows, on the node's rank and on others. Groups are counted at the first node of each end.
+// Couplings within a joint are left out.
+void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, IsoColumns columns,
+                       double *ghosted);
 
 static inline bool IsoStrutWraps(const IsoMeshStrut *strut) {
   return strut->period[0] || strut->period[1] || strut->period[2];

@@ -168,16 +168,18 @@ PetscErrorCode IsoTwoLevelAdd(IsoTwoLevel *self, int count, const PetscInt nodes
   return IsoCoarseSpaceAdd(&self->space, count, nodes, values);
 }
 
-PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *self) {
+PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *self, bool valid) {
   bool refreshed;
   PetscFunctionBeginUser;
+  PetscCall(IsoCoarseSpaceEnd(&self->space));
+  self->is_fresh = false;
+  if (!valid) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsoEventBegin(ISO_EVENT_JOINT_BLOCKS));
   self->blocks_definite = true;
   PetscCall(IsoJointBlocksFactor(&self->blocks, self->matrix, &self->blocks_definite));
   PetscCall(IsoEventEnd(ISO_EVENT_JOINT_BLOCKS));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &self->blocks_definite, 1, MPI_C_BOOL, MPI_LAND, self->mesh->comm));
-  PetscCall(IsoCoarseSpaceEnd(&self->space));
-  self->is_fresh = false;
+
   if (self->is_worn || self->is_multilevel || !self->coarse_definite) PetscCall(IsoTwoLevelRefresh(self, &refreshed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,7 +17,7 @@ PetscErrorCode IsoTwoLevelDestroy(IsoTwoLevel **two_level);
 // positions, from this rank's part of the state; `fixed` is ghosted. `End` follows the fine matrix's assembly.
 PetscErrorCode IsoTwoLevelBegin(IsoTwoLevel *two_level, const double *state, const bool fixed[]);
 PetscErrorCode IsoTwoLevelAdd(IsoTwoLevel *two_level, int count, const PetscInt nodes[], const double *values);
-PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *two_level);
+PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *two_level, bool valid);
 
 // If the KSP is CG and the user has chosen no norm, makes it test r . M^-1 r, which costs no further reduction.
 PetscErrorCode IsoPreferEnergyNorm(KSP ksp);
