@@ -59,7 +59,6 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
 
 #define IsoElementStrain PER_ISA(IsoElementStrain)
 #define IsoElementStress PER_ISA(IsoElementStress)
-#define IsoElementLowerSolve PER_ISA(IsoElementLowerSolve)
 #define IsoElementTieStress PER_ISA(IsoElementTieStress)
 #define IsoElementForce PER_ISA(IsoElementForce)
 #define IsoElementTangent PER_ISA(IsoElementTangent)
@@ -68,8 +67,6 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
 bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job);
 // Material, EAS and MIP. Adds to `energy`. Returns false outside the material's domain.
 bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy);
-// Applies L^-1 of K_alpha_alpha in place.
-void IsoElementLowerSolve(const IsoStrutWork *work, Lanes *vector);
 // Fills the sites' stresses from the points' `stress`, or from their `mixed_stress`.
 void IsoElementTieStress(IsoStrutWork *work, bool mixed);
 // Both add to the strut's arrays.

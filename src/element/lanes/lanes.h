@@ -21,7 +21,17 @@ typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), may_ali
 
 static inline Lanes Dot(const Lanes a[3], const Lanes b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
-static inline Lanes Dot6(const Lanes a[6], const Lanes b[6]) { return Dot(a, b) + Dot(a + 3, b + 3); }
+static inline Lanes Dot6(const Lanes a[6], const Lanes b[6]) {
+  return Dot(a, b) + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
+}
+
+// Keeps the compiler from loading a value again for each product that uses it, which makes loads the bottleneck.
+static inline Lanes InRegister(Lanes x) {
+#if defined(__x86_64__) && defined(__AVX2__)
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
 
 static inline void Cross(const Lanes a[3], const Lanes b[3], Lanes product[3]) {
   product[0] = a[1] * b[2] - a[2] * b[1];

@@ -56,7 +56,7 @@ static bool FactorEnhanced(IsoStrutWork *work) {
   Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][ISO_MAX_ENHANCED_MODES];
   for (int g = 0; g < tables->num_gauss; g++) IntegrateModes(work, g, sections[g]);
   bool definite = true;
-  for (int i = 0, k = 0, a = 0; i < size; i++, a = (a + 1) % modes, k += !a) {
+  for (int i = 0, k = 0, a = 0; i < size; i++, a = a + 1 == modes ? 0 : a + 1, k += !a) {
     Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size, scaled[MAX_ENHANCED];
     for (int j = 0, l = 0, b = 0; j <= i; j++, b = b + 1 == modes ? 0 : b + 1, l += !b) {
       const Lanes *other = work->enhanced_matrix + (ptrdiff_t)j * size;
@@ -73,7 +73,8 @@ static bool FactorEnhanced(IsoStrutWork *work) {
   return definite;
 }
 
-void IsoElementLowerSolve(const IsoStrutWork *work, Lanes *vector) {
+// Applies L^-1 in place.
+static void LowerSolve(const IsoStrutWork *work, Lanes *vector) {
   const int size = work->tables->num_enhanced;
   for (int i = 1; i < size; i++) {
     const Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size;
@@ -97,7 +98,7 @@ static Lanes SolveEnhanced(const IsoStrutWork *work, Lanes *change) {
       for (int k = 0; k < tables->degree; k++) change[k * modes + a] -= tables->enhanced[g][k] * sum;
     }
   }
-  IsoElementLowerSolve(work, change);
+  LowerSolve(work, change);
   Lanes norm = ZERO;
   for (int i = size - 1; i >= 0; i--) {
     Lanes sum = change[i] * work->enhanced_matrix[i * size + i];

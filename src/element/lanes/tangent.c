@@ -78,27 +78,39 @@ static void WeightOperator(const IsoStrutWork *work, const Lanes *columns, Lanes
   }
 }
 
-// The last rows of one column: L^-1 K_au in `column`, and -D^-1 times that in `weighted`.
-static void CondenseEnhanced(const IsoStrutWork *work, Lanes *column, Lanes *weighted) {
+// The last rows of a node's three columns: L^-1 K_au in `columns`, and -D^-1 times that in `weighted`.
+static void CondenseEnhanced(const IsoStrutWork *work, Lanes *columns, Lanes *weighted) {
   const IsoStrutTables *tables = work->tables;
   const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
-  const int offset = 6 * work->num_points;
-  Lanes *coupling = column + offset;
+  const ptrdiff_t stride = work->num_rows, offset = 6 * work->num_points;
+  Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][3];
   for (int g = 0; g < tables->num_gauss; g++) {
-    Lanes section[ISO_MAX_ENHANCED_MODES] = {ZERO};
-    for (ptrdiff_t p = (ptrdiff_t)g * count; p < (ptrdiff_t)(g + 1) * count; p++) {
-      for (int a = 0; a < ISO_MAX_ENHANCED_MODES; a++) {
-        if (a < modes) section[a] += Dot6(work->points[p].mode_stresses[a], column + 6 * p);
+    for (int a = 0; a < modes; a++) {
+      Lanes sums[2][3] = {{ZERO}};  // two, for shorter chains of dependent additions
+      for (ptrdiff_t p = g * count; p < (g + 1) * count; p++) {
+        for (int c = 0; c < 6; c++) {
+          const Lanes stress = InRegister(work->points[p].mode_stresses[a][c]);
+          for (int x = 0; x < 3; x++) sums[c % 2][x] += stress * columns[x * stride + 6 * p + c];
+        }
       }
-    }
-    for (int k = 0; k < tables->degree; k++) {
-      for (int a = 0; a < modes; a++) {
-        coupling[k * modes + a] = (g ? coupling[k * modes + a] : ZERO) + tables->enhanced[g][k] * section[a];
-      }
+      for (int x = 0; x < 3; x++) sections[g][a][x] = sums[0][x] + sums[1][x];
     }
   }
-  IsoElementLowerSolve(work, coupling);
-  for (int i = 0; i < size; i++) weighted[offset + i] = -coupling[i] * work->enhanced_matrix[i * size + i];
+  Lanes *coupling = columns + offset;
+  for (int i = 0, k = 0, a = 0; i < size; i++, a = a + 1 == modes ? 0 : a + 1, k += !a) {
+    const Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size;
+    Lanes sums[3] = {ZERO};
+    for (int g = 0; g < tables->num_gauss; g++) {
+      for (int x = 0; x < 3; x++) sums[x] += tables->enhanced[g][k] * sections[g][a][x];
+    }
+    for (int j = 0; j < i; j++) {
+      for (int x = 0; x < 3; x++) sums[x] -= row[j] * coupling[x * stride + j];
+    }
+    for (int x = 0; x < 3; x++) {
+      coupling[x * stride + i] = sums[x];
+      weighted[x * stride + offset + i] = -sums[x] * row[i];
+    }
+  }
 }
 
 // A site's stress matrices over the section functions a and b. `same` pairs two slopes at a tying site and two values
@@ -155,7 +167,8 @@ static inline __attribute__((always_inline)) void AddBlocks(const IsoStrutWork *
   Lanes sums[6][3] = {{ZERO}};
   for (ptrdiff_t r = 0; r < stride; r++) {
     for (int x = 0; x < 3 * height; x++) {
-      for (int y = 0; y < 3; y++) sums[x][y] += left[x * stride + r] * right[y * stride + r];
+      const Lanes stress = InRegister(left[x * stride + r]);
+      for (int y = 0; y < 3; y++) sums[x][y] += stress * right[y * stride + r];
     }
   }
   for (int y = 0; y < 3; y++) {
@@ -177,9 +190,7 @@ void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) {
     Lanes *columns = work->strain_rows + 3 * stride * node, *weighted = work->stress_rows + 3 * stride * node;
     BuildOperator(work, node, columns);
     WeightOperator(work, columns, weighted);
-    for (int x = 0; x < 3 && work->tables->num_modes; x++) {
-      CondenseEnhanced(work, columns + x * stride, weighted + x * stride);
-    }
+    if (work->tables->num_modes) CondenseEnhanced(work, columns, weighted);
   }
   for (int column = 0; column < work->num_nodes; column++) {
     int row = column;
