@@ -45,7 +45,7 @@ struct IsoStrutWork {
   Lanes *section_fields;  // [reference, displacement, step][value, slope][function][3], at one site
   Lanes *material_strain, *material_energy, *material_stress, *material_tangent;  // as in IsoMaterialPoints
   Lanes *enhanced_matrix;                                                         // K_alpha_alpha, as L D L^T
-  Lanes *strain_rows, *stress_rows;  // [unknown][row]: the tangent is strain_rows^T stress_rows
+  Lanes *strain_rows, *stress_rows;  // [unknown][row]: B, and C B for one node
   Lanes *geometric;                  // [node][node]
   Lanes *section_matrix;             // [function][function], twice
 };

@@ -24,7 +24,7 @@ static size_t LayOutWork(IsoStrutWork *work, char *block) {
   work->material_tangent = Carve(block, &used, lanes * 36 * points);
   work->enhanced_matrix = Carve(block, &used, lanes * tables->num_enhanced * tables->num_enhanced);
   work->strain_rows = Carve(block, &used, lanes * 3 * nodes * work->num_rows);
-  work->stress_rows = Carve(block, &used, lanes * 3 * nodes * work->num_rows);
+  work->stress_rows = Carve(block, &used, lanes * 3 * work->num_rows);
   work->geometric = Carve(block, &used, lanes * nodes * nodes);
   work->section_matrix = Carve(block, &used, lanes * 2 * functions * functions);
   return used;

@@ -1,6 +1,14 @@
 // The tangent with the enhanced strain condensed: K = B^T C B - K_ua K_aa^-1 K_au + geometric stiffness.
-// The first two terms are one product, strain_rows^T stress_rows, whose last rows hold L^-1 K_au.
+// The first two terms are one product, strain_rows^T stress_rows, with extra rows for L^-1 K_au.
 #include "element/lanes/element.h"
+
+// The rows run: tied components of every point, enhanced parameters, components in the section's plane. The last are
+// zero for a centreline's function, whose products end early.
+static inline ptrdiff_t Row(const IsoStrutWork *work, ptrdiff_t point, int component) {
+  const bool is_tied = component == 0 || component > 3;
+  return is_tied ? 3 * point + (component ? component - 3 : 0)
+                 : work->num_rows - 3 * (work->num_points - point) + component - 1;
+}
 
 // The three rows of B that a site gives, for the three unknowns of node (i, a).
 static inline void SiteOperator(const IsoStrutWork *work, int site, int q, int i, int a, bool is_tying,
@@ -34,10 +42,10 @@ static void BuildOperator(IsoStrutWork *work, int node, Lanes *columns) {
         for (int e = 0; e < 9; e++) assumed[e / 3][e % 3] += tables->tying[g][t] * tying[t][e / 3][e % 3];
       }
       for (int x = 0; x < 3; x++) {
-        Lanes *rows = columns + (ptrdiff_t)x * work->num_rows + 6 * (ptrdiff_t)(g * count + q);
+        Lanes *rows = columns + (ptrdiff_t)x * work->num_rows;
         for (int k = 0; k < 3; k++) {
-          rows[SITE_COMPONENTS[0][k]] = plane[x][k];
-          rows[SITE_COMPONENTS[1][k]] = assumed[x][k];
+          rows[Row(work, g * count + q, SITE_COMPONENTS[0][k])] = plane[x][k];
+          rows[Row(work, g * count + q, SITE_COMPONENTS[1][k])] = assumed[x][k];
         }
       }
     }
@@ -69,20 +77,20 @@ static void WeightOperator(const IsoStrutWork *work, const Lanes *columns, Lanes
   const ptrdiff_t stride = work->num_rows, count = work->num_points;
   for (ptrdiff_t p = 0; p < count; p++) {
     Lanes strain[3][6];
-    for (int e = 0; e < 18; e++) strain[e / 6][e % 6] = columns[e / 6 * stride + 6 * p + e % 6];
+    for (int e = 0; e < 18; e++) strain[e / 6][e % 6] = columns[e / 6 * stride + Row(work, p, e % 6)];
     for (int c = 0; c < 6; c++) {
       Lanes stress[3];
       for (int x = 0; x < 3; x++) stress[x] = Dot6(work->points[p].moduli[c], strain[x]);
-      for (int x = 0; x < 3; x++) weighted[x * stride + 6 * p + c] = stress[x];
+      for (int x = 0; x < 3; x++) weighted[x * stride + Row(work, p, c)] = stress[x];
     }
   }
 }
 
-// The last rows of a node's three columns: L^-1 K_au in `columns`, and -D^-1 times that in `weighted`.
+// The enhanced rows of a node's three columns: L^-1 K_au in `columns`, and -D^-1 times that in `weighted`.
 static void CondenseEnhanced(const IsoStrutWork *work, Lanes *columns, Lanes *weighted) {
   const IsoStrutTables *tables = work->tables;
   const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
-  const ptrdiff_t stride = work->num_rows, offset = 6 * work->num_points;
+  const ptrdiff_t stride = work->num_rows, offset = 3 * work->num_points;
   Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][3];
   for (int g = 0; g < tables->num_gauss; g++) {
     for (int a = 0; a < modes; a++) {
@@ -90,7 +98,7 @@ static void CondenseEnhanced(const IsoStrutWork *work, Lanes *columns, Lanes *we
       for (ptrdiff_t p = g * count; p < (g + 1) * count; p++) {
         for (int c = 0; c < 6; c++) {
           const Lanes stress = InRegister(work->points[p].mode_stresses[a][c]);
-          for (int x = 0; x < 3; x++) sums[c % 2][x] += stress * columns[x * stride + 6 * p + c];
+          for (int x = 0; x < 3; x++) sums[c % 2][x] += stress * columns[x * stride + Row(work, p, c)];
         }
       }
       for (int x = 0; x < 3; x++) sections[g][a][x] = sums[0][x] + sums[1][x];
@@ -159,42 +167,47 @@ static void BuildGeometric(IsoStrutWork *work) {
   }
 }
 
-// Adds the 3 x 3 blocks between `height` nodes from `row` on and the node `column`. The sums stay in registers.
-static inline __attribute__((always_inline)) void AddBlocks(const IsoStrutWork *work, int row, int column, int height,
-                                                            Lanes *matrix) {
-  const ptrdiff_t stride = work->num_rows;
-  const Lanes *left = work->stress_rows + 3 * stride * row, *right = work->strain_rows + 3 * stride * column;
+// Adds the 3 x 3 blocks between the node in hand, `row`, and `width` nodes with one section function: that of `column`,
+// at successive stations. The sums stay in registers.
+static inline __attribute__((always_inline)) void AddBlocks(const IsoStrutWork *work, int row, int column, int width,
+                                                            int depth, Lanes *matrix) {
+  const ptrdiff_t stride = work->num_rows, n = work->tables->section->num_functions;
+  const Lanes *left = work->stress_rows, *right = work->strain_rows + 3 * stride * column;
   Lanes sums[6][3] = {{ZERO}};
-  for (ptrdiff_t r = 0; r < stride; r++) {
-    for (int x = 0; x < 3 * height; x++) {
-      const Lanes stress = InRegister(left[x * stride + r]);
-      for (int y = 0; y < 3; y++) sums[x][y] += stress * right[y * stride + r];
+  for (ptrdiff_t r = 0; r < depth; r++) {
+    const Lanes stress[3] = {InRegister(left[r]), InRegister(left[stride + r]), InRegister(left[2 * stride + r])};
+    for (int y = 0; y < 3 * width; y++) {
+      const Lanes strain = InRegister(right[(y / 3 * 3 * n + y % 3) * stride + r]);
+      for (int x = 0; x < 3; x++) sums[y][x] += strain * stress[x];
     }
   }
-  for (int y = 0; y < 3; y++) {
+  for (int y = 0; y < 3 * width; y++) {
+    const ptrdiff_t node = column + y / 3 * n;
     Lanes *target =
-        matrix + work->tables->column_start[work->first + 3 * column + y] + work->first + 3 * (ptrdiff_t)row;
-    for (int x = 0; x < 3 * height; x++) {
-      if (x % 3 == y) sums[x][y] += work->geometric[(row + x / 3) * work->num_nodes + column];
-      if (3 * row + x >= 3 * column + y) target[x] += sums[x][y];
+        matrix + work->tables->column_start[work->first + 3 * node + y % 3] + work->first + 3 * (ptrdiff_t)row;
+    sums[y][y % 3] += work->geometric[row * work->num_nodes + node];
+    for (int x = 0; x < 3; x++) {
+      if (node < row || x >= y % 3) target[x] += sums[y][x];
     }
   }
 }
 
+// Row by row, so that C B is kept for one node only and stays in the nearest cache.
 void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) {
-  const ptrdiff_t stride = work->num_rows;
-  const int height = LANES == 8 ? 2 : 1;  // AVX-512 has twice the registers
+  const int n = work->tables->section->num_functions;
+  const int width = LANES == 8 ? 2 : 1;  // AVX-512 has twice the registers
   BuildGeometric(work);
   PullBackModuli(work);
-  for (int node = 0; node < work->num_nodes; node++) {
-    Lanes *columns = work->strain_rows + 3 * stride * node, *weighted = work->stress_rows + 3 * stride * node;
-    BuildOperator(work, node, columns);
-    WeightOperator(work, columns, weighted);
-    if (work->tables->num_modes) CondenseEnhanced(work, columns, weighted);
-  }
-  for (int column = 0; column < work->num_nodes; column++) {
-    int row = column;
-    for (; row + height <= work->num_nodes; row += height) AddBlocks(work, row, column, height, matrix);
-    if (row < work->num_nodes) AddBlocks(work, row, column, 1, matrix);
+  for (int row = 0; row < work->num_nodes; row++) {
+    Lanes *columns = work->strain_rows + 3 * (ptrdiff_t)work->num_rows * row;
+    BuildOperator(work, row, columns);
+    WeightOperator(work, columns, work->stress_rows);
+    if (work->tables->num_modes) CondenseEnhanced(work, columns, work->stress_rows);
+    for (int a = 0; a < n; a++) {
+      const int depth = a ? work->num_rows : work->num_rows - 3 * work->num_points;
+      int column = a;
+      for (; column + (width - 1) * n <= row; column += width * n) AddBlocks(work, row, column, width, depth, matrix);
+      if (column <= row) AddBlocks(work, row, column, 1, depth, matrix);
+    }
   }
 }
