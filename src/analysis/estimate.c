@@ -7,13 +7,14 @@
 #include "base/random.h"
 #include "element/strut_tables.h"
 #include "mesh/joints.h"
+#include "solver/two_level.h"
 
 #define SAMPLES 2000
-#define STATE_VECTORS 16     // that the solver keeps
-#define BYTES_PER_RANK 45e6  // MPI, PETSc and the libraries below them
+#define STATE_VECTORS 19     // that the solver keeps
+#define BYTES_PER_RANK 60e6  // MPI, PETSc and the libraries below them
 
 typedef struct {
-  double joints, unknowns, matrix_blocks, doubles;
+  double joints, ports, unknowns, matrix_blocks, doubles;
 } Totals;
 
 // A joint, and half of each of its struts.
@@ -23,6 +24,7 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   const IsoImperfections *flaws = &input->lattice.imperfections;
   const bool is_unique = flaws->node_shift > 0 || flaws->radius_scatter > 0;
   totals->joints++;
+  totals->ports += joint->num_ports;
   totals->unknowns += size;
   totals->matrix_blocks += functions * functions;
   // Its Cholesky block, its rigid motions, skeleton vectors, and a shape of its own if it is imperfect.
@@ -57,9 +59,12 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   free(factors);
   IsoEstimate estimate = {.unknowns = scale * totals.unknowns, .matrix_blocks = scale * totals.matrix_blocks};
   // Nested dissection of a three-dimensional grid of n joints fills the coarse factor with about n^(4/3) blocks.
-  const double coarse_factor = 36 * 10 * pow(scale * totals.joints, 4.0 / 3);
+  // Multigrid needs a few copies of the coarse matrix instead.
+  const double joints = scale * totals.joints;
+  const double coarse_factor =
+      36 * scale * totals.ports * (6 * joints > ISO_COARSE_DIRECT_LIMIT ? 4 : 1.2 * cbrt(joints));
   estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
-                                     9.5 * estimate.matrix_blocks + coarse_factor) +
+                                     5 * estimate.matrix_blocks + coarse_factor) +
                    BYTES_PER_RANK * ranks;
   return estimate;
 }

@@ -59,6 +59,13 @@ static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *
   free(net);
 }
 
+static bool HasBodyForce(const IsoCase *input) {
+  for (int l = 0; l < input->num_loads; l++) {
+    if (input->loads[l].type == ISO_LOAD_BODY_FORCE) return true;
+  }
+  return false;
+}
+
 bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned, IsoError *error) {
   const IsoStrutKind *kinds = mesh->structure->kinds;
   const size_t count = (size_t)owned->num_functions;
@@ -79,7 +86,7 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   } else if (joint->type == ISO_JOINT_SOLID) {
     SetUpPorts(mesh, joint, joint->num_ports, owned);
     owned->body = IsoSolidJointCreate(mesh->joint_cache, joint, kinds, &mesh->input->materials[joint->material], error);
-    owned->volume = owned->body ? IsoSolidJointVolume(joint, kinds) : 0;
+    if (owned->body && HasBodyForce(mesh->input)) owned->volume = IsoSolidJointVolume(joint, kinds);
     return owned->body != NULL;
   } else {
     SetUpBrick(mesh, joint, owned);

@@ -44,7 +44,7 @@ typedef struct {
   double *mean;        // [num_functions]: weights that give the mean displacement
   double area;         // of its struts' sections together
   int kind, side;      // of port 0
-  double volume;       // of its body
+  double volume;       // of its body, where the case has a body force
   IsoJointBody *body;  // NULL for a face
 } IsoMeshJoint;
 

@@ -30,9 +30,26 @@ static void NoteStiffElements(IsoJob *job) {
   }
 }
 
+static PetscErrorCode NoteHeldJoints(IsoJob *job) {
+  const IsoMesh *mesh = job->simulation.mesh;
+  int64_t count = 0;
+  PetscFunctionBeginUser;
+  for (const IsoMeshJoint *joint = mesh->joints; mesh->macro < 0 && joint < mesh->joints + mesh->num_owned_joints;
+       joint++) {
+    count += joint->type == ISO_JOINT_SOLID && memchr(job->simulation.model->constraints.fixed + joint->local, true, 3);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, job->comm));
+  if (count) {
+    IsoNote(job->notes, "%lld solid joints are held whole, with the stubs of their struts, as if cast into a platen",
+            (long long)count);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
+  PetscCall(NoteHeldJoints(job));
   NoteStiffElements(job);
   PetscCall(IsoJobLog(job, "%lld struts, %lld joints, %lld unknowns (%lld after condensation), about %.3g GB",
                       (long long)mesh->total_struts, (long long)mesh->total_joints, (long long)mesh->total_unknowns,

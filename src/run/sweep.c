@@ -1,4 +1,7 @@
 // Many variants of a case in one run: each goes to a group of ranks and a folder of its own, and all into one table.
+#include <errno.h>
+#include <unistd.h>
+
 #include "base/memory.h"
 #include "run/job.h"
 
@@ -40,6 +43,20 @@ static void NameFigure(int figure, char name[16]) {
     const int entry = figure - CRITICAL - 1;
     (void)snprintf(name, 16, entry < 0 ? "critical_load" : "critical_P%c%c", '1' + entry / 3, '1' + entry % 3);
   }
+}
+
+// A restart writes the table anew, perhaps for another sweep, so the old one is kept under another name.
+static bool KeepOldTable(const IsoFolder *folder, IsoNotes *notes, IsoError *error) {
+  char *path = IsoFolderPath(folder, ISO_SWEEP_FILE), *kept = NULL;
+  for (int number = 1; !kept || !access(kept, F_OK); number++) {
+    free(kept);
+    kept = IsoFolderPath(folder, "sweep-before-restart-%d.csv", number);
+  }
+  const bool exists = !access(path, F_OK), ok = !exists || !rename(path, kept) || IsoFailToWrite(error, kept, errno);
+  if (ok && exists) IsoNote(notes, "the table so far was moved to %s", kept);
+  free(path);
+  free(kept);
+  return ok;
 }
 
 static PetscErrorCode CreateTable(Sweep *sweep) {
@@ -199,6 +216,8 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
   PetscCall(CheckVariants(&sweep, rank, ranks));
   if (sweep.ok)
     PetscCall(IsoFolderOpen(comm, options->folder, options->restart, &notes, &sweep.folder, &sweep.ok, &result->error));
+  if (sweep.ok && rank == 0) sweep.ok = KeepOldTable(sweep.folder, &notes, &result->error);
+  PetscCall(IsoAgree(comm, &sweep.ok, &result->error));
   for (int n = 0; n < notes.count && rank == 0; n++)
     PetscCall(PetscPrintf(PETSC_COMM_SELF, "note: %s\n", notes.lines[n]));
   if (sweep.ok) PetscCall(IsoFolderRecord(sweep.folder, input, &sweep.ok, &result->error));

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "base/vectorize.h"
 #include "solver/null_space.h"
 #include "solver/ties.h"
 
@@ -137,8 +138,8 @@ static int FindGroups(const IsoCoarseSpace *space, int count, const PetscInt nod
 }
 
 // The matrix times the motions of one group.
-static void MultiplyMotions(IsoCoarseSpace *space, int count, const PetscInt nodes[], const double *values,
-                            PetscInt group) {
+ISO_VECTORIZED static void MultiplyMotions(IsoCoarseSpace *space, int count, const PetscInt nodes[],
+                                           const double *values, PetscInt group) {
   const size_t size = 3 * (size_t)count;
   memset(space->product, 0, size * sizeof *space->product);
   double *restrict product = (double *)space->product;  // by motions, so that the sums vectorise
@@ -146,7 +147,9 @@ static void MultiplyMotions(IsoCoarseSpace *space, int count, const PetscInt nod
     if (space->groups[nodes[j / 3]] != group) continue;
     const double *motion = space->motions[3 * (size_t)nodes[j / 3] + j % 3], *restrict row = values + j * size;
     for (size_t k = 0; k < 6; k++) {
-      for (size_t i = 0; motion[k] != 0 && i < size; i++) product[k * size + i] += motion[k] * row[i];
+      const double factor = motion[k];
+      if (factor == 0) continue;
+      for (size_t i = 0; i < size; i++) product[k * size + i] += factor * row[i];
     }
   }
 }

@@ -137,7 +137,8 @@ PetscErrorCode IsoModelReact(IsoModel *model, Vec solution, double *reactions) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, Vec response, bool *solved) {
+PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, bool accurate, Vec response,
+                               bool *solved) {
   const double *values;
   double *load;
   PetscFunctionBeginUser;
@@ -149,7 +150,7 @@ PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rat
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCall(VecScale(response, -1));
   PetscCall(IsoStatePrescribe(model, rate, response));
-  PetscCall(IsoModelSolve(model, response, false, solved));
+  PetscCall(IsoModelSolve(model, response, accurate, solved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

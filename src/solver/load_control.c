@@ -126,6 +126,19 @@ static PetscErrorCode Leave(Search *search, double eigenvalue, IsoPathOutcome *o
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Right on a bifurcation, Newton's method may fail on the singular tangent. A little further it finds the unstable
+// branch.
+static PetscErrorCode LookBeyond(Search *search, Verdict *verdict) {
+  IsoPath *path = search->path;
+  const double load = search->barrier * (1 + 4 * RESOLUTION);
+  Verdict beyond = FAILED;
+  PetscFunctionBeginUser;
+  if (ceil(load) == ceil(search->barrier)) PetscCall(Attempt(path, load, &beyond));
+  if (beyond == UNSTABLE) *verdict = UNSTABLE;
+  PetscCall(IsoPathResume(path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // The barrier is as close as it needs to be: finds out what it is, and gets past it.
 static PetscErrorCode Resolve(Search *search, Verdict verdict, IsoPathOutcome *outcome) {
   IsoPath *path = search->path;
@@ -142,19 +155,24 @@ static PetscErrorCode Resolve(Search *search, Verdict verdict, IsoPathOutcome *o
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (path->checks_stability) {
+    const IsoLoading rate = IsoLoadingRate(path->model->mesh->input, path->load);
     PetscCall(IsoPathResume(path));
-    PetscCall(IsoFindMode(path->model, 0, path->rate, search->mode, &mode));
+    // The rate tells which side of the mode is preferred, so the solver's error must not.
+    PetscCall(IsoModelRespond(path->model, path->state, &rate, true, path->rate, &path->has_rate));
+    PetscCall(IsoStateSetLoad(path->model, path->rate, 1));
+    if (path->has_rate) PetscCall(IsoFindMode(path->model, 0, path->rate, search->mode, &mode));
   }
   if (mode.found && mode.cosine > ISO_SIGNIFICANT_COSINE) PetscCall(IsRunningAway(search, &running));
   if (verdict == UNSTABLE && running && !search->wants_fine) {
     search->wants_fine = true;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  if (mode.found && verdict != UNSTABLE && !running) PetscCall(LookBeyond(search, &verdict));
   if (!mode.found || (verdict == FAILED && !running)) {
     *outcome = ISO_PATH_NOT_CONVERGED;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const bool is_limit = running || verdict == JUMPED;
+  const bool is_limit = verdict != UNSTABLE;  // the path goes on through a bifurcation, and not through a limit point
   PetscCall(IsoPathReport(path, is_limit ? ISO_LIMIT_POINT : ISO_BIFURCATION, load, search->mode, mode.eigenvalue));
   if (path->stops_at_critical) *outcome = ISO_PATH_AT_CRITICAL;
   if (!path->stops_at_critical) PetscCall(Leave(search, mode.eigenvalue, outcome));

@@ -62,6 +62,7 @@ PetscErrorCode IsoModelMultiply(IsoModel *model, Vec vector, Vec product);
 // The entries of free unknowns mean nothing.
 PetscErrorCode IsoModelReact(IsoModel *model, Vec solution, double *reactions);
 // The state's derivative by the load parameter, or by whatever else changes the loading at `rate`.
-PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, Vec response, bool *solved);
+PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, bool accurate, Vec response,
+                               bool *solved);
 // The tangent's negative eigenvalues; see IsoSkeletonCountNegative.
 PetscErrorCode IsoModelCountNegative(IsoModel *model, PetscInt *negative);

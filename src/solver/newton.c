@@ -76,7 +76,7 @@ static PetscErrorCode Border(IsoNewton *self, Vec correction, bool *solved) {
   PetscFunctionBeginUser;
   PetscCall(IsoStateGetLoad(self->model, self->current, &load));
   const IsoLoading rate = IsoLoadingRate(self->model->mesh->input, load);
-  PetscCall(IsoModelRespond(self->model, self->current, &rate, self->scratch, solved));
+  PetscCall(IsoModelRespond(self->model, self->current, &rate, false, self->scratch, solved));
   PetscCall(IsoStateSetLoad(self->model, self->scratch, 1));
   PetscCall(IsoStateDot(self->model, self->terms.normal, correction, &along));
   PetscCall(IsoStateDot(self->model, self->terms.normal, self->scratch, &response_along));

@@ -49,7 +49,7 @@ PetscErrorCode IsoPathCommit(IsoPath *path) {
 PetscErrorCode IsoPathRespond(IsoPath *path, Vec state, double load, Vec response, bool *solved) {
   const IsoLoading rate = IsoLoadingRate(path->model->mesh->input, load);
   PetscFunctionBeginUser;
-  PetscCall(IsoModelRespond(path->model, state, &rate, response, solved));
+  PetscCall(IsoModelRespond(path->model, state, &rate, false, response, solved));
   PetscCall(IsoStateSetLoad(path->model, response, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,8 +70,8 @@ PetscErrorCode IsoPathPreload(IsoPath *path, IsoPathOutcome *outcome) {
     bool converged;
     PetscInt negative = 0;
     model->preload = fmin(1, reached + step);
-    PetscCall(IsoModelRespond(model, path->state, &(IsoLoading){.constant = model->preload - reached}, path->trial,
-                              &converged));
+    PetscCall(IsoModelRespond(model, path->state, &(IsoLoading){.constant = model->preload - reached}, false,
+                              path->trial, &converged));
     PetscCall(VecAXPY(path->trial, 1, path->state));
     if (converged) PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){0}, &converged));
     if (converged && path->checks_stability) PetscCall(IsoModelCountNegative(model, &negative));

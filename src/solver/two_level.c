@@ -9,8 +9,6 @@
 // A strut couples two joints, so block Jacobi has eigenvalues up to 2, and any damping below 1 keeps the cycle
 // definite.
 #define DAMPING 0.8
-// A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
-#define MOST_UNKNOWNS_FOR_DIRECT 250000
 
 struct IsoTwoLevel {
   const IsoMesh *mesh;
@@ -110,7 +108,7 @@ static PetscErrorCode ConfigureMultilevel(KSP ksp) {
 }
 
 static PetscErrorCode CreateCoarseSolver(IsoTwoLevel *self) {
-  PetscInt size, limit = MOST_UNKNOWNS_FOR_DIRECT;
+  PetscInt size, limit = ISO_COARSE_DIRECT_LIMIT;
   PetscBool is_multilevel;
   PC pc;
   PetscFunctionBeginUser;

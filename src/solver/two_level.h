@@ -7,6 +7,9 @@
 
 #include "mesh/mesh.h"
 
+// A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
+#define ISO_COARSE_DIRECT_LIMIT 250000
+
 typedef struct IsoTwoLevel IsoTwoLevel;
 
 // All but `Add` are collective. `matrix` is the skeleton's, in 3 x 3 blocks; `pc` is a shell, and is given its methods.

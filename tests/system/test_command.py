@@ -98,3 +98,11 @@ def test_help_and_version_need_no_case():
     assert "-output_dir" in subprocess.check_output([PROGRAM, "-help"], text=True)
     assert re.match(r"isobeam \d+\.\d+", subprocess.check_output([PROGRAM, "-version"], text=True))
     assert subprocess.run([PROGRAM], capture_output=True).returncode == 2
+
+
+def test_restarting_a_sweep_keeps_the_old_table(run):
+    first = run(BEND, "-set", "sweep.beams.0.elements=[2,3]")
+    table = (first.folder / "sweep.csv").read_text(encoding="utf-8")
+    run(BEND, "-set", "sweep.beams.0.elements=[2]", "-restart", folder=first.folder)
+    assert (first.folder / "sweep-before-restart-1.csv").read_text(encoding="utf-8") == table
+    assert (first.folder / "sweep.csv").read_text(encoding="utf-8").splitlines() == table.splitlines()[:2]
