@@ -308,7 +308,8 @@ def many_ranks(bench: Bench, imperfect: bool) -> Iterator[Row]:
 Section = Callable[[Bench, bool], Iterator[Row]]
 SECTIONS: dict[str, list[Section]] = {
     "calculix": [calculix], "element": [element], "speedup": [speedup], "growth": [growth],
-    "krylov": [krylov(cell) for cell in ("sc", "bcc", "octet", "kelvin")], "memory": [memory], "largest": [largest],
+    **{f"krylov-{cell}": [krylov(cell)] for cell in ("sc", "bcc", "octet", "kelvin")},
+    "memory": [memory], "largest": [largest],
     "supercell": [supercell], "stability": [stability], "output": [output], "ranks": [many_ranks],
 }
 

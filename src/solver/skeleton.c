@@ -146,6 +146,18 @@ PetscErrorCode IsoSkeletonBegin(IsoSkeleton *skeleton, const double *state) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A piece that lies wholly on this rank goes straight into the diagonal part, which takes it several times faster.
+static PetscErrorCode AddToMatrix(IsoSkeleton *skeleton, int count, const PetscInt nodes[], const double *values) {
+  Mat target = skeleton->matrix;
+  bool is_local = skeleton->two_level != NULL;
+  PetscFunctionBeginUser;
+  for (int n = 0; n < count; n++) is_local &= skeleton->rows[n] >= 0 && 3 * nodes[n] < skeleton->mesh->skeleton_size;
+  if (is_local) PetscCall(MatGetDiagonalBlock(skeleton->matrix, &target));
+  const PetscInt *rows = is_local ? nodes : skeleton->rows;
+  PetscCall(MatSetValuesBlocked(target, count, rows, count, rows, values, ADD_VALUES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt nodes[], double *values) {
   const IsoMesh *mesh = skeleton->mesh;
   const size_t size = 3 * (size_t)count;
@@ -158,7 +170,7 @@ PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt n
     const bool is_macro = mesh->macro >= 0 && (size_t)(nodes[n] - mesh->joints[mesh->macro].local / 3) < 3;
     skeleton->rows[n] = is_macro && !skeleton->has_macro_rows ? -1 : skeleton->nodes[nodes[n]];
   }
-  PetscCall(MatSetValuesBlocked(skeleton->matrix, count, skeleton->rows, count, skeleton->rows, values, ADD_VALUES));
+  PetscCall(AddToMatrix(skeleton, count, nodes, values));
   while (count > 0 && skeleton->rows[count - 1] < 0) count--;
   for (size_t i = 1; 3 * (size_t)count < size && i < 3 * (size_t)count; i++) {
     memmove(values + i * 3 * count, values + i * size, 3 * sizeof(double) * count);
