@@ -61,8 +61,9 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   // Nested dissection of a three-dimensional grid of n joints fills the coarse factor with about n^(4/3) blocks.
   // Multigrid needs a few copies of the coarse matrix instead.
   const double joints = scale * totals.joints;
-  const double coarse_factor =
-      36 * scale * totals.ports * (6 * joints > ISO_COARSE_DIRECT_LIMIT ? 4 : 1.2 * cbrt(joints));
+  const bool is_braced = totals.ports > 7 * totals.joints;  // so that multigrid is likely to pass its trial
+  const bool is_multilevel = 6 * joints > (is_braced ? ISO_COARSE_DIRECT_LIMIT : ISO_COARSE_FALLBACK_LIMIT);
+  const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 1.2 * cbrt(joints));
   estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
                                      5 * estimate.matrix_blocks + coarse_factor) +
                    BYTES_PER_RANK * ranks;

@@ -8,37 +8,37 @@ static struct {
   int guests;
   bool owns_petsc, owns_slepc;
   MPI_Comm hosts_world;
-} session;
+} runtime;
 
 // PETSc's world is this rank alone, so that ranks may start it at different times, or never.
 static PetscErrorCode StartPetsc(void) {
   static char name[] = "isobeam", keep_signals[] = "-no_signal_handler", skip_files[] = "-skip_petscrc";
   static char *words[] = {name, keep_signals, skip_files, NULL}, **arguments = words;
   static int count = 3;
-  session.hosts_world = PETSC_COMM_WORLD;
+  runtime.hosts_world = PETSC_COMM_WORLD;
   PETSC_COMM_WORLD = MPI_COMM_SELF;
   return PetscInitialize(&count, &arguments, NULL, NULL);
 }
 
 PetscErrorCode IsoGuestEnter(void) {
-  if (session.guests++ > 0) return PETSC_SUCCESS;
-  session.owns_petsc = !PetscInitializeCalled;
-  if (session.owns_petsc) PetscCall(StartPetsc());
+  if (runtime.guests++ > 0) return PETSC_SUCCESS;
+  runtime.owns_petsc = !PetscInitializeCalled;
+  if (runtime.owns_petsc) PetscCall(StartPetsc());
 #ifdef ISO_HAVE_SLEPC
-  session.owns_slepc = !SlepcInitializeCalled;
-  if (session.owns_slepc) PetscCall(SlepcInitializeNoArguments());
+  runtime.owns_slepc = !SlepcInitializeCalled;
+  if (runtime.owns_slepc) PetscCall(SlepcInitializeNoArguments());
 #endif
   return PETSC_SUCCESS;
 }
 
 PetscErrorCode IsoGuestLeave(void) {
-  if (--session.guests > 0) return PETSC_SUCCESS;
+  if (--runtime.guests > 0) return PETSC_SUCCESS;
 #ifdef ISO_HAVE_SLEPC
-  if (session.owns_slepc) PetscCall(SlepcFinalize());
+  if (runtime.owns_slepc) PetscCall(SlepcFinalize());
 #endif
-  if (!session.owns_petsc) return PETSC_SUCCESS;
+  if (!runtime.owns_petsc) return PETSC_SUCCESS;
   const PetscErrorCode code = PetscFinalize();
-  PETSC_COMM_WORLD = session.hosts_world;
+  PETSC_COMM_WORLD = runtime.hosts_world;
   return code;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/two_level.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "solver/coarse_space.h"
 #include "solver/direct.h"
 #include "solver/events.h"
@@ -18,7 +19,7 @@ struct IsoTwoLevel {
   KSP coarse;
   Vec residual, coarse_load, coarse_solution;
   bool is_fresh, is_worn;  // the coarse factor is that of the present matrix; or has ceased to work well
-  bool is_multilevel;
+  bool is_multilevel, is_on_trial;
   bool blocks_definite, coarse_definite;
   double fresh_rate;  // iterations per digit when the factor was fresh
 };
@@ -107,23 +108,57 @@ static PetscErrorCode ConfigureMultilevel(KSP ksp) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateCoarseSolver(IsoTwoLevel *self) {
-  PetscInt size, limit = ISO_COARSE_DIRECT_LIMIT;
+static PetscErrorCode CreateCoarseSolver(IsoTwoLevel *self, bool multilevel) {
   PetscBool is_multilevel;
   PC pc;
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &limit, NULL));
-  PetscCall(MatGetSize(self->space.matrix, &size, NULL));
+  PetscCall(KSPDestroy(&self->coarse));
   PetscCall(KSPCreate(self->mesh->comm, &self->coarse));
   PetscCall(KSPSetOptionsPrefix(self->coarse, "coarse_"));
   PetscCall(KSPSetOperators(self->coarse, self->space.matrix, self->space.matrix));
-  PetscCall(size > limit ? ConfigureMultilevel(self->coarse) : IsoDirectConfigure(self->coarse, true));
+  PetscCall(multilevel ? ConfigureMultilevel(self->coarse) : IsoDirectConfigure(self->coarse, true));
   PetscCall(KSPSetFromOptions(self->coarse));
   PetscCall(IsoDirectPrepare(self->coarse));
   PetscCall(IsoPreferEnergyNorm(self->coarse));
   PetscCall(KSPGetPC(self->coarse, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &is_multilevel));
   self->is_multilevel = is_multilevel;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ChooseCoarseSolver(IsoTwoLevel *self) {
+  PetscInt size, direct_limit = ISO_COARSE_DIRECT_LIMIT, fallback_limit = ISO_COARSE_FALLBACK_LIMIT;
+  PetscBool is_chosen;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &direct_limit, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_fallback_limit", &fallback_limit, NULL));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-coarse_pc_type", &is_chosen));
+  PetscCall(MatGetSize(self->space.matrix, &size, NULL));
+  PetscCall(CreateCoarseSolver(self, size > direct_limit));
+  self->is_on_trial = self->is_multilevel && !is_chosen && size <= fallback_limit;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Replaces multigrid by a factorisation if a random load takes it more iterations than that would cost.
+static PetscErrorCode TryMultilevel(IsoTwoLevel *self) {
+  const PetscInt break_even = 20;
+  KSPConvergedReason reason;
+  PetscInt most;
+  double tolerance, *load;
+  PetscFunctionBeginUser;
+  self->is_on_trial = false;
+  PetscCall(VecZeroEntries(self->coarse_load));
+  PetscCall(VecGetArray(self->coarse_load, &load));
+  for (PetscInt i = 0; i < 6 * self->mesh->num_owned_joints; i++) {
+    load[i] = IsoUniform(0, (uint64_t)self->mesh->joints[i / 6].id, (uint64_t)i % 6) - 0.5;
+  }
+  PetscCall(VecRestoreArray(self->coarse_load, &load));
+  PetscCall(KSPGetTolerances(self->coarse, &tolerance, NULL, NULL, &most));
+  PetscCall(KSPSetTolerances(self->coarse, tolerance, 0, 1e12, break_even));
+  PetscCall(KSPSolve(self->coarse, self->coarse_load, self->coarse_solution));
+  PetscCall(KSPSetTolerances(self->coarse, tolerance, 0, 1e12, most));
+  PetscCall(KSPGetConvergedReason(self->coarse, &reason));
+  if (reason < 0) PetscCall(CreateCoarseSolver(self, false));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,7 +170,7 @@ PetscErrorCode IsoTwoLevelCreate(const IsoMesh *mesh, Mat matrix, PC pc, IsoTwoL
   PetscCall(IsoCoarseSpaceCreate(mesh, &self->space));
   PetscCall(MatCreateVecs(matrix, &self->residual, NULL));
   PetscCall(MatCreateVecs(self->space.matrix, &self->coarse_solution, &self->coarse_load));
-  PetscCall(CreateCoarseSolver(self));
+  PetscCall(ChooseCoarseSolver(self));
   PetscCall(PCShellSetName(pc, "twolevel: block Jacobi over joints, and their rigid motions as the coarse space"));
   PetscCall(PCShellSetContext(pc, self));
   PetscCall(PCShellSetApply(pc, Apply));
@@ -190,6 +225,7 @@ PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *self, bool *refreshed) {
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_FACTOR));
   if (self->is_multilevel) PetscCall(IsoCoarseSpaceSetNearNullSpace(&self->space));
   PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_FALSE));
+  if (self->is_on_trial) PetscCall(TryMultilevel(self));
   PetscCall(IsoRenewPreconditioner(self->coarse));
   PetscCall(IsoDirectCountNegative(self->coarse, &negative));
   PetscCall(KSPSetReusePreconditioner(self->coarse, PETSC_TRUE));

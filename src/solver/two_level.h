@@ -1,6 +1,6 @@
 // The skeleton's preconditioner: damped block Jacobi over the joints, around a coarse correction in the six rigid
-// motions of every joint. The coarse solver has the option prefix `coarse_`. It is direct up to
-// -coarse_direct_limit unknowns, and beyond that CG with smoothed aggregation.
+// motions of every joint. The coarse solver has the option prefix `coarse_`. It is direct, or
+// CG with smoothed aggregation.
 #pragma once
 
 #include <petscksp.h>
@@ -8,7 +8,10 @@
 #include "mesh/mesh.h"
 
 // A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
-#define ISO_COARSE_DIRECT_LIMIT 250000
+// Coarse problems up to the first size are factored, and those beyond the second get multigrid. In between multigrid is
+// tried, and kept if it is quick: it is on stiff lattices, and is not on slender ones that bend.
+#define ISO_COARSE_DIRECT_LIMIT 100000
+#define ISO_COARSE_FALLBACK_LIMIT 1000000
 
 typedef struct IsoTwoLevel IsoTwoLevel;
 

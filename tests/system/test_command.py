@@ -1,4 +1,5 @@
 """The command line, and that every example in inputs/ and in the manual is accepted."""
+import math
 import re
 import subprocess
 
@@ -82,7 +83,8 @@ def test_the_multilevel_coarse_solver_gives_the_same_answer(run):
                 "-set", "lattice.joints=point,lattice.elements=1,lattice.imperfections={node_shift: 0.01}"]
     direct = run("inputs/octet-cell.yaml", *settings, "-pc_type", "cholesky")
     multilevel = run("inputs/octet-cell.yaml", *settings, "-pc_type", "twolevel", "-coarse_direct_limit", 0,
-                     "-coarse_pc_gamg_coarse_eq_limit", 100, ranks=2)
+                     "-coarse_pc_gamg_coarse_eq_limit", 100, "-snes_view", ranks=2)
+    assert "type: gamg" in multilevel.stdout
     assert multilevel.last["P33"] == pytest.approx(direct.last["P33"], rel=1e-7)
 
 
@@ -106,3 +108,15 @@ def test_restarting_a_sweep_keeps_the_old_table(run):
     run(BEND, "-set", "sweep.beams.0.elements=[2]", "-restart", folder=first.folder)
     assert (first.folder / "sweep-before-restart-1.csv").read_text(encoding="utf-8") == table
     assert (first.folder / "sweep.csv").read_text(encoding="utf-8").splitlines() == table.splitlines()[:2]
+
+
+def test_multigrid_gives_way_to_a_factorisation_where_it_is_slow(run):
+    case = {"material": {"model": "svk", "young": 1, "poisson": 0.3},
+            "lattice": {"cell": "sc", "size": 1, "repeat": 6, "joints": "point", "elements": 1,
+                        "section": {"shape": "circle", "radius": 0.002}},
+            "homogenization": {"F": [[1.0001, 0, 0], [0, 1, 0], [0, 0, 1]]}, "steps": {"count": 1},
+            "stability": {"check": False}, "output": {"fields": "none"}}
+    result = run(case, "-pc_type", "twolevel", "-coarse_direct_limit", 0, "-coarse_pc_gamg_coarse_eq_limit", 50,
+                 "-snes_view")
+    assert "type: cholesky" in result.stdout and "type: gamg" not in result.stdout
+    assert result.last["P11"] == pytest.approx(1e-4 * math.pi * 0.002**2, rel=0.05)
