@@ -2,7 +2,19 @@
 #include "output/checkpoint.h"
 #include "run/job.h"
 
-enum { STEP, ROW_LOAD, LOAD, PATH_STEP, NEGATIVE, LARGEST_ENERGY, UNREPORTED, ENDED, LOAD_RATE, NUM_SCALARS };
+enum {
+  STEP,
+  ROW_LOAD,
+  LOAD,
+  PATH_STEP,
+  NEGATIVE,
+  LARGEST_ENERGY,
+  UNREPORTED,
+  ENDED,
+  LOAD_RATE,
+  SWITCH_LOAD,
+  NUM_SCALARS
+};
 enum { CRITICAL_SIZE = sizeof(IsoCritical) / sizeof(double) };
 
 // Arc-length continuation has to remember which way it was going.
@@ -25,6 +37,7 @@ PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
                                  [ROW_LOAD] = job->row_load,
                                  [LOAD] = path->load,
                                  [PATH_STEP] = path->step,
+                                 [SWITCH_LOAD] = path->switch_load,
                                  [NEGATIVE] = (double)path->negative,
                                  [LARGEST_ENERGY] = path->newton->largest_energy,
                                  [UNREPORTED] = (double)(path->newton->iterations - job->iterations_reported),
@@ -53,6 +66,7 @@ PetscErrorCode IsoJobReadCheckpoint(IsoJob *job) {
   job->iterations_reported = -(int64_t)scalars[UNREPORTED];
   job->has_ended_at_critical = scalars[ENDED] != 0;
   path->step = scalars[PATH_STEP];
+  path->switch_load = scalars[SWITCH_LOAD];
   path->negative = (PetscInt)scalars[NEGATIVE];
   path->newton->largest_energy = scalars[LARGEST_ENERGY];
   path->has_rate = job->input->steps.arc_length && path->step > 0;

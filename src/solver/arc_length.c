@@ -84,6 +84,8 @@ static PetscErrorCode SwitchBranch(Trial *trial, IsoPathOutcome *outcome) {
 
 static PetscErrorCode PassCritical(Trial *trial, bool is_limit, IsoPathOutcome *outcome) {
   IsoPath *path = trial->path;
+  // Just after a multiple mode, its twin is still all but neutral, and leads to no branch of its own.
+  const bool is_twin = fabs(path->load - path->switch_load) < 1e-2 * fabs(path->load);
   IsoModeInfo info;
   PetscFunctionBeginUser;
   PetscCall(IsoPathResume(path));
@@ -92,7 +94,8 @@ static PetscErrorCode PassCritical(Trial *trial, bool is_limit, IsoPathOutcome *
                           trial->mode, info.eigenvalue));
   if (path->stops_at_critical) {
     *outcome = ISO_PATH_AT_CRITICAL;
-  } else if (!is_limit && !path->negative && info.found) {
+  } else if (!is_limit && !path->negative && info.found && !is_twin) {
+    path->switch_load = path->load;
     PetscCall(SwitchBranch(trial, outcome));
   } else {
     PetscCall(Accept(trial));

@@ -206,7 +206,6 @@ static PetscErrorCode SetUpLinearSolver(IsoNewton *self) {
 PetscErrorCode IsoNewtonCreate(IsoModel *model, IsoNewton **newton) {
   IsoNewton *self = *newton = IsoAllocate(1, sizeof *self);
   Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->scratch};
-  SNESLineSearch search;
   PetscFunctionBeginUser;
   self->model = model;
   for (int v = 0; v < 4; v++) PetscCall(IsoMeshCreateState(model->mesh, vectors[v]));
@@ -218,9 +217,14 @@ PetscErrorCode IsoNewtonCreate(IsoModel *model, IsoNewton **newton) {
   PetscCall(SetUpLinearSolver(self));
   PetscCall(SNESSetTolerances(self->snes, 0, 1e-6, 0, 25, PETSC_MAX_INT));
   PetscCall(SNESSetConvergenceTest(self->snes, TestConvergence, self, NULL));
-  PetscCall(SNESGetLineSearch(self->snes, &search));
-  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHSHELL));
-  PetscCall(SNESLineSearchShellSetApply(search, SearchLine, self));
+  for (int s = 1; s >= 0; s--) {
+    PetscCall(SNESLineSearchCreate(model->mesh->comm, &self->searches[s]));
+    PetscCall(SNESLineSearchSetSNES(self->searches[s], self->snes));
+    PetscCall(SNESLineSearchSetFunction(self->searches[s], SNESComputeFunction));
+    PetscCall(SNESLineSearchSetType(self->searches[s], SNESLINESEARCHSHELL));
+    PetscCall(SNESLineSearchShellSetApply(self->searches[s], SearchLine, self));
+  }
+  PetscCall(SNESSetLineSearch(self->snes, self->searches[0]));
   PetscCall(SNESSetFromOptions(self->snes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -231,6 +235,7 @@ PetscErrorCode IsoNewtonDestroy(IsoNewton **newton) {
   if (!self) PetscFunctionReturn(PETSC_SUCCESS);
   Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->scratch};
   for (int v = 0; v < 4; v++) PetscCall(VecDestroy(vectors[v]));
+  for (int s = 0; s < 2; s++) PetscCall(SNESLineSearchDestroy(&self->searches[s]));
   PetscCall(MatDestroy(&self->jacobian));
   PetscCall(SNESDestroy(&self->snes));
   free(self);
@@ -253,6 +258,7 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonT
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(VecCopy(origin, self->current));
+  PetscCall(SNESSetLineSearch(self->snes, self->searches[terms.needs_default_search]));
   PetscCall(SNESSolve(self->snes, NULL, state));
   PetscCall(SNESGetConvergedReason(self->snes, &reason));
   PetscCall(SNESGetIterationNumber(self->snes, &iterations));

@@ -17,11 +17,14 @@ typedef struct {
   // Relaxation: the force shift * masses * (u - anchor) holds the state back.
   Vec anchor;
   double shift;
+  // A push along a mode raises the residual norm as MIP does, and a search on that norm would undo it.
+  bool needs_default_search;
 } IsoNewtonTerms;
 
 typedef struct {
   IsoModel *model;
   SNES snes;
+  SNESLineSearch searches[2];  // the one that the options chose, and the default
   Mat jacobian;
   Vec residual;
   Vec current, previous;  // the last two accepted iterates, for MIP

@@ -34,8 +34,9 @@ typedef struct {
   double load;
   Vec rate;  // d state / d load; or, by arc length, the unit tangent of the path
   bool has_rate;
-  double step;        // the next one to try, in load or in arc length; 0 to choose
-  PetscInt negative;  // eigenvalues of the tangent at `state`
+  double step;         // the next one to try, in load or in arc length; 0 to choose
+  double switch_load;  // where arc length last turned onto another branch
+  PetscInt negative;   // eigenvalues of the tangent at `state`
   Vec trial, scratch;
   // The start of the last load step. While the path is this smooth, steps are predicted by a cubic through both states.
   Vec last_state, last_rate;

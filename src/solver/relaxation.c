@@ -17,7 +17,8 @@ typedef struct {
 // Solves from the anchor into the path's trial state.
 static PetscErrorCode Solve(Relaxation *self, double shift, bool *converged, bool *stable) {
   IsoPath *path = self->path;
-  const IsoNewtonTerms terms = {.anchor = shift > 0 ? self->anchor : NULL, .shift = shift};
+  const IsoNewtonTerms terms = {
+      .anchor = shift > 0 ? self->anchor : NULL, .shift = shift, .needs_default_search = true};
   PetscInt negative = 1;
   PetscFunctionBeginUser;
   PetscCall(VecCopy(self->anchor, path->trial));

@@ -165,3 +165,11 @@ def test_a_collapse_keeps_its_steps_and_ends_with_status_1(run):
 def test_a_nearly_perfect_frame_buckles_towards_its_perturbation(run, count):
     result = run("inputs/right-angle-frame.yaml", "-set", f"steps.count={count},output.fields=none")
     assert result.last["tip.uz"] > 0.1 * 240
+
+
+@pytest.mark.parametrize("search", ["bt", "l2", "cp"])
+def test_other_line_searches_reach_the_same_branch(run, search):
+    case = cubic([1, 2, 1], 0.999)
+    case["lattice"]["section"] = {"shape": "ellipse", "width": 1, "height": 1.2}  # so that one direction is weakest
+    result = run(case, "-snes_linesearch_type", search)
+    assert result.last["P22"] == pytest.approx(run(case).last["P22"], rel=1e-6)
