@@ -136,12 +136,27 @@ def test_repeated_kills_lose_nothing(run, tmp_path, unbroken):
     assert_same_results(run(BLOCK, "-restart", ranks=2, folder=folder), unbroken)
 
 
+def fill_the_disk(pids, folder):
+    """To the program, a full disk looks like a limit on file size. Space that it has claimed for a file stays its own
+    on a real disk, so the limit is set between files."""
+    is_set = False
+    while not is_set:
+        for pid in pids:
+            os.kill(pid, signal.SIGSTOP)
+        time.sleep(0.02)
+        is_set = not any(".isobeam-part" in path.name for path in folder.iterdir())
+        for pid in pids:
+            if is_set:
+                resource.prlimit(pid, resource.RLIMIT_FSIZE, (10000, 10000))
+            os.kill(pid, signal.SIGCONT)
+        time.sleep(0.002)
+
+
 @pytest.mark.parametrize("ranks, fields", [(1, "all"), (2, "all"), (2, "none")])
 def test_a_failed_write_is_one_error_and_the_run_can_go_on(run, tmp_path, unbroken, ranks, fields):
     folder, case = tmp_path / "out", BLOCK | {"output": {"fields": fields}}
     with running(run, case, folder, 2, ranks=ranks) as (process, pids):
-        for pid in pids:  # to the program, a full disk looks like this limit
-            resource.prlimit(pid, resource.RLIMIT_FSIZE, (10000, 10000))
+        fill_the_disk(pids, folder)
         errors = process.communicate(timeout=TIMEOUT)[1]
     assert process.returncode == 1, errors
     assert errors.count("cannot write") == 1 and "PETSC ERROR" not in errors and "HDF5" not in errors
