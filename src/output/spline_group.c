@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { KIND_COLUMNS = 9 };
+enum { KIND_COLUMNS = 9, LINE_COLUMNS = 4 };
 
 typedef struct {
   int64_t count;
@@ -53,8 +53,34 @@ static void DeclareKinds(IsoHdf *file, const IsoStructure *structure) {
   DeclareList(file, "Spline/bores", &bores);
 }
 
+// The bases across a NURBS solid. A row stays zero where the section has the standard functions.
+static void DeclareSectionLines(IsoHdf *file, const IsoStructure *structure) {
+  int64_t(*table)[LINE_COLUMNS] = IsoAllocate(2 * (size_t)structure->num_kinds, sizeof *table);
+  List knots = {0}, weights = {0};
+  for (int k = 0; k < 2 * structure->num_kinds; k++) {
+    const IsoSectionSpace *section = structure->kinds[k / 2].section;
+    const IsoAxis *line = &section->lines[k % 2];
+    if (line->num_stations == 0) continue;
+    const int64_t row[LINE_COLUMNS] = {
+        line->num_stations,
+        Extend(&knots, line->num_stations + line->degree + 1, line->knots),
+        Extend(&weights, line->num_stations, line->weights),
+        section->closed[k % 2],
+    };
+    memcpy(table[k], row, sizeof row);
+  }
+  if (knots.count > 0) {
+    IsoHdfDeclareConstant(file, "Spline/section_lines", H5T_NATIVE_INT64, LINE_COLUMNS, 2 * structure->num_kinds,
+                          table);
+    DeclareList(file, "Spline/section_knots", &knots);
+    DeclareList(file, "Spline/section_weights", &weights);
+  }
+  free(table);
+}
+
 IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh) {
   DeclareKinds(file, mesh->structure);
+  DeclareSectionLines(file, mesh->structure);
   int64_t rows = 0;
   for (PetscInt s = 0; s < mesh->num_struts; s++) rows += IsoNetSize(&mesh->structure->kinds[mesh->struts[s].kind]) / 3;
   IsoSplineGroup group = {0};

@@ -2,8 +2,11 @@
 import math
 import random
 
+import h5py
+import numpy as np
 import pytest
 from pytest import approx
+from scipy.interpolate import BSpline
 
 YOUNG = 1000.0
 LINEAR, QUADRATIC = [0, 0, 1, 1], [0, 0, 0, 1, 1, 1]
@@ -129,6 +132,36 @@ def test_skewed_sections_are_reported_and_cured_by_their_degree(run):
     assert "skewed by 45 degrees" in run(case, "-check").stdout
     cured = run(case, "-set", "element.section_degree=2,beams.0.elements=16")
     assert cured.last["tip.uy"] == approx(1e-8 * 100**3 / (3 * YOUNG / 12), rel=0.02)
+
+
+def rational_basis(knots, weights, degree, parameter):
+    values = BSpline(knots, np.diag(weights), degree)(parameter)
+    return values / values.sum()
+
+
+def section_line(group, row, degree, x):
+    count, knot, weight, closed = group["section_lines"][row]
+    knots = group["section_knots"][knot:knot + count + degree + 1]
+    basis = rational_basis(knots, group["section_weights"][weight:weight + count], degree, (x + 1) / 2)
+    linear = sum((2 * knots[i + 1:i + 1 + degree].mean() - 1) * basis[i] for i in range(count))
+    return [1, *([] if closed else [linear]), *basis[1:-1]]
+
+
+@pytest.mark.parametrize("quadrants", [range(1), range(4)], ids=["open", "closed"])
+def test_the_stored_spline_gives_a_stretched_tube_anywhere(run, quadrants):
+    """Follows doc/results.md."""
+    case = clamped({"solid": ring([1, 2], [0, 50], quadrants)}, []) | {"output": {"fields": "last"}}
+    case["supports"].append({"at": "part.end", "displacement": [0, 0, 0.5]})
+    with h5py.File(max(run(case).folder.glob("fields*.hdf"))) as file:
+        group = {name: array[()] for name, array in file["Spline"].items()}
+    degree, stations, _, _, _, across, _, functions, _ = group["kinds"][0]
+    f, g = section_line(group, 0, across, 0.3), section_line(group, 1, across, -0.6)
+    pairs = [pair for n in range(9) for pair in [*((n, j) for j in range(n)), *((i, n) for i in range(n + 1))]]
+    phi = group["mixing"].reshape(functions, -1) @ [f[i] * g[j] for i, j in pairs if i < len(f) and j < len(g)]
+    values = np.outer(rational_basis(group["knots"], group["weights"], degree, 0.7), phi).ravel()
+    x, y, z = values @ group["reference"]
+    assert (math.hypot(x, y), z) == approx((1.65, 35))
+    assert values @ group["displacement"] == approx([0, 0, 0.35], abs=1e-8)
 
 
 WARPED = {**ELBOW[0], "weights": [*ELBOW[0]["weights"][:-1], 1.5]}
