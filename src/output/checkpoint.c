@@ -45,15 +45,20 @@ static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoHdfArray *index) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteState(const IsoMesh *mesh, const IsoNamedState *state, IsoHdf *file, IsoHdfArray *array) {
+static PetscErrorCode WriteChecksum(const IsoMesh *mesh, const IsoNamedState *state, IsoHdf *file) {
   PetscFunctionBeginUser;
   uint64_t checksum;
   PetscCall(IsoStateChecksum(mesh, state->vector, &checksum));
   IsoHdfSetAttribute(file, Member("states", state->name).text, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteState(const IsoMesh *mesh, Vec state, IsoHdfArray *array) {
+  PetscFunctionBeginUser;
   const double *values;
-  PetscCall(VecGetArrayRead(state->vector, &values));
+  PetscCall(VecGetArrayRead(state, &values));
   IsoHdfAppend(array, mesh->state_size, values);
-  PetscCall(VecRestoreArrayRead(state->vector, &values));
+  PetscCall(VecRestoreArrayRead(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,8 +83,9 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
   IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &mesh->input->fingerprint);
+  for (int i = 0; i < num_states; i++) PetscCall(WriteChecksum(mesh, &checkpoint->states[i], file));
   PetscCall(WriteIndex(mesh, index));
-  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, &checkpoint->states[i], file, states[i]));
+  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, checkpoint->states[i].vector, states[i]));
   PetscCall(IsoHdfFinish(&file, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -121,10 +127,15 @@ static int64_t CountRows(hid_t file, const char *name, int width) {
 }
 
 static bool ReadRows(hid_t file, const char *name, hid_t type, int64_t first, int64_t rows, void *values) {
-  const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
-  hid_t memory_space;
-  const hid_t space = IsoHdfSelectRows(dataset, first, rows, &memory_space);
-  const bool ok = rows == 0 || H5Dread(dataset, type, memory_space, space, H5P_DEFAULT, values) >= 0;
+  if (rows == 0) return true;
+  const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT), space = H5Dget_space(dataset);
+  const hsize_t start[H5S_MAX_RANK] = {(hsize_t)first};
+  hsize_t shape[H5S_MAX_RANK] = {0};
+  const int dimensions = H5Sget_simple_extent_dims(space, shape, NULL);
+  shape[0] = (hsize_t)rows;
+  const hid_t memory_space = H5Screate_simple(dimensions, shape, NULL);
+  const bool ok = H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+                  H5Dread(dataset, type, memory_space, space, H5P_DEFAULT, values) >= 0;
   (void)H5Sclose(memory_space);
   (void)H5Sclose(space);
   (void)H5Dclose(dataset);
@@ -213,14 +224,23 @@ static PetscErrorCode ReadStates(const Reader *reader, const IsoCheckpoint *chec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Each rank opens the file for itself, so a damaged one cannot strand some of them in a collective call.
+static hid_t OpenAlone(const char *path) {
+  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERSION_GE(1, 10, 7))
+  (void)H5Pset_file_locking(access, false, true);  // many cluster file systems have no locks
+#endif
+  const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  (void)H5Pclose(access);
+  return file;
+}
+
 PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,
                                  IsoError *error) {
   PetscFunctionBeginUser;
   char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
-  // Each rank opens the file for itself, so a damaged one cannot strand some of them in a collective call.
-  const hid_t access = IsoHdfCreateAccess(PETSC_COMM_SELF);
-  const Reader reader = {mesh, H5Fopen(path, H5F_ACC_RDONLY, access), {path, 0}, ok, error};
-  (void)H5Pclose(access);
+  const Reader reader = {mesh, OpenAlone(path), {path, 0}, ok, error};
   PetscCall(ReadHeader(&reader));
   for (int i = 0; *ok && i < CountArrays(checkpoint); i++) {
     PetscCall(Require(&reader, ReadArray(reader.file, &checkpoint->arrays[i]), checkpoint->arrays[i].name));

@@ -1,54 +1,42 @@
-#define _GNU_SOURCE  // for fallocate
 #include "output/hdf.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
 
 #include "base/memory.h"
-#include "output/file.h"
+#include "output/common_file.h"
+#include "output/hdf_header.h"
 
-enum { BUFFER_BYTES = 8 << 20, METADATA_BYTES_PER_ARRAY = 4 << 10 };
+static const double DEFAULT_BUFFER_MB = 32, MAX_BUFFER_MB = 1000;
 
 struct IsoHdfArray {
   IsoHdf *file;
   char *name;
-  hid_t type, dataset;
+  hid_t type;
   int width;
   size_t row_bytes;
   int64_t rows, first, total;  // this rank's rows, where they begin, and the rows of all ranks
+  int64_t offset;              // of the first row of rank 0, in the file
   int64_t written, buffered, capacity;
   char *buffer;
 };
 
 struct IsoHdf {
   MPI_Comm comm;
-  int rank, num_ranks;
-  char *path, *partial_path;
-  hid_t id;
+  int rank;
+  char *path;
+  IsoHdfHeader header;  // on rank 0
+  IsoCommonFile *target;
   int num_arrays;
   IsoHdfArray **arrays;
-  bool ok;
+  bool ok;  // of this rank's calls; the target knows whether writes have failed
   IsoError error;
 };
 
-// Takes the result of an HDF5 call. errno still holds the cause if the system refused a write.
-static hid_t Check(IsoHdf *file, hid_t result) {
-  if (result < 0 && file->ok) {
-    const bool is_known = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EACCES;
-    file->ok = IsoFailToWrite(&file->error, file->path, is_known ? errno : EIO);
-  }
-  return result;
-}
-
 IsoHdf *IsoHdfCreate(MPI_Comm comm, const char *path) {
   IsoHdf *file = IsoAllocate(1, sizeof *file);
-  *file = (IsoHdf){.comm = comm, .path = IsoCopyText(path), .id = -1, .ok = true};
+  *file = (IsoHdf){.comm = comm, .path = IsoCopyText(path), .ok = true};
   (void)MPI_Comm_rank(comm, &file->rank);
-  (void)MPI_Comm_size(comm, &file->num_ranks);
   return file;
 }
 
@@ -60,134 +48,68 @@ static void Destroy(IsoHdf **file) {
   }
   free((*file)->arrays);
   free((*file)->path);
-  free((*file)->partial_path);
+  free((*file)->header.image);
   free(*file);
   *file = NULL;
 }
 
-static IsoHdfArray *AddArray(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows) {
+IsoHdfArray *IsoHdfDeclare(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows) {
   IsoHdfArray *array = IsoAllocate(1, sizeof *array);
-  *array = (IsoHdfArray){.file = file, .name = IsoCopyText(name), .type = type, .dataset = -1, .width = width};
-  array->rows = rows;
+  *array = (IsoHdfArray){.file = file, .name = IsoCopyText(name), .type = type, .width = width, .rows = rows};
   array->row_bytes = H5Tget_size(type) * (size_t)width;
   file->arrays = IsoResize(file->arrays, (size_t)file->num_arrays + 1, sizeof(IsoHdfArray *));
   return file->arrays[file->num_arrays++] = array;
 }
 
-IsoHdfArray *IsoHdfDeclare(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows) {
-  IsoHdfArray *array = AddArray(file, name, type, width, rows);
-  array->capacity = PetscMin(rows, (int64_t)(BUFFER_BYTES / array->row_bytes) + 1);
-  array->buffer = IsoAllocate((size_t)array->capacity, array->row_bytes);
-  return array;
-}
-
 void IsoHdfDeclareConstant(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows, const void *values) {
-  IsoHdfArray *array = AddArray(file, name, type, width, file->rank == 0 ? rows : 0);
+  IsoHdfArray *array = IsoHdfDeclare(file, name, type, width, file->rank == 0 ? rows : 0);
   array->capacity = array->buffered = array->rows;
   array->buffer = IsoCopy(values, (size_t)array->rows, array->row_bytes);
 }
 
-// Sets where each rank's rows lie, and gives a bound on the size of the file.
+// Each array gets the same share of its rows, so that arrays which grow together are full together.
+static PetscErrorCode CreateBuffers(IsoHdf *file) {
+  double megabytes = DEFAULT_BUFFER_MB, bytes = 1;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-output_buffer", &megabytes, NULL));
+  PetscCheck(megabytes > 0 && megabytes <= MAX_BUFFER_MB, file->comm, PETSC_ERR_USER,
+             "-output_buffer is in MB, above 0 and at most %g", MAX_BUFFER_MB);
+  for (int i = 0; i < file->num_arrays; i++)
+    bytes += (double)file->arrays[i]->rows * (double)file->arrays[i]->row_bytes;
+  const double share = PetscMin(1, 1e6 * megabytes / bytes);
+  for (int i = 0; i < file->num_arrays; i++) {
+    IsoHdfArray *array = file->arrays[i];
+    if (array->buffer) continue;
+    array->capacity = (int64_t)(share * (double)array->rows) + 1;
+    array->buffer = IsoAllocate((size_t)array->capacity, array->row_bytes);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Sets where each rank's rows lie, and gives the size of the file.
 static PetscErrorCode LayOut(IsoHdf *file, int64_t *bytes) {
   PetscFunctionBeginUser;
   const int count = file->num_arrays;
-  int64_t *rows = IsoAllocate(3 * (size_t)count, sizeof *rows), *ends = rows + count, *totals = ends + count;
+  int64_t *rows = IsoAllocate(4 * (size_t)count, sizeof *rows), *ends = rows + count, *totals = ends + count;
+  int64_t *offsets = totals + count;
   for (int i = 0; i < count; i++) rows[i] = file->arrays[i]->rows;
   PetscCallMPI(MPI_Scan(rows, ends, count, MPI_INT64_T, MPI_SUM, file->comm));
   PetscCallMPI(MPI_Allreduce(rows, totals, count, MPI_INT64_T, MPI_SUM, file->comm));
-  *bytes = METADATA_BYTES_PER_ARRAY * ((int64_t)count + 2);
+  if (file->rank == 0) IsoHdfHeaderOpen(&file->header, file->path, count);
+  for (int i = 0; i < count && file->rank == 0; i++) {
+    const IsoHdfArray *array = file->arrays[i];
+    offsets[i] = IsoHdfHeaderAddDataset(&file->header, array->name, array->type, array->width, totals[i]);
+  }
+  PetscCallMPI(MPI_Bcast(offsets, count, MPI_INT64_T, 0, file->comm));
+  *bytes = 1;
   for (int i = 0; i < count; i++) {
-    file->arrays[i]->first = ends[i] - rows[i];
-    file->arrays[i]->total = totals[i];
-    *bytes += totals[i] * (int64_t)file->arrays[i]->row_bytes;
+    IsoHdfArray *array = file->arrays[i];
+    array->first = ends[i] - rows[i];
+    array->total = totals[i];
+    array->offset = offsets[i];
+    *bytes = PetscMax(*bytes, array->offset + array->total * (int64_t)array->row_bytes);
   }
   free(rows);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Returns an errno value. Where space cannot be claimed, it can at least be counted.
-static int ClaimSpace(int descriptor, int64_t bytes) {
-  int cause;
-  do {
-    cause = fallocate(descriptor, 0, 0, bytes) == 0 ? 0 : errno;
-  } while (cause == EINTR);
-  if (cause != EOPNOTSUPP && cause != ENOSYS) return cause;
-  struct statvfs disk;
-  const bool is_known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
-  return is_known && (double)disk.f_bavail * (double)disk.f_frsize < (double)bytes ? ENOSPC : 0;
-}
-
-// HDF5 does not recover from a write that fails while it closes a file: ranks hang, or crash on exit. So a full disk
-// has to show before HDF5 writes anything.
-static PetscErrorCode Reserve(IsoHdf *file, int64_t bytes) {
-  PetscFunctionBeginUser;
-  if (file->rank == 0 && file->ok) {
-    const int descriptor = open(file->partial_path, O_WRONLY | O_CREAT, 0666);
-    const int cause = descriptor < 0 ? errno : ClaimSpace(descriptor, bytes);
-    if (descriptor >= 0) (void)close(descriptor);
-    if (cause) file->ok = IsoFailToWrite(&file->error, file->path, cause);
-  }
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-hid_t IsoHdfCreateAccess(MPI_Comm comm) {
-  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  int num_ranks = 1;
-  (void)MPI_Comm_size(comm, &num_ranks);
-  if (num_ranks > 1) {
-    (void)H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
-    (void)H5Pset_coll_metadata_write(access, true);
-  }
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERSION_GE(1, 10, 7))
-  (void)H5Pset_file_locking(access, false, true);  // many cluster file systems have no locks
-#endif
-  return access;
-}
-
-static void CreateDataset(IsoHdfArray *array) {
-  const hsize_t shape[2] = {(hsize_t)array->total, (hsize_t)array->width};
-  const hid_t space = H5Screate_simple(array->width > 1 ? 2 : 1, shape, NULL);
-  const hid_t links = H5Pcreate(H5P_LINK_CREATE), creation = H5Pcreate(H5P_DATASET_CREATE);
-  (void)H5Pset_create_intermediate_group(links, 1);
-  (void)H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
-  array->dataset =
-      Check(array->file, H5Dcreate2(array->file->id, array->name, array->type, space, links, creation, H5P_DEFAULT));
-  (void)H5Pclose(creation);
-  (void)H5Pclose(links);
-  (void)H5Sclose(space);
-}
-
-// Closes the file and puts it in place, or removes it after a failure. On entry all ranks agree on `file->ok`.
-static PetscErrorCode Conclude(IsoHdf **pointer, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  IsoHdf *file = *pointer;
-  // Frees room for the metadata that closing writes.
-  if (!file->ok && file->rank == 0 && truncate(file->partial_path, 0) != 0) (void)unlink(file->partial_path);
-  for (int i = 0; i < file->num_arrays; i++) {
-    if (file->arrays[i]->dataset >= 0) Check(file, H5Dclose(file->arrays[i]->dataset));
-  }
-  if (file->ok && file->num_ranks > 1) Check(file, H5Fflush(file->id, H5F_SCOPE_LOCAL));  // syncs on every node
-  if (file->id >= 0) Check(file, H5Fclose(file->id));
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  if (file->rank == 0 && file->ok) file->ok = IsoFileReplace(file->partial_path, file->path, &file->error);
-  if (file->rank == 0 && !file->ok) (void)unlink(file->partial_path);
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  *ok = file->ok;
-  if (!*ok) *error = file->error;
-  Destroy(pointer);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// The partial path holds a process id, and all ranks need that of rank 0.
-static PetscErrorCode SharePartialPath(IsoHdf *file) {
-  PetscFunctionBeginUser;
-  file->partial_path = IsoFilePartialPath(file->path);
-  int size = (int)strlen(file->partial_path) + 1;
-  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, file->comm));
-  file->partial_path = IsoResize(file->partial_path, (size_t)size, 1);
-  PetscCallMPI(MPI_Bcast(file->partial_path, size, MPI_CHAR, 0, file->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -195,34 +117,17 @@ PetscErrorCode IsoHdfOpen(IsoHdf **pointer, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   IsoHdf *file = *pointer;
   int64_t bytes = 0;
-  PetscCall(SharePartialPath(file));
+  PetscCall(CreateBuffers(file));
   PetscCall(LayOut(file, &bytes));
-  PetscCall(Reserve(file, bytes));
-  if (file->ok) {
-    const hid_t access = IsoHdfCreateAccess(file->comm);
-    file->id = Check(file, H5Fcreate(file->partial_path, H5F_ACC_TRUNC, H5P_DEFAULT, access));
-    (void)H5Pclose(access);
-    // Creating the file has given the space back. The serial driver would not trim a second claim on closing.
-    PetscCall(file->num_ranks > 1 ? Reserve(file, bytes) : PETSC_SUCCESS);
-  }
-  if (file->ok) {
-    for (int i = 0; i < file->num_arrays; i++) CreateDataset(file->arrays[i]);
-    PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  }
-  *ok = file->ok;
-  if (!*ok) PetscCall(Conclude(pointer, ok, error));
+  PetscCall(IsoCommonFileOpen(file->comm, file->path, bytes, &file->target, ok, error));
+  if (*ok) PetscFunctionReturn(PETSC_SUCCESS);
+  if (file->rank == 0) IsoHdfHeaderClose(&file->header);
+  Destroy(pointer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoHdfSetAttribute(IsoHdf *file, const char *object, const char *name, hid_t type, int count, const void *values) {
-  const hsize_t size = (hsize_t)count;
-  const hid_t space = count > 0 ? H5Screate_simple(1, &size, NULL) : H5Screate(H5S_SCALAR);
-  const hid_t owner = H5Oopen(file->id, object, H5P_DEFAULT);
-  const hid_t attribute = H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
-  Check(file, H5Awrite(attribute, type, values));
-  (void)H5Aclose(attribute);
-  (void)H5Oclose(owner);
-  (void)H5Sclose(space);
+  if (file->rank == 0) IsoHdfHeaderAddAttribute(&file->header, object, name, type, count, values);
 }
 
 void IsoHdfSetText(IsoHdf *file, const char *object, const char *name, const char *text) {
@@ -235,31 +140,26 @@ void IsoHdfSetText(IsoHdf *file, const char *object, const char *name, const cha
 
 int64_t IsoHdfFirstRow(const IsoHdfArray *array) { return array->first; }
 
-hid_t IsoHdfSelectRows(hid_t dataset, int64_t first, int64_t rows, hid_t *memory_space) {
-  const hid_t space = H5Dget_space(dataset);
-  const int dimensions = H5Sget_simple_extent_ndims(space) == 2 ? 2 : 1;
-  hsize_t shape[H5S_MAX_RANK] = {0};
-  (void)H5Sget_simple_extent_dims(space, shape, NULL);
-  const hsize_t start[H5S_MAX_RANK] = {(hsize_t)first};
-  shape[0] = (hsize_t)rows;
-  *memory_space = H5Screate_simple(dimensions, shape, NULL);
-  if (rows > 0) {
-    (void)H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL);
-  } else {
-    (void)H5Sselect_none(space);
-    (void)H5Sselect_none(*memory_space);
+// Collective. A round empties all buffers of all ranks. A rank joins it when one of its buffers is full, or when it has
+// appended everything; `*has_more` says which, and then whether any rank has more.
+static PetscErrorCode WriteRound(IsoHdf *file, bool *has_more) {
+  PetscFunctionBeginUser;
+  const int count = file->num_arrays;
+  bool *has_rows = IsoAllocate((size_t)count + 1, sizeof *has_rows);
+  for (int i = 0; i < count; i++) has_rows[i] = file->arrays[i]->buffered > 0;
+  has_rows[count] = *has_more;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, has_rows, count + 1, MPI_C_BOOL, MPI_LOR, file->comm));
+  *has_more = has_rows[count];
+  for (int i = 0; i < count; i++) {
+    IsoHdfArray *array = file->arrays[i];
+    if (!has_rows[i]) continue;
+    const int64_t offset = array->offset + (array->first + array->written) * (int64_t)array->row_bytes;
+    PetscCall(IsoCommonFileWrite(file->target, offset, (size_t)array->buffered * array->row_bytes, array->buffer));
+    array->written += array->buffered;
+    array->buffered = 0;
   }
-  return space;
-}
-
-static void Flush(IsoHdfArray *array, hid_t transfer) {
-  hid_t memory_space;
-  const hid_t space = IsoHdfSelectRows(array->dataset, array->first + array->written, array->buffered, &memory_space);
-  Check(array->file, H5Dwrite(array->dataset, array->type, memory_space, space, transfer, array->buffer));
-  (void)H5Sclose(memory_space);
-  (void)H5Sclose(space);
-  array->written += array->buffered;
-  array->buffered = 0;
+  free(has_rows);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void FailOnCount(IsoHdfArray *array) {
@@ -271,7 +171,7 @@ static void FailOnCount(IsoHdfArray *array) {
 void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values) {
   if (array->written + array->buffered + rows > array->rows) FailOnCount(array);
   for (const char *next = values; rows > 0 && array->file->ok;) {
-    if (array->buffered == array->capacity) Flush(array, H5P_DEFAULT);
+    if (array->buffered == array->capacity) PetscCallAbort(array->file->comm, WriteRound(array->file, &(bool){true}));
     const int64_t taken = PetscMin(rows, array->capacity - array->buffered);
     memcpy(array->buffer + (size_t)array->buffered * array->row_bytes, next, (size_t)taken * array->row_bytes);
     next += (size_t)taken * array->row_bytes;
@@ -283,15 +183,20 @@ void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values) {
 PetscErrorCode IsoHdfFinish(IsoHdf **pointer, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   IsoHdf *file = *pointer;
-  const hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
-  if (file->num_ranks > 1) (void)H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
-  for (int i = 0; i < file->num_arrays; i++) {
-    IsoHdfArray *array = file->arrays[i];
-    if (array->total > 0) Flush(array, transfer);
-    if (array->written != array->rows) FailOnCount(array);
+  for (bool has_more = true; has_more;) {
+    has_more = false;
+    PetscCall(WriteRound(file, &has_more));
   }
-  (void)H5Pclose(transfer);
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  PetscCall(Conclude(pointer, ok, error));
+  for (int i = 0; i < file->num_arrays; i++) {
+    if (file->arrays[i]->written != file->arrays[i]->rows) FailOnCount(file->arrays[i]);
+  }
+  if (file->rank == 0 && !IsoHdfHeaderClose(&file->header)) {
+    file->ok = IsoFail(&file->error, (IsoSource){file->path, 0}, "internal error: HDF5 could not lay out the file");
+  }
+  PetscCall(IsoCommonFileWrite(file->target, 0, file->ok ? file->header.size : 0, file->header.image));
+  *ok = file->ok;
+  if (!*ok) *error = file->error;
+  PetscCall(IsoCommonFileClose(&file->target, ok, error));
+  Destroy(pointer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

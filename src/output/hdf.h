@@ -1,8 +1,8 @@
 // An HDF5 file that all ranks fill together, and that appears under its name only once it is whole.
 //
-// Each array is the rows of rank 0, then those of rank 1, and so on. A rank buffers its rows and writes them
-// collectively at the end. Only a share that outgrows its buffer is written earlier, in large independent blocks, so
-// memory stays bounded. Failures are remembered, and IsoHdfFinish reports the first.
+// Each array is the rows of rank 0, then those of rank 1, and so on. A rank buffers its rows, in -output_buffer MB, and
+// all ranks empty their buffers together, with collective writes. Failures are remembered, and IsoHdfFinish reports the
+// first.
 #pragma once
 
 #include <hdf5.h>
@@ -22,19 +22,16 @@ void IsoHdfDeclareConstant(IsoHdf *file, const char *name, hid_t type, int width
 // Collective. On failure the file is destroyed and `*file` is NULL.
 PetscErrorCode IsoHdfOpen(IsoHdf **file, bool *ok, IsoError *error);
 
-// Collective, with the same value on all ranks. `object` is a group or a dataset; `count` 0 gives a scalar.
+// The value of rank 0 counts. `object` is a group or a dataset; `count` 0 gives a scalar.
 void IsoHdfSetAttribute(IsoHdf *file, const char *object, const char *name, hid_t type, int count, const void *values);
 // A string of fixed length, without a closing NUL.
 void IsoHdfSetText(IsoHdf *file, const char *object, const char *name, const char *text);
 
 // The index of this rank's first row in the whole array, once the file is open.
 int64_t IsoHdfFirstRow(const IsoHdfArray *array);
+// Ranks may append different amounts, but one whose buffer is full waits for the others to fill theirs or to finish. So
+// nothing else that is collective may come between an array's second row and IsoHdfFinish.
 void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values);
 
 // Collective. Puts the file in place if every rank gave the rows it declared, and destroys `*file`.
 PetscErrorCode IsoHdfFinish(IsoHdf **file, bool *ok, IsoError *error);
-
-// A file access list for `comm`, which the caller closes. It also turns off HDF5's printing of errors.
-hid_t IsoHdfCreateAccess(MPI_Comm comm);
-// Selects whole rows of a dataset, and gives the matching memory space. The caller closes both spaces.
-hid_t IsoHdfSelectRows(hid_t dataset, int64_t first, int64_t rows, hid_t *memory_space);

@@ -22,6 +22,7 @@ static const char HELP[] =
     "  -restart           go on from the checkpoint in the output folder\n"
     "  -sweep_ranks N     the least ranks for each run of a sweep (default: 1)\n"
     "  -memory_limit GB   refuse models that need more (default: the nodes' memory)\n"
+    "  -output_buffer MB  what each rank gathers before all write together (default: 32)\n"
     "  -kernel NAME       generic, avx2 or avx512 (default: the best that the CPU runs)\n"
     "  -version           print the version\n\n"
     "PETSc's options tune the solve: -snes_monitor, -snes_linesearch_type, -ksp_type, -pc_type, -log_view and so on.\n"

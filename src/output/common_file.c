@@ -1,0 +1,206 @@
+#define _GNU_SOURCE  // for fallocate
+#include "output/common_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "output/file.h"
+
+enum { PATIENCE_SECONDS = 5 };
+
+typedef struct {
+  int64_t offset;
+  size_t size;
+  uint64_t checksum;
+} Stretch;
+
+struct IsoCommonFile {
+  MPI_Comm comm;
+  int rank, num_ranks;
+  char *path, *partial_path;
+  int descriptor;
+  MPI_File handle;  // null on a single rank, which needs no MPI-IO
+  size_t num_stretches;
+  Stretch *stretches;  // that this rank gave to MPI-IO
+  bool ok;
+  IsoError error;
+};
+
+// `cause` is an errno value, or 0 for no failure.
+static void Record(IsoCommonFile *file, int cause) {
+  if (cause && file->ok) file->ok = IsoFailToWrite(&file->error, file->path, cause);
+}
+
+// Returns an errno value. Where space cannot be claimed, it can at least be counted.
+static int ClaimSpace(int descriptor, int64_t bytes) {
+  int cause;
+  do {
+    cause = fallocate(descriptor, 0, 0, bytes) == 0 ? 0 : errno;
+  } while (cause == EINTR);
+  if (cause != EOPNOTSUPP && cause != ENOSYS) return cause;
+  struct statvfs disk;
+  const bool is_known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
+  return is_known && (double)disk.f_bavail * (double)disk.f_frsize < (double)bytes ? ENOSPC : 0;
+}
+
+// Returns an errno value.
+static int WriteAlone(int descriptor, int64_t offset, size_t size, const char *bytes) {
+  for (size_t done = 0; done < size;) {
+    const ssize_t count = pwrite(descriptor, bytes + done, size - done, offset + (int64_t)done);
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) return count < 0 ? errno : EIO;
+    done += (size_t)count;
+  }
+  return 0;
+}
+
+// MPI-IO does not pass on why it failed. The file is lost by now, so the system is asked with another write.
+static int FindCause(const IsoCommonFile *file, int64_t offset, size_t size, const char *bytes) {
+  const int cause = WriteAlone(file->descriptor, offset, size, bytes);
+  return cause ? cause : EIO;
+}
+
+static uint64_t Checksum(size_t size, const char *bytes) {
+  uint64_t sum = 0, word = 0;
+  size_t done = 0;
+  for (; done + sizeof word <= size; done += sizeof word) {
+    memcpy(&word, bytes + done, sizeof word);
+    sum += IsoHash(word + done);
+  }
+  for (; done < size; done++) sum = IsoHash(sum + (unsigned char)bytes[done]);
+  return sum;
+}
+
+// The partial path holds a process id, and all ranks need that of rank 0.
+static PetscErrorCode SharePartialPath(IsoCommonFile *file) {
+  PetscFunctionBeginUser;
+  file->partial_path = IsoFilePartialPath(file->path);
+  int size = (int)strlen(file->partial_path) + 1;
+  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, file->comm));
+  file->partial_path = IsoResize(file->partial_path, (size_t)size, 1);
+  PetscCallMPI(MPI_Bcast(file->partial_path, size, MPI_CHAR, 0, file->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// MPI-IO may leave a collective call early on the rank where it fails, and strand the others inside. No message reaches
+// them there, so a rank that has failed waits only so long for them.
+static PetscErrorCode AgreeOrAbort(IsoCommonFile *file) {
+  MPI_Request request;
+  PetscFunctionBeginUser;
+  const double deadline = MPI_Wtime() + PATIENCE_SECONDS;
+  PetscCallMPI(MPI_Ibarrier(file->comm, &request));
+  for (int have_come = 0; !have_come;) {
+    PetscCallMPI(MPI_Test(&request, &have_come, MPI_STATUS_IGNORE));
+    if (have_come || file->ok || MPI_Wtime() < deadline) continue;
+    (void)fprintf(stderr, "isobeam: %s\n", file->error.message);
+    (void)unlink(file->partial_path);
+    PetscCallMPI(MPI_Abort(file->comm, EXIT_FAILURE));
+  }
+  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void OpenDescriptor(IsoCommonFile *file, int flags) {
+  file->descriptor = open(file->partial_path, O_RDWR | O_CLOEXEC | flags, 0666);
+  Record(file, file->descriptor < 0 ? errno : 0);
+}
+
+static void CloseDescriptor(IsoCommonFile *file) {
+  if (file->descriptor >= 0) Record(file, close(file->descriptor) == 0 ? 0 : errno);
+  file->descriptor = -1;
+}
+
+PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, IsoCommonFile **pointer, bool *ok,
+                                 IsoError *error) {
+  PetscFunctionBeginUser;
+  IsoCommonFile *file = *pointer = IsoAllocate(1, sizeof *file);
+  *file = (IsoCommonFile){.comm = comm, .path = IsoCopyText(path), .descriptor = -1, .ok = true};
+  file->handle = MPI_FILE_NULL;
+  PetscCallMPI(MPI_Comm_rank(comm, &file->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &file->num_ranks));
+  PetscCall(SharePartialPath(file));
+  if (file->rank == 0) OpenDescriptor(file, O_CREAT | O_TRUNC);
+  if (file->rank == 0 && file->ok) Record(file, ClaimSpace(file->descriptor, size));
+  PetscCall(IsoAgree(comm, &file->ok, &file->error));
+  if (file->ok && file->num_ranks > 1) {
+    // As MPI-IO itself would ask for it, so that no cache of a network file system hides the new name.
+    if (file->rank > 0) OpenDescriptor(file, O_CREAT);
+    PetscCall(IsoAgree(comm, &file->ok, &file->error));
+  }
+  if (file->ok && file->num_ranks > 1) {
+    Record(file, MPI_File_open(comm, file->partial_path, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
+    PetscCall(AgreeOrAbort(file));
+    if (!file->ok) file->handle = MPI_FILE_NULL;  // closing is collective, and some rank has nothing to close
+  }
+  *ok = true;
+  if (!file->ok) PetscCall(IsoCommonFileClose(pointer, ok, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const void *bytes) {
+  PetscFunctionBeginUser;
+  if (!file->ok) PetscFunctionReturn(PETSC_SUCCESS);
+  if (file->num_ranks == 1) {
+    Record(file, WriteAlone(file->descriptor, offset, size, bytes));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (size > 0) {
+    file->stretches = IsoResize(file->stretches, file->num_stretches + 1, sizeof(Stretch));
+    file->stretches[file->num_stretches++] = (Stretch){offset, size, Checksum(size, bytes)};
+  }
+  errno = 0;
+  if (MPI_File_write_at_all(file->handle, offset, bytes, (int)size, MPI_BYTE, MPI_STATUS_IGNORE) != MPI_SUCCESS) {
+    const bool is_known = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+    Record(file, is_known ? errno : FindCause(file, offset, size, bytes));
+  }
+  PetscCall(AgreeOrAbort(file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Open MPI reports success for a collective write that the system took only in part. So each rank reads its own back,
+// from a file opened anew, which is when a network file system shows what other nodes wrote.
+static void Verify(IsoCommonFile *file) {
+  OpenDescriptor(file, 0);
+  if (file->ok && fsync(file->descriptor) != 0 && errno != EINVAL) Record(file, errno);
+  for (size_t s = 0; s < file->num_stretches && file->ok; s++) {
+    const Stretch *stretch = &file->stretches[s];
+    char *bytes = IsoAllocate(stretch->size, 1);
+    if (pread(file->descriptor, bytes, stretch->size, stretch->offset) != (ssize_t)stretch->size ||
+        Checksum(stretch->size, bytes) != stretch->checksum) {
+      Record(file, FindCause(file, stretch->offset, stretch->size, bytes));
+    }
+    free(bytes);
+  }
+  CloseDescriptor(file);
+}
+
+PetscErrorCode IsoCommonFileClose(IsoCommonFile **pointer, bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  IsoCommonFile *file = *pointer;
+  if (file->ok && !*ok) {
+    file->ok = false;
+    file->error = *error;
+  }
+  if (file->handle != MPI_FILE_NULL) Record(file, MPI_File_close(&file->handle) ? EIO : 0);
+  CloseDescriptor(file);
+  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
+  if (file->ok && file->num_ranks > 1) Verify(file);
+  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
+  if (file->rank == 0 && file->ok) file->ok = IsoFileReplace(file->partial_path, file->path, &file->error);
+  if (file->rank == 0 && !file->ok) (void)unlink(file->partial_path);
+  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
+  *ok = file->ok;
+  if (!*ok) *error = file->error;
+  free(file->path);
+  free(file->partial_path);
+  free(file->stretches);
+  free(file);
+  *pointer = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
