@@ -56,7 +56,7 @@ foreach flag : (has_slepc ? found['slepc'] : []) + found['petsc'] + (has_own_hdf
 endforeach
 petsc = declare_dependency(compile_args: compile_args, link_args: link_args)
 
-deps = [petsc, cc.find_library('m')]
+deps = [petsc, cc.find_library('m'), cc.find_library('rt', required: false)]
 if not has_own_hdf5
   is_open_mpi = cc.get_define('OPEN_MPI', prefix: '#include <mpi.h>', dependencies: petsc) != ''
   deps += dependency(is_open_mpi ? 'hdf5-openmpi' : 'hdf5-mpich', 'hdf5', include_type: 'system')
@@ -78,6 +78,19 @@ has = {}
 foreach part : ['HAVE_MUMPS', 'HAVE_PTSCOTCH', 'HAVE_PARMETIS', 'USE_64BIT_INDICES']
   has += {part: cc.get_define('PETSC_' + part, prefix: '#include <petscconf.h>', dependencies: petsc) != ''}
 endforeach
+
+# Debian links its PETSc with 64-bit indices to a PT-Scotch with 32-bit ones. See src/mesh/scotch.h.
+if has['USE_64BIT_INDICES'] and has['HAVE_PTSCOTCH']
+  scotch = declare_dependency(compile_args: '-idirafter/usr/include/scotch',
+                              dependencies: cc.find_library('ptscotch', required: false))
+  scotch_header = '#include <stdio.h>\n#include <mpi.h>\n#include <ptscotch.h>'
+  if (cc.sizeof('SCOTCH_Num', prefix: scotch_header, dependencies: [petsc, scotch]) == 4
+      and cc.has_function('SCOTCH_dgraphPart', prefix: scotch_header, dependencies: [petsc, scotch]))
+    deps += scotch
+    add_project_arguments('-DISO_CALL_PTSCOTCH', language: 'c')
+  endif
+endif
+
 summary({
   'PETSc': '@0@, @1@-bit indices'.format(petsc_version, has['USE_64BIT_INDICES'] ? 64 : 32),
   'SLEPc': has_slepc ? 'yes' : 'no: a multiple buckling mode is reported as a single one',

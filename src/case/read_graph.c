@@ -1,9 +1,14 @@
 // A lattice's `cell` as a graph.
+#include "case/read_graph.h"
+
 #include "base/tensor.h"
 #include "case/parts.h"
 #include "import/text.h"
 
 #define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node"
+
+// Stands in for the graph while IsoCaseReadTogether reads a case on a rank that is not the builder.
+static _Thread_local const IsoGraphDigest *builders_digest;
 
 static void ReadVectors(IsoReader *reader, const IsoNode *node, IsoGraph *graph) {
   if (!IsoHasLength(reader, node, 3, "3 vectors")) return;
@@ -97,7 +102,21 @@ static void HashGraph(IsoReader *reader, const IsoGraph *graph) {
   }
 }
 
+static IsoGraphDigest Digest(const IsoGraph *graph, uint64_t hash) {
+  IsoGraphDigest digest = {.num_struts = graph->num_struts, .hash = hash};
+  for (int s = 0; s < graph->num_struts; s++) {
+    digest.num_with_radius += graph->struts[s].radius[0] > 0;
+    digest.num_with_material += graph->struts[s].material >= 0;
+  }
+  return digest;
+}
+
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  if (builders_digest) {
+    input->lattice.digest = *builders_digest;
+    reader->files_hash = builders_digest->hash;
+    return;
+  }
   const IsoNode *cell = IsoGetMap(reader, IsoFind(IsoFind(root, "lattice"), "cell"),
                                   ISO_WORDS("vectors", "nodes", "struts", "groups", "file", FILE_OPTIONS));
   if (!cell) return;
@@ -115,4 +134,21 @@ void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   for (int g = 0; g < IsoCount(groups); g++) ReadGroup(reader, root, &groups->items[g], &file);
   HashGraph(reader, &file.graph);
   input->lattice.graph = file.graph;
+  input->lattice.digest = Digest(&file.graph, reader->files_hash);
+}
+
+IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                             IsoError *error) {
+  const int first_note = notes ? notes->count : 0;
+  IsoCase *input = team->is_builder ? IsoCaseRead(path, overrides, variant, notes, error) : NULL;
+  if (!IsoTeamReport(team, input != NULL, first_note, notes, error)) return NULL;
+  IsoGraphDigest digest = input ? input->lattice.digest : (IsoGraphDigest){0};
+  team->broadcast(team, &digest, sizeof digest);
+  if (!team->is_builder) {
+    builders_digest = &digest;
+    input = IsoCaseRead(path, overrides, variant, NULL, error);
+    builders_digest = NULL;
+  }
+  if (input) input->lattice.team = *team;
+  return input;
 }

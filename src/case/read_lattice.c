@@ -30,24 +30,15 @@ static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map,
   }
 }
 
-static int CountOwnRadii(const IsoGraph *graph) {
-  int count = 0;
-  for (int s = 0; s < graph->num_struts; s++) count += graph->struts[s].radius[0] > 0;
-  return count;
-}
-
-static bool NeedsMaterial(const IsoGraph *graph) {
-  for (int s = 0; s < graph->num_struts; s++) {
-    if (graph->struts[s].material < 0) return true;
-  }
-  return graph->num_struts == 0;
+static bool NeedsMaterial(const IsoGraphDigest *graph) {
+  return graph->num_struts == 0 || graph->num_with_material < graph->num_struts;
 }
 
 static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input) {
   IsoLattice *lattice = &input->lattice;
   const IsoNode *section = IsoFind(map, "section");
-  const int own_radii = CountOwnRadii(&lattice->graph);
-  const bool all_have_radii = own_radii > 0 && own_radii == lattice->graph.num_struts;
+  const int own_radii = lattice->digest.num_with_radius;
+  const bool all_have_radii = own_radii > 0 && own_radii == lattice->digest.num_struts;
   lattice->relative_density = IsoGetBetween(reader, IsoFind(map, "relative_density"), 0, 1, 0);
   const bool is_scaled = lattice->relative_density > 0 && own_radii == 0;
   if (!section && !all_have_radii && !is_scaled) {
@@ -110,7 +101,7 @@ void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   ReadStrutSize(reader, map, input);
   ReadJoints(reader, map, lattice);
   lattice->elements = IsoGetInteger(reader, IsoFind(map, "elements"), 1, ISO_MAX_ELEMENTS, 0);
-  if (IsoFind(map, "material") || NeedsMaterial(&lattice->graph))
+  if (IsoFind(map, "material") || NeedsMaterial(&lattice->digest))
     lattice->material = IsoReadMaterialName(reader, root, map);
   ReadImperfections(reader, IsoFind(map, "imperfections"), &lattice->imperfections);
 }

@@ -1,6 +1,8 @@
 // Nodes and struts as a user or a file gives them, before any repair.
 #pragma once
 
+#include <stdint.h>
+
 #include "base/error.h"
 
 typedef struct {
@@ -18,5 +20,11 @@ typedef struct {
   IsoGraphStrut *struts;  // owned
   IsoSource source;
 } IsoGraph;
+
+// What the rest of a case needs to know of its graph. All zero without one.
+typedef struct {
+  int num_struts, num_with_radius, num_with_material;
+  uint64_t hash;  // of the case's files, up to and with the graph
+} IsoGraphDigest;
 
 void IsoGraphDestroy(IsoGraph *graph);

@@ -93,9 +93,8 @@ static const char *GetFallback(const IsoStructure *structure, IsoId id, const Is
 static void Destroy(IsoStructure *structure) {
   IsoLatticeModel *model = structure->data;
   IsoLatticeDestroyJoints(model);
-  IsoLatticeDestroyStruts(model);
-  IsoTilingDestroy(&model->tiling);
-  IsoCellDestroy(&model->cell);
+  IsoLatticeDestroyKinds(model);
+  IsoLatticeDestroyGraph(model);
   free(model);
 }
 
@@ -125,6 +124,7 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int de
   options->cell_name = NULL;
   options->named_nodes = NULL;
   options->graph = (IsoGraph){0};
+  options->team = (IsoTeam){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
   if (options->elements == 0) options->elements = DEFAULT_ELEMENTS[degree < 4 ? degree : 4] + model->has_short_ends;
   if (options->taper == 0) options->taper = 1;
@@ -195,13 +195,25 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
       !IsoLatticeSetSections(model, error) || !CreateTiling(model, periodic, notes, error)) {
     return false;
   }
-  IsoLatticePrepareStruts(model, element);
+  IsoLatticeSetKinds(model, element);
+  IsoLatticeSetUps(model);
   if (model->options.relative_density > 0 && !IsoLatticeReachDensity(model, notes, error)) return false;
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
   IsoLatticeResetJoints(model);
-  Describe(model);
   NoteThinWalls(&model->options, notes);
   return IsoLatticeCheckContact(model, notes, error);
+}
+
+// A library's cell is small, and quicker to build on every rank.
+static bool BuildOrReceive(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic,
+                           const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  const IsoTeam *team = &lattice->team;
+  if (!IsoTeamExists(team) || lattice->cell_name) return Build(model, lattice, periodic, element, notes, error);
+  const int first_note = notes ? notes->count : 0;
+  const bool is_built = team->is_builder && Build(model, lattice, periodic, element, notes, error);
+  if (!IsoTeamReport(team, is_built, first_note, notes, error)) return false;
+  IsoLatticeShare(model, team, element);
+  return true;
 }
 
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
@@ -216,7 +228,10 @@ IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic
                                     .get_fallback = GetFallback,
                                     .destroy = Destroy,
                                     .data = model};
-  if (Build(model, lattice, periodic, element, notes, error)) return &model->structure;
-  Destroy(&model->structure);
-  return NULL;
+  if (!BuildOrReceive(model, lattice, periodic, element, notes, error)) {
+    Destroy(&model->structure);
+    return NULL;
+  }
+  Describe(model);
+  return &model->structure;
 }

@@ -3,6 +3,7 @@
 
 #include "geometry/structure.h"
 #include "lattice/graph.h"
+#include "lattice/team.h"
 
 typedef struct {
   uint64_t seed;
@@ -15,7 +16,9 @@ typedef struct {
 typedef struct {
   char *cell_name;  // from the library; NULL for `graph`
   double angle;     // of the re-entrant cell, in degrees; 0 asks for the default
-  IsoGraph graph;
+  IsoGraph graph;   // in a team, only the builder has it
+  IsoGraphDigest digest;
+  IsoTeam team;
   bool has_size;  // a named cell's edges; on a graph, factors on its three periods
   double size[3];
   int repeat[3];
@@ -38,5 +41,6 @@ typedef struct {
 extern const char *const ISO_CELL_NAMES[];
 
 // Returns NULL with `error` set on bad input. The structure keeps no pointer to the arguments.
+// Collective over the lattice's team, if it has one.
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                                         IsoNotes *notes, IsoError *error);

@@ -14,8 +14,10 @@ sources += files(
   'pruning.c',
   'rejoin.c',
   'repair.c',
+  'sharing.c',
   'sizing.c',
   'strut_kinds.c',
   'strut_shape.c',
+  'team.c',
   'tiling.c',
 )

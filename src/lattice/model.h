@@ -6,6 +6,13 @@
 
 typedef struct IsoJointMemo IsoJointMemo;
 
+enum { ISO_MAX_SHARED_ARRAYS = 10 };
+
+typedef struct {
+  void *start;
+  size_t size;
+} IsoSharedArray;
+
 typedef struct {
   IsoStructure structure;
   IsoLattice options;  // with the defaults filled in, and without its pointers
@@ -18,6 +25,9 @@ typedef struct {
   int *kind_table;     // [material][elements of a strut - 1]
   double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net
   IsoJointMemo *memo;  // of solid joints
+  int num_shared;      // if positive, the arrays of `cell`, `tiling` and `ups` are these, and read-only
+  IsoSharedArray shared[ISO_MAX_SHARED_ARRAYS];
+  void (*release)(void *start, size_t size);
 } IsoLatticeModel;
 
 // A strut from node to node, with its imperfections.
@@ -29,11 +39,20 @@ typedef struct {
   double fractions[2];          // of the whole strut at its ends: not 0 and 1 where a face cuts it
 } IsoStrutShape;
 
+// The graph
+
+// Collective. Gives the builder's finished model to the other ranks, all but the description in its `structure`.
+void IsoLatticeShare(IsoLatticeModel *model, const IsoTeam *team, const IsoElementOptions *element);
+// The cell, the tiling and the sections' orientation, shared or not.
+void IsoLatticeDestroyGraph(IsoLatticeModel *model);
+
 // Struts
 
-// Sets the kinds, the fitting matrices and the sections' orientation.
-void IsoLatticePrepareStruts(IsoLatticeModel *model, const IsoElementOptions *element);
-void IsoLatticeDestroyStruts(IsoLatticeModel *model);
+// Sets the kinds and their fitting matrices.
+void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element);
+void IsoLatticeDestroyKinds(IsoLatticeModel *model);
+// Sets the sections' orientation.
+void IsoLatticeSetUps(IsoLatticeModel *model);
 int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut);
 
 // Where a site would be in the perfect lattice.

@@ -57,6 +57,7 @@ bool IsoTilingDropFragments(IsoTiling *tiling, IsoNotes *notes, IsoError *error)
     if (j != largest && sizes[j] > second_size) second_size = sizes[j];
   }
   if (second_size > 0) {
+    tiling->num_loose_flags = count;
     tiling->is_loose = IsoAllocate((size_t)count, sizeof(bool));
     for (int j = 0; j < count; j++) tiling->is_loose[j] = IsoNodeSetsFind(sets, j, (int[3]){0}) != largest;
     IsoNote(notes, "dropped bits of struts that the block's faces cut loose from the rest");

@@ -66,7 +66,7 @@ static int MarkKinds(IsoLatticeModel *model) {
   return num_materials * model->options.elements;
 }
 
-static void SetKinds(IsoLatticeModel *model, const IsoElementOptions *element) {
+void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element) {
   IsoStructure *structure = &model->structure;
   const IsoSection *shape = &model->options.section;
   const int num_slots = MarkKinds(model), whole = model->options.elements;
@@ -110,7 +110,7 @@ static bool TryUpFromNeighbours(const IsoLatticeModel *model, const IsoEdge *edg
 }
 
 // The height leans to the third period, or to the second for struts along the third. So it turns with the cell.
-static void SetUps(IsoLatticeModel *model) {
+void IsoLatticeSetUps(IsoLatticeModel *model) {
   const IsoCell *cell = &model->cell;
   model->ups = IsoAllocate((size_t)cell->num_edges, sizeof *model->ups);
   for (int e = 0; e < cell->num_edges; e++) {
@@ -121,12 +121,7 @@ static void SetUps(IsoLatticeModel *model) {
   }
 }
 
-void IsoLatticePrepareStruts(IsoLatticeModel *model, const IsoElementOptions *element) {
-  SetKinds(model, element);
-  SetUps(model);
-}
-
-void IsoLatticeDestroyStruts(IsoLatticeModel *model) {
+void IsoLatticeDestroyKinds(IsoLatticeModel *model) {
   IsoStructure *structure = &model->structure;
   if (structure->kinds) IsoSectionSpaceDestroy(structure->kinds[0].section);
   for (int kind = 0; structure->kinds && kind < structure->num_kinds; kind++) {
@@ -136,5 +131,4 @@ void IsoLatticeDestroyStruts(IsoLatticeModel *model) {
   free(structure->kinds);
   free(model->fitting);
   free(model->kind_table);
-  free(model->ups);
 }

@@ -47,6 +47,7 @@ typedef struct {
   int *crossing_stop;  // the stop of each point that is not a node
   IsoId num_joint_ids, num_strut_ids;
   bool *is_loose;  // see IsoTilingDropFragments; may be NULL
+  int num_loose_flags;
   uint64_t seed;
   double missing;  // the share of struts to leave out
 } IsoTiling;

@@ -3,4 +3,6 @@ sources += files(
   'joints.c',
   'mesh.c',
   'partition.c',
+  'scotch.c',
+  'team.c',
 )

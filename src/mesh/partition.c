@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include "base/memory.h"
+#include "mesh/scotch.h"
 
 static int CompareIds(const void *a, const void *b) {
   return (*(const IsoId *)a > *(const IsoId *)b) - (*(const IsoId *)a < *(const IsoId *)b);
@@ -114,24 +115,20 @@ static PetscErrorCode CreateAdjacency(MPI_Comm comm, IsoId num_ids, const Slice 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CutGraph(MPI_Comm comm, IsoId num_ids, const Slice *slice, PetscInt owners[]) {
-  Mat adjacency;
+static PetscErrorCode CutWithPetsc(MPI_Comm comm, Mat adjacency, const Slice *slice, PetscInt owners[]) {
   MatPartitioning partitioning;
   IS parts;
   PetscInt *weights;
   const PetscInt *indices;
   PetscFunctionBeginUser;
-  PetscCall(CreateAdjacency(comm, num_ids, slice, &adjacency));
   PetscCall(MatPartitioningCreate(comm, &partitioning));
   PetscCall(MatPartitioningSetAdjacency(partitioning, adjacency));
   PetscCall(PetscMalloc1(slice->count + 1, &weights));
   PetscCall(PetscArraycpy(weights, slice->weights, slice->count));
   PetscCall(MatPartitioningSetVertexWeights(partitioning, weights));
 #if defined(PETSC_HAVE_PTSCOTCH)
-  // Debian links its PETSc with 64-bit indices to a Scotch with 32-bit ones, which misreads the graph.
-  extern int SCOTCH_numSizeof(void) __attribute__((weak));  // NOLINT(readability-identifier-naming)
-  const bool is_usable = !SCOTCH_numSizeof || SCOTCH_numSizeof() == (int)sizeof(PetscInt);
-  PetscCall(MatPartitioningSetType(partitioning, is_usable ? MATPARTITIONINGPTSCOTCH : MATPARTITIONINGCURRENT));
+  PetscCall(
+      MatPartitioningSetType(partitioning, IsoScotchSuitsPetsc() ? MATPARTITIONINGPTSCOTCH : MATPARTITIONINGCURRENT));
 #endif
   PetscCall(MatPartitioningSetFromOptions(partitioning));
   PetscCall(MatPartitioningApply(partitioning, &parts));
@@ -140,6 +137,18 @@ static PetscErrorCode CutGraph(MPI_Comm comm, IsoId num_ids, const Slice *slice,
   PetscCall(ISRestoreIndices(parts, &indices));
   PetscCall(ISDestroy(&parts));
   PetscCall(MatPartitioningDestroy(&partitioning));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CutGraph(MPI_Comm comm, IsoId num_ids, const Slice *slice, PetscInt owners[]) {
+  Mat adjacency;
+  PetscBool is_chosen;
+  bool is_done = false;
+  PetscFunctionBeginUser;
+  PetscCall(CreateAdjacency(comm, num_ids, slice, &adjacency));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-mat_partitioning_type", &is_chosen));
+  if (!is_chosen && !IsoScotchSuitsPetsc()) PetscCall(IsoScotchPartition(adjacency, slice->weights, owners, &is_done));
+  if (!is_done) PetscCall(CutWithPetsc(comm, adjacency, slice, owners));
   PetscCall(MatDestroy(&adjacency));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

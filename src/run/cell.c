@@ -8,6 +8,7 @@
 #include "analysis/effective.h"
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "mesh/team.h"
 #include "run/guest.h"
 #include "run/simulation.h"
 
@@ -77,18 +78,23 @@ static bool SuitsCell(const IsoCase *input, IsoError *error) {
                  "'%s' is not for a cell that another program drives; remove it, or override it with null", key);
 }
 
-static bool ReadCase(IsoUnitCell *self, const char *path, const char *overrides) {
-  if (!path) return IsoFail(&self->error, (IsoSource){0}, "a cell needs the path of a case");
+static PetscErrorCode ReadCase(IsoUnitCell *self, const char *path, const char *overrides, bool *ok) {
+  PetscFunctionBeginUser;
+  *ok = path || IsoFail(&self->error, (IsoSource){0}, "a cell needs the path of a case");
+  PetscCall(IsoAgree(self->comm, ok, &self->error));
+  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
   const bool has_overrides = overrides && *overrides;
   const size_t size = (has_overrides ? strlen(overrides) + 1 : 0) + sizeof PRESCRIBE_GRADIENT;
   char *all = IsoAllocate(size, 1);
   (void)snprintf(all, size, "%s%s" PRESCRIBE_GRADIENT, has_overrides ? overrides : "", has_overrides ? "," : "");
-  self->input = IsoCaseRead(path, all, 0, &self->notes, &self->error);
+  PetscCall(IsoCaseReadOn(self->comm, path, all, 0, &self->notes, &self->error, &self->input));
   free(all);
-  if (!self->input) return false;
+  *ok = self->input != NULL;
+  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
   self->input->homogenization.num_points = 2;
   self->input->homogenization.path = self->stretches;
-  return SuitsCell(self->input, &self->error);
+  *ok = SuitsCell(self->input, &self->error);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CountCritical(void *context, IsoCriticalType type, double load, int num_modes, Vec modes[]) {
@@ -124,8 +130,9 @@ static PetscErrorCode Commit(void *context) {
 static PetscErrorCode Build(void *context) {
   const Call *call = context;
   IsoUnitCell *self = call->cell;
-  bool ok = ReadCase(self, call->case_path, call->overrides);
+  bool ok;
   PetscFunctionBeginUser;
+  PetscCall(ReadCase(self, call->case_path, call->overrides, &ok));
   if (call->options) PetscCall(PetscOptionsInsertString(self->options, call->options));
   PetscCall(IsoAgree(self->comm, &ok, &self->error));
   if (ok) {

@@ -10,6 +10,7 @@
 #endif
 
 #include "base/memory.h"
+#include "mesh/team.h"
 #include "run/run.h"
 
 static const char HELP[] =
@@ -76,13 +77,12 @@ static PetscErrorCode WarnOfUnusedOptions(void) {
 
 static PetscErrorCode RunCase(const IsoRunOptions *options, IsoResult *result) {
   IsoNotes notes = {0};
-  IsoCase *input = IsoCaseRead(options->case_path, options->overrides, 0, &notes, &result->error);
-  bool ok = input != NULL;
+  IsoCase *input;
   PetscFunctionBeginUser;
-  PetscCall(IsoAgree(PETSC_COMM_WORLD, &ok, &result->error));
-  if (ok && input->num_variants) PetscCall(IsoRunSweep(PETSC_COMM_WORLD, input, options, result));
-  if (ok && !input->num_variants) PetscCall(IsoRun(PETSC_COMM_WORLD, input, options, &notes, result));
-  if (input) IsoCaseDestroy(input);
+  PetscCall(IsoCaseReadOn(PETSC_COMM_WORLD, options->case_path, options->overrides, 0, &notes, &result->error, &input));
+  if (input && input->num_variants) PetscCall(IsoRunSweep(PETSC_COMM_WORLD, input, options, result));
+  if (input && !input->num_variants) PetscCall(IsoRun(PETSC_COMM_WORLD, input, options, &notes, result));
+  IsoCaseDestroy(input);
   IsoNotesDestroy(&notes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

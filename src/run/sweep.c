@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "mesh/team.h"
 #include "run/job.h"
 
 // A variant's figures: its last history row, then these.
@@ -101,23 +102,24 @@ static void Pack(const Sweep *sweep, const IsoResult *result, char *message) {
                  ISO_CRITICAL_KIND_NAMES[(int)result->critical->kind]);
 }
 
-static IsoCase *ReadVariant(const Sweep *sweep, int variant, IsoNotes *notes, IsoError *error) {
-  return IsoCaseRead(sweep->options->case_path, sweep->options->overrides, variant, notes, error);
+// Collective over `comm`.
+static PetscErrorCode ReadVariant(const Sweep *sweep, MPI_Comm comm, int variant, IsoNotes *notes, IsoError *error,
+                                  IsoCase **input) {
+  return IsoCaseReadOn(comm, sweep->options->case_path, sweep->options->overrides, variant, notes, error, input);
 }
 
 static PetscErrorCode RunVariant(Sweep *sweep, int variant, char *message) {
   IsoRunOptions options = *sweep->options;
   IsoNotes notes = {0};
   IsoResult result = {.exit = ISO_EXIT_BAD_INPUT, .status = "bad input", .relative_density = NAN};
-  IsoCase *input = ReadVariant(sweep, variant, &notes, &result.error);
+  IsoCase *input;
   char *folder = IsoFolderPath(sweep->folder, ISO_SWEEP_RUN_FOLDER, variant + 1);
-  bool ok = input != NULL;
   PetscFunctionBeginUser;
   options.folder = folder;
   options.quiet = true;
-  PetscCall(IsoAgree(sweep->group, &ok, &result.error));
-  if (ok) PetscCall(IsoRun(sweep->group, input, &options, &notes, &result));
-  if (!ok) IsoHistoryRowCreate(sweep->input, &result.row);
+  PetscCall(ReadVariant(sweep, sweep->group, variant, &notes, &result.error, &input));
+  if (input) PetscCall(IsoRun(sweep->group, input, &options, &notes, &result));
+  if (!input) IsoHistoryRowCreate(sweep->input, &result.row);
   Pack(sweep, &result, message);
   IsoResultDestroy(&result);
   IsoNotesDestroy(&notes);
@@ -134,7 +136,8 @@ static PetscErrorCode AddRow(Sweep *sweep, int variant, const char *message) {
   PetscMPIInt rank;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(sweep->comm, &rank));
-  IsoCase *input = rank == 0 ? ReadVariant(sweep, variant, NULL, &unused) : NULL;
+  IsoCase *input = NULL;
+  if (rank == 0) PetscCall(ReadVariant(sweep, PETSC_COMM_SELF, variant, NULL, &unused, &input));
   for (int k = 0; k < sweep->input->num_settings; k++) (cell++)->text = input ? input->setting_values[k] : "";
   (cell++)->text = verdict->status;
   for (int k = 0; k < numbers; k++) (cell++)->number = ((const double *)message)[k];
@@ -180,10 +183,11 @@ static PetscErrorCode RunRounds(Sweep *sweep, int my_group) {
 }
 
 // Every variant is read before any is solved. They must share the table's columns.
-static PetscErrorCode CheckVariants(Sweep *sweep, int rank, int ranks) {
+static PetscErrorCode CheckVariants(Sweep *sweep, int my_group) {
   PetscFunctionBeginUser;
-  for (int variant = rank; sweep->ok && variant < sweep->input->num_variants; variant += ranks) {
-    IsoCase *input = ReadVariant(sweep, variant, NULL, &sweep->result->error);
+  for (int variant = my_group; sweep->ok && variant < sweep->input->num_variants; variant += sweep->num_groups) {
+    IsoCase *input;
+    PetscCall(ReadVariant(sweep, sweep->group, variant, NULL, &sweep->result->error, &input));
     sweep->ok = input != NULL;
     if (!input) break;
     IsoHistoryRow row;
@@ -213,7 +217,7 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
   const int my_group = (int)((int64_t)rank * sweep.num_groups / ranks);
   PetscCallMPI(MPI_Comm_split(comm, my_group, rank, &sweep.group));
   IsoHistoryRowCreate(input, &sweep.row);
-  PetscCall(CheckVariants(&sweep, rank, ranks));
+  PetscCall(CheckVariants(&sweep, my_group));
   if (sweep.ok)
     PetscCall(IsoFolderOpen(comm, options->folder, options->restart, &notes, &sweep.folder, &sweep.ok, &result->error));
   if (sweep.ok && rank == 0) sweep.ok = KeepOldTable(sweep.folder, &notes, &result->error);
