@@ -158,16 +158,21 @@ bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, doub
   return *radius > 0 || IsoFail(import->error, source, "the size of a strut must be positive, not %.60s", word);
 }
 
-bool IsoImportNode(IsoImport *import, IsoDraft *draft, int id, const char *const words[3], IsoSource source) {
+bool IsoImportPosition(IsoImport *import, IsoDraft *draft, int id, const double position[3], IsoSource source) {
   if (draft->num_nodes == ISO_MAX_IMPORTED) {
     return IsoFail(import->error, source, "the file is past the limit of %d nodes", ISO_MAX_IMPORTED);
   }
-  IsoDraftNode node = {.id = id, .line = source.line};
-  for (int i = 0; i < 3; i++) {
-    if (!IsoImportNumber(import, words[i], source, &node.position[i])) return false;
-  }
-  ISO_APPEND(draft->nodes, draft->num_nodes) = node;
+  ISO_APPEND(draft->nodes, draft->num_nodes) =
+      (IsoDraftNode){id, source.line, {position[0], position[1], position[2]}, 0};
   return true;
+}
+
+bool IsoImportNode(IsoImport *import, IsoDraft *draft, int id, const char *const words[3], IsoSource source) {
+  double position[3];
+  for (int i = 0; i < 3; i++) {
+    if (!IsoImportNumber(import, words[i], source, &position[i])) return false;
+  }
+  return IsoImportPosition(import, draft, id, position, source);
 }
 
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source) {

@@ -68,5 +68,6 @@ bool IsoImportNumber(IsoImport *import, const char *word, IsoSource source, doub
 bool IsoImportInteger(IsoImport *import, const char *word, IsoSource source, int *value);
 bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, double *radius);
 bool IsoImportNode(IsoImport *import, IsoDraft *draft, int id, const char *const words[3], IsoSource source);
+bool IsoImportPosition(IsoImport *import, IsoDraft *draft, int id, const double position[3], IsoSource source);
 // `name` may be NULL.
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source);

@@ -1,9 +1,10 @@
-// Gmsh meshes of lines, in the ASCII formats 2 and 4.1.
+// Gmsh meshes of lines, in the formats 2 and 4.1, ASCII or binary.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "import/formats.h"
+#include "import/gmsh_values.h"
 
 enum { POINT_TYPE = 15, MAX_LINE_NODES = 6, MAX_NAMES = 10000, MAX_GROUPS_OF_CURVE = 16 };
 
@@ -19,49 +20,50 @@ typedef struct {
 
 typedef struct {
   IsoImport *import;
-  IsoText *text;
-  char *rest;  // of the current line
-  bool is_version_4;
+  IsoGmshValues values;
+  bool is_version_4, is_binary;
+  bool has_parameters;  // the nodes of the present section, in format 2
   int num_physicals, num_curves;
   Physical *physicals;
   Curve *curves;  // sorted by tag
 } Gmsh;
 
-static bool Refuse(const Gmsh *gmsh, const char *cause) {
-  return IsoFail(gmsh->import->error, IsoTextSource(gmsh->text), "%s", cause);
-}
+static bool Refuse(const Gmsh *gmsh, const char *cause) { return IsoGmshRefuse(&gmsh->values, cause); }
 
-static bool NextIntegers(Gmsh *gmsh, int count, int values[]) {
-  for (int i = 0; i < count; i++) {
-    if (!IsoRequireInteger(IsoNextWord(&gmsh->rest), IsoTextSource(gmsh->text), &values[i], gmsh->import->error))
-      return false;
-  }
-  return true;
-}
-
-// Goes to the next line of a section and reads the integers that it starts with.
-static bool NextRow(Gmsh *gmsh, int count, int values[]) {
-  gmsh->rest = IsoTextNextLine(gmsh->text);
-  if (!gmsh->rest || *gmsh->rest == '$') return Refuse(gmsh, "the section ends before the count that it declares");
-  return NextIntegers(gmsh, count, values);
+static bool NextRow(Gmsh *gmsh, const char *layout, int values[]) {
+  return IsoGmshNextRow(&gmsh->values) && IsoGmshRead(&gmsh->values, layout, values);
 }
 
 static bool ReadFormat(Gmsh *gmsh) {
+  IsoGmshValues *values = &gmsh->values;
   int binary = 0;
-  if (!NextRow(gmsh, 0, NULL)) return false;
-  const char *version = IsoNextWord(&gmsh->rest);
+  if (!NextRow(gmsh, "", NULL)) return false;
+  const char *version = IsoNextWord(&values->rest);
   gmsh->is_version_4 = IsoSameWord(version, "4.1");
   if (!gmsh->is_version_4 && version[0] != '2') return Refuse(gmsh, "save the mesh in Gmsh's format 2.2 or 4.1");
-  return NextIntegers(gmsh, 1, &binary) && (!binary || Refuse(gmsh, "this Gmsh mesh is binary; save it as ASCII"));
+  if (!IsoGmshRead(values, "i", &binary)) return false;
+  gmsh->is_binary = binary;
+  if (binary) return IsoGmshReadEncoding(values);
+  const IsoText *text = values->text;
+  return !memchr(text->data + text->next, 0, text->size - text->next) ||
+         Refuse(gmsh, "the mesh says that it is ASCII, but holds binary data");
+}
+
+// The count that starts a section. It is text in format 2, and comes with three other figures in format 4.
+static bool ReadCount(Gmsh *gmsh, int *count) {
+  gmsh->values.is_binary = gmsh->is_binary && gmsh->is_version_4;
+  const bool ok = NextRow(gmsh, "n", count) && IsoGmshSkip(&gmsh->values, 'n', gmsh->values.is_binary ? 3 : 0);
+  gmsh->values.is_binary = gmsh->is_binary;
+  return ok;
 }
 
 static bool ReadNames(Gmsh *gmsh) {
   int count = 0, row[2] = {0};  // dimension, tag
-  if (!NextRow(gmsh, 1, &count)) return false;
+  if (!NextRow(gmsh, "i", &count)) return false;
   for (int i = 0; i < count; i++) {
-    if (!NextRow(gmsh, 2, row)) return false;
+    if (!NextRow(gmsh, "ii", row)) return false;
     if (gmsh->num_physicals == MAX_NAMES) return Refuse(gmsh, "the mesh is past the limit of 10000 physical names");
-    char *name = gmsh->rest + strspn(gmsh->rest, " \t\"");
+    char *name = gmsh->values.rest + strspn(gmsh->values.rest, " \t\"");
     name[strcspn(name, "\"")] = '\0';
     if (row[0] != 1) continue;
     ISO_APPEND(gmsh->physicals, gmsh->num_physicals) = (Physical){row[1], IsoArenaCopyText(gmsh->import->arena, name)};
@@ -84,70 +86,93 @@ static int CompareCurves(const void *a, const void *b) {
   return (first->tag > second->tag) - (first->tag < second->tag);
 }
 
+// Passes over a count and that many tags. Text needs no reading to find the next row.
+static bool SkipTags(Gmsh *gmsh) {
+  int count = 0;
+  return !gmsh->is_binary || (IsoGmshRead(&gmsh->values, "n", &count) && IsoGmshSkip(&gmsh->values, 'i', count));
+}
+
+// A point has a position and its groups. The others have a box, their groups and their boundary.
+static bool SkipEntity(Gmsh *gmsh, int dimension) {
+  return NextRow(gmsh, "", NULL) && IsoGmshSkip(&gmsh->values, 'i', 1) &&
+         IsoGmshSkip(&gmsh->values, 'd', dimension ? 6 : 3) && SkipTags(gmsh) && (!dimension || SkipTags(gmsh));
+}
+
 static bool ReadCurve(Gmsh *gmsh) {
+  IsoGmshValues *values = &gmsh->values;
   Curve curve = {0};
   int tags[MAX_GROUPS_OF_CURVE];
-  if (!NextRow(gmsh, 1, &curve.tag)) return false;
-  for (int i = 0; i < 6; i++) IsoNextWord(&gmsh->rest);  // the bounding box
-  if (!NextIntegers(gmsh, 1, &curve.num_names)) return false;
+  if (!NextRow(gmsh, "i", &curve.tag) || !IsoGmshSkip(values, 'd', 6) || !IsoGmshRead(values, "n", &curve.num_names)) {
+    return false;
+  }
   if (curve.num_names < 0 || curve.num_names > MAX_GROUPS_OF_CURVE) return Refuse(gmsh, "a curve is in over 16 groups");
-  if (!NextIntegers(gmsh, curve.num_names, tags)) return false;
+  for (int i = 0; i < curve.num_names; i++) {
+    if (!IsoGmshRead(values, "i", &tags[i])) return false;
+  }
   curve.names = IsoArenaAllocate(gmsh->import->arena, (size_t)curve.num_names, sizeof(char *));
   for (int i = 0; i < curve.num_names; i++) curve.names[i] = PhysicalName(gmsh, tags[i]);
   ISO_APPEND(gmsh->curves, gmsh->num_curves) = curve;
-  return true;
+  return SkipTags(gmsh);
 }
 
 static bool ReadEntities(Gmsh *gmsh) {
   int counts[4] = {0};  // points, curves, surfaces, volumes
   if (gmsh->num_curves) return Refuse(gmsh, "a second $Entities section");
-  bool ok = NextRow(gmsh, 4, counts);
-  for (int i = 0; ok && i < counts[0]; i++) ok = NextRow(gmsh, 0, NULL);
-  for (int i = 0; ok && i < counts[1]; i++) ok = ReadCurve(gmsh);
-  for (int k = 2; k < 4; k++) {
-    for (int i = 0; ok && i < counts[k]; i++) ok = NextRow(gmsh, 0, NULL);
+  gmsh->values.is_binary = gmsh->is_binary;
+  bool ok = NextRow(gmsh, "nnnn", counts);
+  for (int dimension = 0; dimension < 4; dimension++) {
+    for (int i = 0; ok && i < counts[dimension]; i++)
+      ok = dimension == 1 ? ReadCurve(gmsh) : SkipEntity(gmsh, dimension);
   }
   if (gmsh->num_curves) qsort(gmsh->curves, (size_t)gmsh->num_curves, sizeof(Curve), CompareCurves);
   return ok;
 }
 
-static bool ReadPosition(Gmsh *gmsh, int id) {
-  const char *words[3];
-  for (int i = 0; i < 3; i++) words[i] = IsoNextWord(&gmsh->rest);
-  return IsoImportNode(gmsh->import, &gmsh->import->draft, id, words, IsoTextSource(gmsh->text));
-}
-
 // Format 4 lists a block's ids first, and then its positions.
 static bool ReadNodeBlock(Gmsh *gmsh) {
   int header[4] = {0}, num_ids = 0, *ids = NULL;  // dimension, entity, parametric, count
-  bool ok = NextRow(gmsh, 4, header);
-  while (ok && num_ids < header[3]) ok = NextRow(gmsh, 1, &ISO_APPEND(ids, num_ids));
-  for (int i = 0; ok && i < num_ids; i++) ok = NextRow(gmsh, 0, NULL) && ReadPosition(gmsh, ids[i]);
+  bool ok = NextRow(gmsh, "iiin", header);
+  while (ok && num_ids < header[3]) ok = NextRow(gmsh, "n", &ISO_APPEND(ids, num_ids));
+  for (int i = 0; ok && i < num_ids; i++) {
+    ok = NextRow(gmsh, "", NULL) && IsoGmshReadNode(&gmsh->values, ids[i]) &&
+         IsoGmshSkip(&gmsh->values, 'd', header[2] ? header[0] : 0);
+  }
   free(ids);
   return ok;
 }
 
+static bool ReadNodeRow(Gmsh *gmsh) {
+  int id = 0, entity[2] = {0};  // dimension, tag
+  if (!NextRow(gmsh, "i", &id) || !IsoGmshReadNode(&gmsh->values, id)) return false;
+  return !gmsh->is_binary || !gmsh->has_parameters ||
+         (IsoGmshRead(&gmsh->values, "ii", entity) && IsoGmshSkip(&gmsh->values, 'd', entity[0] % 3));
+}
+
 static bool ReadNodes(Gmsh *gmsh) {
-  int count = 0, id = 0;
-  bool ok = NextRow(gmsh, 1, &count);
-  for (int i = 0; ok && i < count; i++) {
-    ok = gmsh->is_version_4 ? ReadNodeBlock(gmsh) : NextRow(gmsh, 1, &id) && ReadPosition(gmsh, id);
-  }
+  int count = 0;
+  bool ok = ReadCount(gmsh, &count);
+  for (int i = 0; ok && i < count; i++) ok = gmsh->is_version_4 ? ReadNodeBlock(gmsh) : ReadNodeRow(gmsh);
   return ok;
 }
 
 // A line lists its two ends, and then its inner nodes in order.
 static bool ReadConnectivity(Gmsh *gmsh, int type) {
   static const int line_types[MAX_LINE_NODES - 1] = {1, 8, 26, 27, 28};
-  if (type == POINT_TYPE) return true;
+  IsoGmshValues *values = &gmsh->values;
+  const char *layout = gmsh->is_version_4 ? "n" : "i";
+  if (type == POINT_TYPE) return IsoGmshSkip(values, *layout, 1);
   int count = 2, nodes[MAX_LINE_NODES] = {0};
   while (count <= MAX_LINE_NODES && line_types[count - 2] != type) count++;
   if (count > MAX_LINE_NODES)
     return Refuse(gmsh, "the mesh has surface or volume elements; mesh the lines alone (gmsh -1)");
-  if (!NextIntegers(gmsh, count, nodes)) return false;
-  if (IsoNextWord(&gmsh->rest)) return Refuse(gmsh, "this element has more nodes than its type");
+  for (int i = 0; i < count; i++) {
+    if (!IsoGmshRead(values, layout, &nodes[i])) return false;
+  }
+  if (!values->is_binary && IsoNextWord(&values->rest))
+    return Refuse(gmsh, "this element has more nodes than its type");
   for (int i = 1; i < count; i++) {
-    IsoDraftAddStrut(&gmsh->import->draft, nodes[i == 1 ? 0 : i], nodes[i + 1 < count ? i + 1 : 1], gmsh->text->line);
+    IsoDraftAddStrut(&gmsh->import->draft, nodes[i == 1 ? 0 : i], nodes[i + 1 < count ? i + 1 : 1],
+                     IsoGmshSource(values).line);
   }
   return true;
 }
@@ -156,8 +181,8 @@ static bool ReadElementBlock(Gmsh *gmsh) {
   IsoDraft *draft = &gmsh->import->draft;
   const int first = draft->num_struts;
   int header[4] = {0}, id = 0;  // dimension, entity, type, count
-  bool ok = NextRow(gmsh, 4, header);
-  for (int i = 0; ok && i < header[3]; i++) ok = NextRow(gmsh, 1, &id) && ReadConnectivity(gmsh, header[2]);
+  bool ok = NextRow(gmsh, "iiin", header);
+  for (int i = 0; ok && i < header[3]; i++) ok = NextRow(gmsh, "n", &id) && ReadConnectivity(gmsh, header[2]);
   const Curve key = {.tag = header[1]};
   const Curve *curve =
       gmsh->curves ? bsearch(&key, gmsh->curves, (size_t)gmsh->num_curves, sizeof key, CompareCurves) : NULL;
@@ -165,20 +190,36 @@ static bool ReadElementBlock(Gmsh *gmsh) {
   return ok;
 }
 
-static bool ReadElementRow(Gmsh *gmsh) {
+// In format 2, what follows an element's id and type. Its first tag is its group.
+static bool ReadTaggedElement(Gmsh *gmsh, int type, int num_tags) {
   const int first = gmsh->import->draft.num_struts;
-  int row[3] = {0}, physical = 0, other = 0;  // id, type, number of tags
-  bool ok = NextRow(gmsh, 3, row);
-  for (int i = 0; ok && i < row[2]; i++) ok = NextIntegers(gmsh, 1, i ? &other : &physical);
-  ok = ok && ReadConnectivity(gmsh, row[1]);
+  int physical = 0, other = 0;
+  bool ok = true;
+  for (int i = 0; ok && i < num_tags; i++) ok = IsoGmshRead(&gmsh->values, "i", i ? &other : &physical);
+  ok = ok && ReadConnectivity(gmsh, type);
   IsoDraftLabel(&gmsh->import->draft, PhysicalName(gmsh, physical), first, false);
   return ok;
 }
 
+// In binary format 2, elements come in runs of one type. Counts `*left` down.
+static bool ReadElementRun(Gmsh *gmsh, int *left) {
+  int header[3] = {0}, id = 0;  // type, count, number of tags
+  bool ok = NextRow(gmsh, "iii", header);
+  if (ok && (header[1] < 1 || header[1] > *left)) return Refuse(gmsh, "the elements are not as many as declared");
+  for (int i = 0; ok && i < header[1]; i++)
+    ok = NextRow(gmsh, "i", &id) && ReadTaggedElement(gmsh, header[0], header[2]);
+  if (ok) *left -= header[1];
+  return ok;
+}
+
 static bool ReadElements(Gmsh *gmsh) {
-  int count = 0;
-  bool ok = NextRow(gmsh, 1, &count);
-  for (int i = 0; ok && i < count; i++) ok = gmsh->is_version_4 ? ReadElementBlock(gmsh) : ReadElementRow(gmsh);
+  int count = 0, row[3] = {0};  // id, type, number of tags
+  bool ok = ReadCount(gmsh, &count);
+  while (ok && count > 0 && gmsh->is_binary && !gmsh->is_version_4) ok = ReadElementRun(gmsh, &count);
+  for (int i = 0; ok && i < count; i++) {
+    ok = gmsh->is_version_4 ? ReadElementBlock(gmsh)
+                            : NextRow(gmsh, "iii", row) && ReadTaggedElement(gmsh, row[1], row[2]);
+  }
   return ok;
 }
 
@@ -191,15 +232,14 @@ static bool ReadSection(Gmsh *gmsh, const char *heading) {
   if (IsoSameWord(heading, "$NOD")) return Refuse(gmsh, "save the mesh in Gmsh's format 2.2 or 4.1");
   for (size_t i = 0; i < sizeof sections / sizeof *sections; i++) {
     if (!IsoSameWord(heading, sections[i].heading)) continue;
-    if (!sections[i].read(gmsh)) return false;
-    const char *end = IsoTextNextLine(gmsh->text);
-    return (end && IsoStartsWith(end, "$End")) || Refuse(gmsh, "expected $End here, after the count that was declared");
+    gmsh->has_parameters = IsoSameWord(heading, "$ParametricNodes");
+    return sections[i].read(gmsh) && IsoGmshEndSection(&gmsh->values);
   }
   return true;
 }
 
 bool IsoReadGmsh(IsoImport *import, IsoText *text) {
-  Gmsh gmsh = {.import = import, .text = text};
+  Gmsh gmsh = {.import = import, .values = {.import = import, .text = text}};
   bool ok = true;
   for (const char *line = IsoTextNextLine(text); ok && line; line = IsoTextNextLine(text))
     ok = ReadSection(&gmsh, line);

@@ -7,6 +7,8 @@
 #include "base/memory.h"
 #include "import/formats.h"
 
+enum { MAX_COMPARED_PIECES = 1000 };
+
 typedef bool (*Reader)(IsoImport *import, IsoText *text);
 
 typedef struct {
@@ -65,10 +67,9 @@ static Reader ChooseReader(const IsoText *text) {
 static bool ReadContent(IsoImport *import, IsoText *text) {
   const IsoGraphRequest *request = import->request;
   const IsoSource file = {text->path, 0};
-  if (IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size)) {
-    return IsoFail(import->error, file, "this Gmsh mesh is binary; save it as ASCII");
-  }
-  if (!IsoIsZip(text) && !IsoTextDecode(text, import->error)) return false;
+  const bool is_binary =
+      IsoIsZip(text) || (IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size));
+  if (!is_binary && !IsoTextDecode(text, import->error)) return false;
   if (!text->data[strspn(text->data, " \t\n")]) return IsoFail(import->error, file, "the file is empty");
   const Reader reader = IsoIsZip(text) ? IsoRead3mf : ChooseReader(text);
   if (request->struts_path && reader != IsoReadTables) {
@@ -115,30 +116,46 @@ static Box BoxOfPiece(const IsoDraft *draft, int piece) {
   return box;
 }
 
-// Copies of one cell side by side, with gaps, are a study of several radii and not one lattice.
-static bool AreSeparateCopies(const IsoDraft *draft) {
-  const Box first = BoxOfPiece(draft, 0);
-  for (int p = 1; p < draft->num_pieces; p++) {
-    const Box other = BoxOfPiece(draft, p);
+// Whether a piece stands apart from all later ones, and they are copies of it.
+static bool IsSeparateCopy(const IsoDraft *draft, const Box boxes[], int piece) {
+  const Box *own = &boxes[piece];
+  for (int p = piece + 1; p < draft->num_pieces; p++) {
     bool is_apart = false;
     for (int i = 0; i < 3; i++) {
-      const double gap = fmax(other.lower[i] - first.upper[i], first.lower[i] - other.upper[i]);
-      is_apart |= gap > 0.01 * (first.upper[i] - first.lower[i]);
+      const double gap = fmax(boxes[p].lower[i] - own->upper[i], own->lower[i] - boxes[p].upper[i]);
+      is_apart |= gap > 0.01 * (own->upper[i] - own->lower[i]);
     }
-    if (!is_apart || draft->pieces[p].original != draft->pieces[0].original) return false;
+    if (!is_apart || draft->pieces[p].original != draft->pieces[piece].original) return false;
   }
   return true;
 }
 
-static void ChoosePieces(IsoImport *import) {
+// Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them. Whether one
+// part is meant or all of them, which carry more, cannot be told.
+static bool ChoosePieces(IsoImport *import) {
   IsoDraft *draft = &import->draft;
-  if (draft->num_pieces < 2 || !AreSeparateCopies(draft)) return;
-  IsoNote(import->notes, "%.400s holds %d separate copies of one lattice; %s '%.100s' (choose with the cell's 'name')",
-          import->request->path, draft->num_pieces, import->request->is_cell ? "took the first," : "took all, from",
-          draft->pieces[0].name);
-  if (!import->request->is_cell) return;
+  const IsoGraphRequest *request = import->request;
+  if (draft->num_pieces < 2 || (!request->is_cell && draft->num_pieces > MAX_COMPARED_PIECES)) return true;
+  Box *boxes = IsoAllocate((size_t)draft->num_pieces, sizeof *boxes);
+  for (int p = 0; p < draft->num_pieces; p++) boxes[p] = BoxOfPiece(draft, p);
+  bool are_separate = true;
+  for (int p = 0; p < (request->is_cell ? 1 : draft->num_pieces) && are_separate; p++) {
+    are_separate = IsSeparateCopy(draft, boxes, p);
+  }
+  free(boxes);
+  if (!are_separate) return true;
+  if (!request->is_cell) {
+    return IsoFail(import->error, (IsoSource){request->path, 0},
+                   "this holds %d separate copies of one lattice, and a part has to be in one piece; choose an "
+                   "instance with the cell's 'name' (the first is '%.100s'), or save one copy alone",
+                   draft->num_pieces, draft->pieces[0].name);
+  }
+  IsoNote(import->notes,
+          "%.400s holds %d separate copies of one lattice; took the first, '%.100s' (choose with the cell's 'name')",
+          request->path, draft->num_pieces, draft->pieces[0].name);
   draft->num_struts = draft->pieces[1].first_strut;
   while (draft->num_labels && draft->labels[draft->num_labels - 1].first >= draft->num_struts) draft->num_labels--;
+  return true;
 }
 
 static double UnitFactor(const IsoImport *import) {
@@ -192,8 +209,7 @@ bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphF
     ok = IsoFail(error, request->source, "%.400s states no unit to convert from; use 'scale', not 'unit'",
                  request->path);
   }
-  if (ok) ChoosePieces(&import);
-  ok = ok && Deliver(&import);
+  ok = ok && ChoosePieces(&import) && Deliver(&import);
   IsoDraftDestroy(&import.draft);
   return ok;
 }

@@ -9,6 +9,7 @@ sources += files(
   'draft.c',
   'fields.c',
   'gmsh.c',
+  'gmsh_values.c',
   'graph_file.c',
   'ltcx.c',
   'model_3mf.c',

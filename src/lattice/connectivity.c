@@ -82,12 +82,35 @@ static int FindMainPiece(const IsoCell *cell, IsoNodeSet sets[], bool is_endless
   return best;
 }
 
+// Whether an edge cuts across a corner of the box, from a face to one beside it.
+static bool CutsCorner(const IsoCell *cell, const IsoEdge *edge) {
+  bool is_on_face[2] = {false, false};
+  for (int k = 0; k < 3; k++) {
+    const double slack = cell->tolerance / IsoCellHeight(cell, k);
+    const double at[2] = {cell->nodes[edge->nodes[0]].at[k], cell->nodes[edge->nodes[1]].at[k]};
+    if (fabs(at[1] - at[0]) >= 1 - 2 * slack) return false;
+    for (int side = 0; side < 2; side++) is_on_face[side] |= fmin(fabs(at[side]), fabs(1 - at[side])) <= slack;
+  }
+  return is_on_face[0] && is_on_face[1];
+}
+
+// Cutting a box out of a lattice leaves lone struts at its corners. They do not count against the share of debris, so
+// long as the main piece outnumbers all that is loose two to one.
+static bool IsDebris(const IsoCell *cell, IsoNodeSet sets[], const int sizes[], int main_piece) {
+  int count = 0;
+  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
+    const int piece = PieceOf(sets, edge);
+    count += piece != main_piece && !(sizes[piece] == 1 && CutsCorner(cell, edge));
+  }
+  return count <= DEBRIS_SHARE * cell->num_edges && 2 * (cell->num_edges - sizes[main_piece]) < sizes[main_piece];
+}
+
 static bool DropLoosePieces(IsoCell *cell, IsoNotes *notes, IsoError *error) {
   IsoNodeSet *sets = FindPieces(cell);
   bool *is_endless = IsoAllocate((size_t)cell->num_nodes, sizeof(bool)), ok = true;
   int *sizes = IsoAllocate((size_t)cell->num_nodes, sizeof(int)), kept = 0;
   const int main_piece = FindMainPiece(cell, sets, is_endless, sizes), num_loose = cell->num_edges - sizes[main_piece];
-  const bool is_debris = is_endless[main_piece] || num_loose <= DEBRIS_SHARE * cell->num_edges;
+  const bool is_debris = is_endless[main_piece] || IsDebris(cell, sets, sizes, main_piece);
   for (int e = 0; e < cell->num_edges && ok; e++) {
     const IsoEdge *edge = &cell->edges[e];
     const int piece = PieceOf(sets, edge);

@@ -2,6 +2,7 @@
 import itertools
 import math
 import os
+import shutil
 import subprocess
 import zipfile
 
@@ -62,6 +63,32 @@ def test_file_matches_library(run, tmp_path, library_stiffness, write, ranks):
     result = run(case(cell={"file": "my cell.dat"}), ranks=ranks)
     moduli = np.linalg.eigvalsh(result.summary["stiffness"])
     assert moduli == pytest.approx(np.linalg.eigvalsh(library_stiffness), rel=2e-3)
+
+
+@pytest.mark.skipif(not shutil.which("gmsh"), reason="needs Gmsh")
+@pytest.mark.parametrize("form, options", [("msh22", ""), ("msh41", ""), ("msh22", "-order 2 -save_parametric"),
+                                           ("msh41", "-order 3 -save_parametric -save_all")])
+def test_a_binary_mesh_by_gmsh_matches_library(run, tmp_path, library_stiffness, form, options):
+    (tmp_path / "cell.geo").write_text("\n".join([
+        *("Point({}) = {{{}, {}, {}, 1}};".format(i + 1, *node) for i, node in enumerate(NODES)),
+        *(f"Line({i + 1}) = {{{a + 1}, {b + 1}}};" for i, (a, b) in enumerate(STRUTS)),
+        'Physical Curve("low") = {1:4};', 'Physical Curve("high") = {5:8};', 'Physical Point("centre") = {9};', ""]))
+    subprocess.run(["gmsh", "cell.geo", "-1", "-bin", "-format", form, *options.split()], cwd=tmp_path, check=True,
+                   capture_output=True)
+    assert b"\0" in (tmp_path / "cell.msh").read_bytes()
+    result = run(case(cell={"file": "cell.msh", "groups": {"low": {"radius": RADIUS}, "high": {"radius": RADIUS}}}))
+    assert np.array(result.summary["stiffness"]) == pytest.approx(library_stiffness, abs=1e-7 * library_stiffness.max())
+
+
+def test_a_lone_strut_across_a_corner_of_a_part_is_dropped_and_one_that_spans_it_is_not(run, tmp_path):
+    def check(end, status):
+        lines = [*("v {} {} {}".format(*node) for node in [*NODES, (1, 0, 0.2), end]),
+                 *(f"l {a + 1} {b + 1}" for a, b in [*STRUTS, (9, 10)])]
+        (tmp_path / "part.obj").write_text("\n".join(lines))
+        return run(PART | {"lattice": PART["lattice"] | {"imperfections": {}}}, "-check", status=status)
+
+    assert "dropped 1 loose strut" in check((1.2, 0.2, 0), 0).stdout
+    assert "not in one piece" in check((1, SIZE, 0.2), 2).stderr
 
 
 def test_catalogue_is_swept(run, tmp_path):

@@ -164,10 +164,19 @@ static void PlacesAbaqusInstances(void **state) {
                                "*Include, input=part.inp\n*Instance, name=A, part=P\n*End Instance\n"
                                "*Instance, name=B, part=P\n10, 0, 0\n1, 0, 0, 1, 0, 1, 90\n"
                                "*Solid Section, elset=all\n3.141592653589793\n*End Instance\n");
-  assert_int_equal(Accept((IsoGraphRequest){.path = path}).num_struts, 4);
+  AssertRefused(path, "2 separate copies");
   AssertIsSample(Accept((IsoGraphRequest){.path = path, .is_cell = true}), 0);
   const IsoGraph graph = Accept((IsoGraphRequest){.path = path, .name = "b"});
   AssertEnd(&graph, 1, 1, (double[]){-1, 10.5, -0.25}, 1);
+}
+
+static void JoinsInstancesThatTouch(void **state) {
+  (void)state;
+  const IsoGraph graph = AcceptText(PART
+                                    "*Instance, name=A, part=P\n*End Instance\n"
+                                    "*Instance, name=B, part=P\n1.5, 2, -0.25\n*End Instance\n");
+  assert_int_equal(graph.num_struts, 4);
+  AssertEnd(&graph, 2, 0, POINTS[2], 0);
 }
 
 static void ReadsTriclinicRecords(void **state) {
@@ -254,7 +263,20 @@ static void RefusesBombs(void **state) {
                 "unpacks past the limit");
 }
 
-// A damaged file is refused with its name, or gives a graph that is safe to use.
+// A damaged file is refused with its name, or gives a graph that is safe to use. Returns which.
+static bool ReadDamaged(const char *path) {
+  IsoGraphFile file;
+  const bool ok = IsoGraphFileRead(&(IsoGraphRequest){.path = path}, &arena, &file, NULL, &error);
+  if (!ok) ASSERT_CONTAINS(error.message, path);
+  for (int k = 0; ok && k < 2 * file.graph.num_struts; k++) {
+    const IsoGraphStrut *strut = &file.graph.struts[k / 2];
+    assert_in_range(strut->nodes[k % 2], 0, file.graph.num_nodes - 1);
+    assert_true(strut->radius[k % 2] >= 0 && isfinite(file.graph.nodes[strut->nodes[k % 2]][k % 3]));
+  }
+  IsoArenaDestroy(&arena);
+  return ok;
+}
+
 static void SurvivesDamage(void **state) {
   (void)state;
   static const char characters[] = "<>/='*$,; \t\n-019.e";
@@ -265,19 +287,65 @@ static void SurvivesDamage(void **state) {
     for (uint64_t k = 0; k <= trial % 2; k++) {
       text[(size_t)(IsoUniform(1, trial, k) * strlen(text))] = characters[IsoHash(2 * trial + k) % sizeof characters];
     }
-    IsoGraphFile file;
-    const bool ok =
-        IsoGraphFileRead(&(IsoGraphRequest){.path = WriteText("lattice", text)}, &arena, &file, NULL, &error);
-    if (!ok) ASSERT_CONTAINS(error.message, "lattice");
-    for (int k = 0; ok && k < 2 * file.graph.num_struts; k++) {
-      const IsoGraphStrut *strut = &file.graph.struts[k / 2];
-      assert_in_range(strut->nodes[k % 2], 0, file.graph.num_nodes - 1);
-      assert_true(strut->radius[k % 2] >= 0 && isfinite(file.graph.nodes[strut->nodes[k % 2]][k % 3]));
-    }
-    accepted += ok;
-    IsoArenaDestroy(&arena);
+    accepted += ReadDamaged(WriteText("lattice", text));
   }
   assert_in_range(accepted, 300, 3000);
+}
+
+// The sample in Gmsh's binary formats. {i1 n2 d3} stands for an int, a size_t and a double.
+static const char *const BINARY_MESHES[] = {
+    "$MeshFormat\n2.2 1 8\n{i1}\n$EndMeshFormat\n$Nodes\n3\n{i1 d0 d0 d0 i2 d1.5 d0 d0 i7 d1.5 d2 d-0.25}\n$EndNodes\n"
+    "$Elements\n3\n{i15 i1 i2 i1 i0 i1 i1 i1 i2 i2 i2 i0 i1 i1 i2 i3 i0 i1 i2 i7}\n$EndElements\n",
+    "$MeshFormat\n4.1 1 8\n{i1}\n$EndMeshFormat\n"
+    "$Entities\n{n1 n1 n0 n0 i1 d0 d0 d0 n0 i1 d0 d0 d-1 d2 d2 d0 n1 i5 n2 i1 i-1}\n$EndEntities\n"
+    "$Nodes\n{n1 n3 n1 n3 i1 i1 i1 n3 n1 n2 n3 d0 d0 d0 d0 d1.5 d0 d0 d0.5 d1.5 d2 d-0.25 d1}\n$EndNodes\n"
+    "$Elements\n{n1 n2 n1 n2 i1 i1 i1 n2 n1 n1 n2 n2 n2 n3}\n$EndElements\n",
+};
+
+static size_t Encode(const char *text, bool is_swapped, char *bytes) {
+  size_t size = 0;
+  while (*text) {
+    if (*text != '{' && *text != '}') bytes[size++] = *text;
+    for (char *end = (char *)text; *end == '{' || (*end == ' ' && end != text);) {
+      const char letter = end[1];
+      const double number = strtod(end + 2, &end);
+      const int32_t narrow = (int32_t)number;
+      const int64_t wide = narrow;
+      const char *value = letter == 'i' ? (char *)&narrow : letter == 'n' ? (char *)&wide : (char *)&number;
+      const int width = letter == 'i' ? 4 : 8;
+      for (int b = 0; b < width; b++) bytes[size++] = value[is_swapped ? width - 1 - b : b];
+      if (*end == '}') text = end;
+    }
+    text++;
+  }
+  return size;
+}
+
+static void ReadsBinaryMeshesInEitherByteOrder(void **state) {
+  (void)state;
+  char bytes[1024];
+  for (size_t k = 0; k < 2 * COUNT(BINARY_MESHES); k++) {
+    const size_t size = Encode(BINARY_MESHES[k / 2], k % 2, bytes);
+    AssertIsSample(Accept((IsoGraphRequest){.path = WriteBytes("lattice", bytes, size)}), 0);
+    for (size_t kept = 0; kept < size - strlen("Elements\n"); kept++) {
+      assert_false(ReadDamaged(WriteBytes("lattice", bytes, kept)));
+    }
+  }
+}
+
+static void SurvivesDamageToBinaryMeshes(void **state) {
+  (void)state;
+  int accepted = 0;
+  for (uint64_t trial = 0; trial < 4000; trial++) {
+    char bytes[1024];
+    const size_t size = Encode(BINARY_MESHES[trial % 2], trial & 2, bytes);
+    for (uint64_t k = 0; k <= trial % 3; k++) {
+      const uint64_t draw = IsoHash(3 * trial + k);
+      bytes[(size_t)(IsoUniform(2, trial, k) * size)] = (char)(draw & 256 ? draw : draw % 4 - 1);
+    }
+    accepted += ReadDamaged(WriteBytes("lattice", bytes, size));
+  }
+  assert_in_range(accepted, 400, 3000);
 }
 
 int main(void) {
@@ -285,10 +353,13 @@ int main(void) {
                                      cmocka_unit_test(IgnoresSpelling),
                                      cmocka_unit_test(Places3mfComponents),
                                      cmocka_unit_test(PlacesAbaqusInstances),
+                                     cmocka_unit_test(JoinsInstancesThatTouch),
                                      cmocka_unit_test(ReadsTriclinicRecords),
                                      cmocka_unit_test(RefusesWhatCouldBeMisread),
                                      cmocka_unit_test(FollowsChangesToLargeCatalogues),
                                      cmocka_unit_test(RefusesBombs),
-                                     cmocka_unit_test(SurvivesDamage)};
+                                     cmocka_unit_test(SurvivesDamage),
+                                     cmocka_unit_test(ReadsBinaryMeshesInEitherByteOrder),
+                                     cmocka_unit_test(SurvivesDamageToBinaryMeshes)};
   return cmocka_run_group_tests(tests, EnterScratch, Release);
 }
