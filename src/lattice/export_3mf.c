@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <zip.h>
 
 #include "base/memory.h"
@@ -41,7 +42,8 @@ typedef struct {
   FILE *stream;
   bool writes_beams;
   double *net;
-  int32_t *joint_vertices;  // by joint id
+  FILE *joint_vertices;  // an int32_t for each joint id
+  bool has_failed;       // to read that
   int64_t num_vertices;
   double radius;  // of some strut
 } Writer;
@@ -98,7 +100,14 @@ static void Wrap(const Writer *writer, const double guide[3], double position[3]
   }
 }
 
-static bool GetChain(const Writer *writer, IsoId id, Chain *chain) {
+static int32_t FindJointVertex(Writer *writer, IsoId id) {
+  int32_t number = 0;
+  const off_t place = id * (off_t)sizeof number;
+  writer->has_failed |= pread(fileno(writer->joint_vertices), &number, sizeof number, place) != sizeof number;
+  return number;
+}
+
+static bool GetChain(Writer *writer, IsoId id, Chain *chain) {
   const IsoStructure *structure = writer->structure;
   IsoStrut strut;
   if (!structure->get_strut(structure, id, &strut)) return false;
@@ -112,7 +121,7 @@ static bool GetChain(const Writer *writer, IsoId id, Chain *chain) {
     IsoJoint joint;
     structure->get_joint(structure, strut.joints[side], &joint);
     Wrap(writer, joint.position, joint.position);
-    chain->known[side].number = writer->joint_vertices[strut.joints[side]];
+    chain->known[side].number = FindJointVertex(writer, strut.joints[side]);
     for (int i = 0; i < 3; i++) {
       chain->known[side].position[i] = joint.position[i];
       chain->samples[side * chain->num_segments].position[i] -= joint.ports[strut.ports[side]].center[i];
@@ -179,10 +188,14 @@ static void WriteSegment(Writer *writer, Chain *chain, const Sample ends[2]) {
 static void WriteJoints(Writer *writer) {
   for (IsoId id = 0; id < writer->structure->num_joint_ids; id++) {
     IsoJoint joint;
-    if (!writer->structure->get_joint(writer->structure, id, &joint)) continue;
-    Wrap(writer, joint.position, joint.position);
-    writer->joint_vertices[id] = (int32_t)AddVertex(writer, joint.position);
+    int32_t number = -1;
+    if (writer->structure->get_joint(writer->structure, id, &joint)) {
+      Wrap(writer, joint.position, joint.position);
+      number = (int32_t)AddVertex(writer, joint.position);
+    }
+    (void)fwrite(&number, sizeof number, 1, writer->joint_vertices);
   }
+  writer->has_failed = fflush(writer->joint_vertices) != 0 || ferror(writer->joint_vertices);
 }
 
 static void WriteStruts(Writer *writer) {
@@ -195,7 +208,7 @@ static void WriteStruts(Writer *writer) {
 }
 
 // Returns 0, or the cause of a failure as an errno value.
-static int WriteModel(const IsoStructure *structure, FILE *stream) {
+static int WriteModel(const IsoStructure *structure, FILE *stream, FILE *joint_vertices) {
   int net_size = 0;
   for (int k = 0; k < structure->num_kinds; k++) {
     if (IsoNetSize(&structure->kinds[k]) > net_size) net_size = IsoNetSize(&structure->kinds[k]);
@@ -203,7 +216,7 @@ static int WriteModel(const IsoStructure *structure, FILE *stream) {
   Writer writer = {.structure = structure,
                    .stream = stream,
                    .net = IsoAllocate((size_t)net_size, sizeof(double)),
-                   .joint_vertices = IsoAllocate((size_t)structure->num_joint_ids, sizeof(int32_t))};
+                   .joint_vertices = joint_vertices};
   (void)fputs(MODEL_START, stream);
   IsoInvert((const double *)structure->periods, writer.inverse);
   WriteJoints(&writer);
@@ -216,10 +229,9 @@ static int WriteModel(const IsoStructure *structure, FILE *stream) {
   WriteStruts(&writer);
   (void)fputs(MODEL_END, stream);
   free(writer.net);
-  free(writer.joint_vertices);
   if (writer.num_vertices > INT32_MAX) return EFBIG;  // the format's limit
   if (fflush(stream) != 0 || fseek(stream, 0, SEEK_SET) != 0) return errno;
-  return ferror(stream) ? EIO : 0;
+  return ferror(stream) || writer.has_failed ? EIO : 0;
 }
 
 // Takes over the source.
@@ -245,9 +257,21 @@ static bool Pack(FILE *model, const char *path, IsoError *error) {
   return false;
 }
 
+// A file without a name, beside `path`: on a cluster's nodes /tmp is often memory.
+static FILE *OpenScratch(const char *path) {
+  const size_t size = strlen(path) + sizeof ".XXXXXX";
+  char *name = IsoAllocate(size, 1);
+  (void)snprintf(name, size, "%s.XXXXXX", path);
+  const int descriptor = mkstemp(name);
+  if (descriptor >= 0) (void)unlink(name);
+  free(name);
+  return descriptor < 0 ? NULL : fdopen(descriptor, "w+");
+}
+
 bool IsoWrite3mf(const IsoStructure *structure, const char *path, IsoError *error) {
-  FILE *model = tmpfile();
-  const int cause = model ? WriteModel(structure, model) : errno;
+  FILE *model = OpenScratch(path), *joint_vertices = model ? OpenScratch(path) : NULL;
+  const int cause = joint_vertices ? WriteModel(structure, model, joint_vertices) : errno;
+  if (joint_vertices) (void)fclose(joint_vertices);
   if (model && !cause) return Pack(model, path, error);
   if (model) (void)fclose(model);
   return IsoFail(error, (IsoSource){path, 0}, "cannot write its temporary file: %s", strerror(cause));
