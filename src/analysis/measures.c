@@ -2,6 +2,21 @@
 
 #include "base/memory.h"
 
+static bool *MarkReactions(const IsoModel *model, const IsoPlace *place, const double shares[]) {
+  const IsoMesh *mesh = model->mesh;
+  bool *marks = IsoAllocate((size_t)mesh->skeleton_size, sizeof *marks);
+  if (mesh->structure->continuum) {
+    IsoPlaceMarkReactions(mesh, place, marks);
+    return marks;
+  }
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const IsoMeshJoint *joint = &mesh->joints[j];
+    if (shares[j] > 0)
+      memcpy(marks + joint->local, model->constraints.fixed + joint->local, 3 * sizeof(bool) * joint->num_functions);
+  }
+  return marks;
+}
+
 PetscErrorCode IsoMeasuresCreate(IsoModel *model, IsoMeasures *measures, bool *ok, IsoError *error) {
   const IsoMesh *mesh = model->mesh;
   const int count = mesh->input->num_probes;
@@ -9,18 +24,24 @@ PetscErrorCode IsoMeasuresCreate(IsoModel *model, IsoMeasures *measures, bool *o
   *ok = true;
   *measures = (IsoMeasures){.model = model,
                             .shares = IsoAllocate((size_t)count, sizeof(double *)),
+                            .reactions = IsoAllocate((size_t)count, sizeof(bool *)),
                             .probes = IsoAllocate((size_t)count, sizeof(double[6]))};
   PetscCall(IsoMeshCreateState(mesh, &measures->force));
   for (int p = 0; *ok && p < count; p++) {
     measures->shares[p] = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double));
     PetscCall(IsoPlaceGetShares(mesh, &mesh->input->probes[p].at, measures->shares[p], ok, error));
+    if (*ok) measures->reactions[p] = MarkReactions(model, &mesh->input->probes[p].at, measures->shares[p]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoMeasuresDestroy(IsoMeasures *measures) {
   PetscFunctionBeginUser;
-  for (int p = 0; measures->model && p < measures->model->mesh->input->num_probes; p++) free(measures->shares[p]);
+  for (int p = 0; measures->model && p < measures->model->mesh->input->num_probes; p++) {
+    free(measures->shares[p]);
+    free(measures->reactions[p]);
+  }
+  free(measures->reactions);
   free(measures->shares);
   free(measures->probes);
   PetscCall(VecDestroy(&measures->force));
@@ -28,17 +49,20 @@ PetscErrorCode IsoMeasuresDestroy(IsoMeasures *measures) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SumProbe(const IsoModel *model, const double shares[], const double *state, const double *force,
-                     double probe[6]) {
+static void SumProbe(IsoMeasures *measures, int index, const double *state, const double *force) {
+  const IsoMesh *mesh = measures->model->mesh;
+  const bool *reactions = measures->reactions[index];
+  double *probe = measures->probes[index];
   memset(probe, 0, sizeof(double[6]));
-  for (PetscInt j = 0; j < model->mesh->num_owned_joints; j++) {
-    const IsoMeshJoint *joint = &model->mesh->joints[j];
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const IsoMeshJoint *joint = &mesh->joints[j];
+    const double share = measures->shares[index][j];
     double mean[3];
-    if (shares[j] == 0) continue;
+    if (share == 0 && joint->type != ISO_JOINT_CONTROL) continue;
     IsoMeshJointMean(joint, state, mean);
-    for (int x = 0; x < 3; x++) probe[x] += shares[j] * mean[x];
+    for (int x = 0; x < 3; x++) probe[x] += share * mean[x];
     for (int i = 0; i < 3 * joint->num_functions; i++) {
-      if (model->constraints.fixed[joint->local + i]) probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
+      if (reactions[joint->local + i]) probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
     }
   }
 }
@@ -75,7 +99,7 @@ PetscErrorCode IsoMeasure(IsoMeasures *measures, Vec state) {
   PetscCall(IsoModelGetLoading(model, state, &loading));
   PetscCall(VecGetArrayRead(state, &values));
   PetscCall(VecGetArray(measures->force, &force));
-  for (int p = 0; p < input->num_probes; p++) SumProbe(model, measures->shares[p], values, force, measures->probes[p]);
+  for (int p = 0; p < input->num_probes; p++) SumProbe(measures, p, values, force);
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * input->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
   if (input->homogenization.enabled) PetscCall(MeasureMacro(measures, &loading, values, force));

@@ -5,7 +5,8 @@
 
 typedef struct {
   IsoModel *model;
-  double **shares;  // [probe][owned joint]
+  double **shares;   // [probe][owned joint]
+  bool **reactions;  // [probe][owned unknown]: whether the probe reports its reaction
   Vec force;
   // Of the last state measured:
   double energy;

@@ -29,8 +29,10 @@ IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoN
 void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam);
 // 0 to 5 for umin, umax to wmax; else -1.
 int IsoFindSolidFace(const char *word);
-// Refuses a place on a beam unless that face is an end of it.
-void IsoCheckSolidFace(IsoReader *reader, const IsoCase *input, const IsoPlace *place, int face);
+// Makes the place a face of a beam's solid; or an end of the beam, if it is one.
+void IsoSetSolidFace(IsoReader *reader, const IsoBeam *beam, IsoPatchFace face, IsoPlace *place);
+// Refuses a place that is given along the axis, or by the block's directions, of patches that form no block.
+void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);
 
 // A path relative to the case file.

@@ -7,6 +7,7 @@ static IsoSupport ReadSupport(IsoReader *reader, const IsoNode *node, const IsoC
   const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("at", "displacement", "hinge")),
                 *hinge = IsoFind(map, "hinge");
   IsoSupport support = {.at = IsoReadPlace(reader, IsoRequire(reader, map, "at"), input)};
+  support.at.is_held = true;
   bool is_free[3] = {false};
   IsoGetPartialVector(reader, IsoRequire(reader, map, "displacement"), support.displacement, is_free);
   for (int i = 0; i < 3; i++) support.fixed[i] = !is_free[i];

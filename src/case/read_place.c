@@ -1,36 +1,61 @@
 // Places: where a support, load or probe acts.
+#include <limits.h>
 #include <string.h>
 
 #include "case/parts.h"
 #include "import/text.h"
 
-static char *FindBeam(IsoReader *reader, const char *name, IsoSource source, const IsoCase *input) {
+static const IsoBeam *FindBeam(const char *name, const IsoCase *input) {
   for (int i = 0; i < input->num_beams; i++) {
-    if (IsoSameWord(input->beams[i].name, name)) return input->beams[i].name;
+    if (IsoSameWord(input->beams[i].name, name)) return &input->beams[i];
   }
+  return NULL;
+}
+
+static void RefuseBeam(IsoReader *reader, const char *name, IsoSource source, const IsoCase *input) {
   const char **names = IsoArenaAllocate(reader->arena, (size_t)input->num_beams + 1, sizeof(char *));
   for (int i = 0; i < input->num_beams; i++) names[i] = input->beams[i].name;
   IsoRefuseUnknown(reader, source, "beam", name, names);
-  return NULL;
+}
+
+// Cuts an ending such as ".patch3" off a name, and returns its number; or ISO_WHOLE_SOLID if there is none.
+static int CutPatchNumber(char *name) {
+  char *dot = strrchr(name, '.');
+  double number = 0;
+  if (!dot || !IsoStartsWith(dot, ".patch") || !IsoParseNumber(IsoTrim(dot + strlen(".patch")), &number))
+    return ISO_WHOLE_SOLID;
+  if (number < 0 || number > INT_MAX || number != (int)number) return ISO_WHOLE_SOLID;
+  *dot = '\0';
+  return (int)number;
 }
 
 static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *input, IsoPlace *place) {
   char *name = IsoArenaCopyText(reader->arena, text), *dot = strrchr(name, '.'), *at = strrchr(name, '@');
   place->type = ISO_PLACE_BEAM;
-  const int face = dot ? IsoFindSolidFace(dot + 1) : -1;
-  if (dot && (face >= 0 || IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
-    place->fraction = face % 2 == 1 || IsoSameWord(dot, ".end");
+  IsoPatchFace face = {ISO_WHOLE_SOLID, dot ? IsoFindSolidFace(dot + 1) : -1};
+  if (dot && (face.face >= 0 || IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
+    place->fraction = IsoSameWord(dot, ".end");
     *dot = '\0';
   } else if (at && IsoParseNumber(IsoTrim(at + 1), &place->fraction) && place->fraction >= 0 && place->fraction <= 1) {
     *at = '\0';
   } else {
-    IsoRefuse(reader, place->source,
-              "'%.60s' is no place on a beam; write NAME.start, NAME.end, or NAME@0.25 with a fraction from 0 to 1",
-              text);
+    IsoRefuse(
+        reader, place->source,
+        "'%.60s' is no place on a beam; write NAME.start, NAME.end, or NAME@0.25 with a fraction from 0 to 1; on a "
+        "solid also NAME.umin or NAME.patch2.wmax",
+        text);
     return;
   }
-  place->name = FindBeam(reader, IsoTrim(name), place->source, input);
-  if (face >= 0) IsoCheckSolidFace(reader, input, place, face);
+  name = IsoTrim(name);
+  if (face.face >= 0 && !FindBeam(name, input)) face.patch = CutPatchNumber(name);
+  const IsoBeam *beam = FindBeam(name, input);
+  if (!beam) {
+    RefuseBeam(reader, name, place->source, input);
+    return;
+  }
+  place->name = beam->name;
+  if (face.face >= 0) IsoSetSolidFace(reader, beam, face, place);
+  if (face.face < 0) IsoRequireBlock(reader, beam, place);
 }
 
 #define FACE_NAMES ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary")

@@ -1,5 +1,8 @@
 // The key `solid` of a beam: NURBS patches from a file, or written out.
+#include <limits.h>
+
 #include "case/parts.h"
+#include "geometry/sheet.h"
 #include "import/nurbs.h"
 
 static const double *ReadNumbers(IsoReader *reader, const IsoNode *node, int *count) {
@@ -13,7 +16,7 @@ static void ReadPatch(IsoReader *reader, const IsoNode *map, IsoSolidList *list)
   const IsoNode *degrees = IsoRequire(reader, map, "degrees"), *knots = IsoRequire(reader, map, "knots");
   const IsoNode *points = IsoRequire(reader, map, "points"), *weights = IsoFind(map, "weights");
   if (!IsoHasLength(reader, degrees, 3, "3 degrees") || !IsoHasLength(reader, knots, 3, "3 knot vectors")) return;
-  IsoNurbs nurbs = {.num_points = IsoGetLength(reader, points), .source = degrees->source};
+  IsoNurbs nurbs = {.num_points = IsoGetLength(reader, points), .source = degrees->source, .number = list->count + 1};
   for (int d = 0; d < 3; d++) {
     nurbs.degrees[d] = IsoGetInteger(reader, &degrees->items[d], 1, ISO_MAX_DEGREE, 1);
     nurbs.knots[d] = ReadNumbers(reader, &knots->items[d], &nurbs.num_knots[d]);
@@ -50,23 +53,48 @@ static void Keep(IsoReader *reader, double *values, int count) {
   IsoHashNumbers(reader, values, (size_t)count);
 }
 
-void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam) {
-  IsoForbid(reader, owner, ISO_WORDS("section", "taper", "up", "patches"),
-            "does not go with 'solid', which is the whole shape");
-  const IsoNode *map = IsoGetMap(reader, IsoFind(owner, "solid"),
-                                 ISO_WORDS("file", "patches", "degrees", "knots", "points", "weights", "axis"));
-  const int axis = IsoGetChoice(reader, IsoFind(map, "axis"), ISO_WORDS("auto", "u", "v", "w"), 0) - 1;
-  IsoSolidList list = {0};
-  beam->shape = ISO_BEAM_SOLID;
-  ReadPatches(reader, map, input, &list);
-  if (!reader->failed) reader->failed = !IsoSolidAssemble(&list, axis, &beam->solid, reader->error);
-  IsoSolidListDestroy(&list);
-  if (reader->failed) return;
-  Keep(reader, beam->solid.points, 3 * IsoSolidCountPoints(&beam->solid));
-  for (const IsoAxis *line = beam->solid.axes; line < beam->solid.axes + 3; line++) {
+static void KeepSolid(IsoReader *reader, const IsoSolid *solid) {
+  Keep(reader, solid->points, 3 * IsoSolidCountPoints(solid));
+  for (const IsoAxis *line = solid->axes; line < solid->axes + 3; line++) {
     Keep(reader, line->knots, line->num_stations + line->degree + 1);
     Keep(reader, line->weights, line->num_stations);
   }
+  if (solid->weights) Keep(reader, solid->weights, IsoSolidCountPoints(solid));
+  IsoArenaAdopt(reader->arena, solid->parts);
+}
+
+// Makes one block of the patches if it can, and else keeps them as they are.
+static void Assemble(IsoReader *reader, IsoSolidList *list, int axis, IsoBeam *beam) {
+  IsoSolidList copy = IsoSolidListCopy(list);
+  IsoError misfit;
+  if (IsoSolidAssemble(&copy, axis, &beam->solid, &misfit)) {
+    KeepSolid(reader, &beam->solid);
+    return;
+  }
+  for (int p = 0; !reader->failed && p < list->count; p++) {
+    reader->failed = !IsoSolidOrient(&list->solids[p], axis, reader->error);
+  }
+  if (reader->failed) return;
+  beam->misfit = IsoArenaCopyText(reader->arena, misfit.message);
+  beam->patches = *list;
+  for (int p = 0; p < list->count; p++) KeepSolid(reader, &list->solids[p]);
+  IsoArenaAdopt(reader->arena, list->solids);
+  *list = (IsoSolidList){0};
+}
+
+void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam) {
+  IsoForbid(reader, owner, ISO_WORDS("section", "taper", "up", "patches"),
+            "does not go with 'solid', which is the whole shape");
+  const IsoNode *map =
+      IsoGetMap(reader, IsoFind(owner, "solid"),
+                ISO_WORDS("file", "patches", "degrees", "knots", "points", "weights", "axis", "model"));
+  const int axis = IsoGetChoice(reader, IsoFind(map, "axis"), ISO_WORDS("auto", "u", "v", "w"), 0) - 1;
+  IsoSolidList list = {0};
+  beam->shape = ISO_BEAM_SOLID;
+  beam->model = (IsoSolidModel)IsoGetChoice(reader, IsoFind(map, "model"), ISO_WORDS("auto", "strut", "continuum"), 0);
+  ReadPatches(reader, map, input, &list);
+  if (!reader->failed) Assemble(reader, &list, axis, beam);
+  IsoSolidListDestroy(&list);
 }
 
 int IsoFindSolidFace(const char *word) {
@@ -77,16 +105,58 @@ int IsoFindSolidFace(const char *word) {
   return -1;
 }
 
-void IsoCheckSolidFace(IsoReader *reader, const IsoCase *input, const IsoPlace *place, int face) {
-  const IsoBeam *beam = input->beams;
-  if (!place->name) return;
-  while (beam->name != place->name) beam++;
+void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place) {
+  if (beam->patches.count <= 1) return;
+  IsoRefuse(
+      reader, place->source,
+      "the patches of '%.60s' make no single strut, so it has no axis or sides of its own; name a patch's face, as "
+      "in %.60s.patch%d.umin",
+      beam->name, beam->name, beam->patches.solids[0].parts[0].number);
+}
+
+// Refuses a number that no patch has, or that several have.
+static void CheckPatchNumber(IsoReader *reader, const IsoBeam *beam, IsoSolidList solids, int number,
+                             IsoSource source) {
+  int lowest = INT_MAX, highest = 0, matches = 0;
+  for (const IsoSolid *solid = solids.solids; solid < solids.solids + solids.count; solid++) {
+    for (const IsoSolidPart *part = solid->parts; part < solid->parts + solid->num_parts; part++) {
+      matches += part->number == number;
+      lowest = part->number < lowest ? part->number : lowest;
+      highest = part->number > highest ? part->number : highest;
+    }
+  }
+  if (matches == 1) return;
+  IsoRefuse(reader, source, "'%.60s' has %s patch %d; its patches are numbered from %d to %d", beam->name,
+            matches ? "more than one" : "no", number, lowest, highest);
+}
+
+static bool IsEnd(const IsoSheet *sheet) {
+  bool is_end = sheet->direction == 2 && (sheet->range[2][0] == 0 || sheet->range[2][0] == 1);
+  for (int e = 0; e < 4; e++) is_end &= sheet->range[e / 2][e % 2] == e % 2;
+  return is_end;
+}
+
+void IsoSetSolidFace(IsoReader *reader, const IsoBeam *beam, IsoPatchFace face, IsoPlace *place) {
   if (beam->shape != ISO_BEAM_SOLID) {
     IsoRefuse(reader, place->source, "beam '%.60s' is no solid; its faces are .start and .end", beam->name);
-  } else if (beam->solid.labels[2] != face / 2) {
-    IsoRefuse(reader, place->source,
-              "that is a side of '%.60s', whose axis is %c, and supports, loads and probes act on whole sections only; "
-              "'axis: %c' would make it an end face",
-              beam->name, "uvw"[beam->solid.labels[2]], "uvw"[face / 2]);
+    return;
   }
+  const IsoSolidList solids = beam->patches.count ? beam->patches : (IsoSolidList){1, (IsoSolid *)&beam->solid};
+  if (face.patch == ISO_WHOLE_SOLID) IsoRequireBlock(reader, beam, place);
+  if (face.patch != ISO_WHOLE_SOLID) CheckPatchNumber(reader, beam, solids, face.patch, place->source);
+  if (reader->failed) return;
+  IsoSheet sheet;
+  const IsoSolid *solid = solids.solids;
+  while (!IsoSheetOfFace(solid, face.patch, face.face, &sheet)) solid++;
+  if (solids.count == 1 && IsEnd(&sheet)) {
+    place->fraction = sheet.range[2][0];
+    return;
+  }
+  place->type = ISO_PLACE_PATCHES;
+  place->num_faces = 1;
+  place->faces = IsoArenaAllocate(reader->arena, 1, sizeof face);
+  place->faces[0] = face;
+  // Which face a number means depends on the file, and not on the shape alone.
+  IsoHashNumbers(reader, (double[]){(double)(solid - solids.solids)}, 1);
+  IsoHashNumbers(reader, (const double *)sheet.range, 6);
 }

@@ -19,3 +19,11 @@ double IsoFacePressureFromMoment(const IsoSectionSpace *section, const double *r
 // Both are overwritten; `tangent` may be NULL.
 void IsoFacePressureEvaluate(const IsoSectionSpace *section, const IsoFacePressure *pressure, const double *shape,
                              double *force, double *tangent);
+
+// The parts of the above, for faces of other kinds.
+// The gradient for a flat face with this unit normal, and this second moment of its area about its centroid.
+void IsoPressureGradient(double area, const double normal[3], const double second[9], const double moment[3],
+                         double gradient[3]);
+// Adds one quadrature point. `values` is [3][n], as in a section's tables; frame[1] and frame[2] are the deformed
+// g_eta and g_zeta; `load` is the pressure times the weight.
+void IsoPressureAdd(int n, const double *values, double frame[3][3], double load, double *force, double *tangent);

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "geometry/continuum.h"
 #include "geometry/solid_patch.h"
 #include "geometry/sweep.h"
 
@@ -235,23 +236,21 @@ static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchLis
   return true;
 }
 
-IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
-                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
-  IsoElementOptions options = *element;
-  if (options.degree == 0) options.degree = DEFAULT_DEGREE;
+static IsoStructure *CreateStruts(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                  const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
   Layout layout = {.plans = IsoAllocate((size_t)num_beams, sizeof(Plan))};
   IsoPatchList list = {0};
   bool ok = true;
   for (const IsoBeam *beam = beams; ok && beam < beams + num_beams; beam++) {
-    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, options.degree), num_places,
-                                                            places, &options, &list, notes, error)
+    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, element->degree), num_places,
+                                                            places, element, &list, notes, error)
                                        : IsoSweepCreate(beam, &layout.plans[layout.count++].sweep, notes, error);
   }
   if (ok) {
     Measure(&layout, num_beams, beams);
     CutBeams(&layout, num_places, places, notes);
   }
-  for (int b = 0; ok && b < layout.count; b++) ok = AddPatches(&layout.plans[b], &options, &list, notes, error);
+  for (int b = 0; ok && b < layout.count; b++) ok = AddPatches(&layout.plans[b], element, &list, notes, error);
   // A cut may have moved by the tolerance, to merge with its neighbour.
   IsoStructure *structure =
       ok ? IsoPatchStructureCreate(&list, layout.extent, 2 * layout.tolerance, notes, error) : NULL;
@@ -262,4 +261,70 @@ IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int n
   }
   free(layout.plans);
   return structure;
+}
+
+static bool HasPlace(const IsoStructure *structure, const IsoPlace *place) {
+  IsoJoint joint;
+  for (IsoId id = 0; id < structure->num_joint_ids; id++) {
+    if (structure->get_joint(structure, id, &joint) && structure->is_in_place(structure, place, id, &joint))
+      return true;
+  }
+  return false;
+}
+
+// Whether the case itself rules struts out, and why.
+static bool AllowsStruts(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[], IsoError *why) {
+  for (const IsoBeam *beam = beams; beam < beams + num_beams; beam++) {
+    if (beam->model == ISO_MODEL_CONTINUUM) return IsoFail(why, beam->source, "'%s' asks for a continuum", beam->name);
+    if (beam->misfit) return IsoFail(why, (IsoSource){0}, "%s", beam->misfit);
+  }
+  for (const IsoPlace *place = places; place < places + num_places; place++) {
+    if (place->type != ISO_PLACE_PATCHES) continue;
+    return IsoFail(why, place->source, "this face of '%s' is not an end of its axis, and a strut has no other",
+                   place->name);
+  }
+  return true;
+}
+
+// Solids as struts, if that gives every place. The notes of a failed attempt are dropped.
+static IsoStructure *TryStruts(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                               const IsoElementOptions *element, IsoNotes *notes, IsoError *why) {
+  IsoNotes own = {0};
+  IsoStructure *structure = CreateStruts(num_beams, beams, num_places, places, element, &own, why);
+  for (const IsoPlace *place = places; structure && place < places + num_places; place++) {
+    if (!HasPlace(structure, place)) {
+      IsoFail(why, place->source, "no end of a strut lies at this place");
+      structure->destroy(structure);
+      structure = NULL;
+    } else if (place->type != ISO_PLACE_BEAM && place->type != ISO_PLACE_NODE) {
+      IsoNote(&own,
+              "the place in line %d means whole end faces, found by their centres; with `model: continuum` in `solid` "
+              "it would mean just what lies there",
+              place->source.line);
+    }
+  }
+  for (int n = 0; structure && n < own.count; n++) IsoNote(notes, "%s", own.lines[n]);
+  IsoNotesDestroy(&own);
+  return structure;
+}
+
+IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  IsoElementOptions options = *element;
+  if (options.degree == 0) options.degree = DEFAULT_DEGREE;
+  const IsoBeam *strut = beams;  // the first that cannot be anything else
+  while (strut < beams + num_beams && strut->shape == ISO_BEAM_SOLID && strut->model != ISO_MODEL_STRUT) strut++;
+  IsoError why;
+  const bool allows_struts = AllowsStruts(num_beams, beams, num_places, places, &why);
+  if (strut < beams + num_beams) {
+    if (allows_struts) return CreateStruts(num_beams, beams, num_places, places, &options, notes, error);
+    IsoFail(error, (IsoSource){0}, "%s; a continuum is ruled out, because '%s' %s", why.message, strut->name,
+            strut->shape == ISO_BEAM_SOLID ? "has `model: strut`" : "is no NURBS solid");
+    return NULL;
+  }
+  IsoStructure *structure =
+      allows_struts ? TryStruts(num_beams, beams, num_places, places, &options, notes, &why) : NULL;
+  if (structure) return structure;
+  IsoNote(notes, "solids are modelled as a continuum, not as struts (%s)", why.message);
+  return IsoContinuumStructureCreate(num_beams, beams, num_places, places, &options, notes, error);
 }

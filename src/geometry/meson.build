@@ -1,10 +1,16 @@
 sources += files(
   'beam.c',
+  'continuum.c',
+  'continuum_contacts.c',
+  'continuum_refine.c',
   'drawing.c',
   'patch.c',
   'patch_structure.c',
+  'region.c',
+  'sheet.c',
   'solid.c',
   'solid_assemble.c',
   'solid_patch.c',
+  'solid_sample.c',
   'sweep.c',
 )

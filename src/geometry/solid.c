@@ -35,23 +35,6 @@ static bool CheckKnots(const IsoNurbs *nurbs, int direction, IsoError *error) {
   return true;
 }
 
-static bool CheckWeights(const IsoNurbs *nurbs, const int counts[3], IsoError *error) {
-  const double *weights = nurbs->weights;
-  for (int p = 0; weights && p < nurbs->num_points; p++) {
-    if (!(weights[p] > 0)) return IsoFail(error, nurbs->source, "weight %d is not positive", p + 1);
-  }
-  for (int p = 0; weights && p < nurbs->num_points; p++) {
-    const int i = p % counts[0], layer = p % (counts[0] * counts[1]);
-    const double product = weights[i] / weights[0] * (weights[layer - i] / weights[0]) * weights[p - layer];
-    if (fabs(product / weights[p] - 1) <= ROUNDING) continue;
-    return IsoFail(error, nurbs->source,
-                   "weight %d is %g, not %g: the weights must be products of one factor along u, one along v and one "
-                   "along w, as they are in extruded, revolved and swept solids",
-                   p + 1, weights[p], product);
-  }
-  return true;
-}
-
 bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error) {
   int counts[3];
   for (int d = 0; d < 3; d++) {
@@ -68,21 +51,31 @@ bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error)
     return IsoFail(error, nurbs->source, "a solid may have at most %d patches and %d control points",
                    ISO_MAX_SOLID_PATCHES, ISO_MAX_SOLID_POINTS);
   }
-  if (!CheckWeights(nurbs, counts, error)) return false;
+  for (int p = 0; nurbs->weights && p < nurbs->num_points; p++) {
+    if (!(nurbs->weights[p] > 0)) return IsoFail(error, nurbs->source, "weight %d is not positive", p + 1);
+  }
+  const IsoSolidPart whole = {.number = nurbs->number, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
   IsoSolid solid = {.points = IsoCopy(nurbs->points, 3 * (size_t)nurbs->num_points, sizeof(double)),
-                    .labels = {0, 1, 2},
+                    .num_parts = 1,
+                    .parts = IsoCopy(&whole, 1, sizeof whole),
                     .source = nurbs->source};
-  for (size_t d = 0, stride = 1; d < 3; stride *= counts[d++]) {
+  for (int d = 0; d < 3; d++) {
     IsoAxis *axis = &solid.axes[d];
     *axis = IsoAxisCreateUniform(nurbs->degrees[d], counts[d] - nurbs->degrees[d]);
     memcpy(axis->knots, nurbs->knots[d], (size_t)nurbs->num_knots[d] * sizeof(double));
     IsoAxisNormalize(axis);
-    for (int i = 0; nurbs->weights && i < counts[d]; i++)
-      axis->weights[i] = nurbs->weights[i * stride] / nurbs->weights[0];
   }
+  if (nurbs->weights) solid.weights = IsoCopy(nurbs->weights, (size_t)nurbs->num_points, sizeof(double));
+  IsoSolidSpreadWeights(&solid);
   list->solids = IsoResize(list->solids, (size_t)list->count + 1, sizeof solid);
   list->solids[list->count++] = solid;
   return true;
+}
+
+IsoSolidList IsoSolidListCopy(const IsoSolidList *list) {
+  const IsoSolidList copy = {list->count, IsoAllocate((size_t)list->count, sizeof(IsoSolid))};
+  for (int s = 0; s < list->count; s++) copy.solids[s] = IsoSolidCopy(&list->solids[s]);
+  return copy;
 }
 
 void IsoSolidListDestroy(IsoSolidList *list) {
@@ -99,40 +92,95 @@ IsoSolid IsoSolidCopy(const IsoSolid *solid) {
   IsoSolid copy = *solid;
   for (int d = 0; d < 3; d++) copy.axes[d] = IsoAxisCopy(&solid->axes[d]);
   copy.points = IsoCopy(solid->points, 3 * (size_t)IsoSolidCountPoints(solid), sizeof(double));
+  if (solid->weights) copy.weights = IsoCopy(solid->weights, (size_t)IsoSolidCountPoints(solid), sizeof(double));
+  copy.parts = IsoCopy(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPart));
   return copy;
 }
 
 void IsoSolidDestroy(IsoSolid *solid) {
   for (int d = 0; d < 3; d++) IsoAxisDestroy(&solid->axes[d]);
   free(solid->points);
-  solid->points = NULL;
+  free(solid->weights);
+  free(solid->parts);
+  *solid = (IsoSolid){0};
 }
 
-const double *IsoSolidPoint(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k) {
+bool IsoSolidSeparateWeights(IsoSolid *solid, IsoError *error) {
+  const double *weights = solid->weights;
+  if (!weights) return true;
+  const int row = solid->axes[0].num_stations, rows = solid->axes[1].num_stations;
+  for (int p = 0; p < IsoSolidCountPoints(solid); p++) {
+    const int i = p % row, layer = p % (row * rows);
+    const double product = weights[i] / weights[0] * (weights[layer - i] / weights[0]) * weights[p - layer];
+    if (fabs(product / weights[p] - 1) <= ROUNDING) continue;
+    return IsoFail(error, solid->source,
+                   "weight %d is %g, not %g: a strut's weights must be products of one factor along u, one along v and "
+                   "one along w",
+                   p + 1, weights[p], product);
+  }
+  for (size_t d = 0, stride = 1; d < 3; stride *= solid->axes[d++].num_stations) {
+    for (int i = 0; i < solid->axes[d].num_stations; i++) solid->axes[d].weights[i] = weights[i * stride] / weights[0];
+  }
+  free(solid->weights);
+  solid->weights = NULL;
+  return true;
+}
+
+void IsoSolidSpreadWeights(IsoSolid *solid) {
+  if (solid->weights) return;
+  const int total = IsoSolidCountPoints(solid), row = solid->axes[0].num_stations, rows = solid->axes[1].num_stations;
+  solid->weights = IsoAllocate((size_t)total, sizeof(double));
+  for (int p = 0; p < total; p++) {
+    solid->weights[p] = solid->axes[0].weights[p % row] * solid->axes[1].weights[p / row % rows] *
+                        solid->axes[2].weights[p / row / rows];
+  }
+  for (IsoAxis *axis = solid->axes; axis < solid->axes + 3; axis++) {
+    for (int i = 0; i < axis->num_stations; i++) axis->weights[i] = 1;
+  }
+}
+
+size_t IsoSolidIndex(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k) {
   const int turned[3] = {i, j, k};
   size_t index[3] = {0};
   for (int d = 0; d < 3; d++) {
     const int from = turn ? turn->from[d] : d;
     index[from] = (size_t)(turn && turn->flip[d] ? solid->axes[from].num_stations - 1 - turned[d] : turned[d]);
   }
-  return solid->points +
-         3 * ((index[2] * solid->axes[1].num_stations + index[1]) * solid->axes[0].num_stations + index[0]);
+  return (index[2] * solid->axes[1].num_stations + index[1]) * solid->axes[0].num_stations + index[0];
+}
+
+const double *IsoSolidPoint(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k) {
+  return solid->points + 3 * IsoSolidIndex(solid, turn, i, j, k);
+}
+
+static IsoSolidPart TurnPart(const IsoSolidPart *part, const IsoSolidTurn *turn) {
+  IsoSolidPart turned = {.number = part->number};
+  for (int d = 0; d < 3; d++) {
+    const double *range = part->range[turn->from[d]];
+    turned.labels[d] = part->labels[turn->from[d]];
+    turned.reversed[d] = part->reversed[turn->from[d]] != turn->flip[d];
+    for (int side = 0; side < 2; side++) turned.range[d][side] = turn->flip[d] ? 1 - range[!side] : range[side];
+  }
+  return turned;
 }
 
 void IsoSolidReorient(IsoSolid *solid, const IsoSolidTurn *turn) {
-  IsoSolid turned = {.source = solid->source};
+  IsoSolid turned = *solid;
   for (int d = 0; d < 3; d++) {
     turned.axes[d] = solid->axes[turn->from[d]];
-    turned.labels[d] = solid->labels[turn->from[d]];
     if (turn->flip[d]) IsoAxisReverse(&turned.axes[d]);
   }
+  for (int p = 0; p < solid->num_parts; p++) turned.parts[p] = TurnPart(&solid->parts[p], turn);
   const int total = IsoSolidCountPoints(solid), row = turned.axes[0].num_stations, rows = turned.axes[1].num_stations;
   turned.points = IsoAllocate(3 * (size_t)total, sizeof(double));
+  if (solid->weights) turned.weights = IsoAllocate((size_t)total, sizeof(double));
   for (int p = 0; p < total; p++) {
-    memcpy(turned.points + 3 * (size_t)p, IsoSolidPoint(solid, turn, p % row, p / row % rows, p / row / rows),
-           3 * sizeof(double));
+    const size_t from = IsoSolidIndex(solid, turn, p % row, p / row % rows, p / row / rows);
+    memcpy(turned.points + 3 * (size_t)p, solid->points + 3 * from, 3 * sizeof(double));
+    if (solid->weights) turned.weights[p] = solid->weights[from];
   }
   free(solid->points);
+  free(solid->weights);
   *solid = turned;
 }
 

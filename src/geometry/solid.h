@@ -1,5 +1,7 @@
-// Trivariate NURBS solids whose weights are products of one factor a direction.
+// Trivariate NURBS solids.
 #pragma once
+
+#include <stddef.h>
 
 #include "base/error.h"
 #include "spline/axis.h"
@@ -15,12 +17,24 @@ typedef struct {
   const double *points;   // [num_points][3], not multiplied by the weights
   const double *weights;  // [num_points]; NULL for a B-spline
   IsoSource source;
+  int number;  // by which the user knows it
 } IsoNurbs;
 
+// Where one of the user's patches lies within a solid.
+typedef struct {
+  int number;        // the user's
+  int labels[3];     // which direction of the patch each direction of the solid is
+  bool reversed[3];  // and whether it runs the other way
+  double range[3][2];
+} IsoSolidPart;
+
+// The weight of a control point is the product of its axes' weights, or else it stands in `weights`.
 typedef struct {
   IsoAxis axes[3];  // on [0, 1]
   double *points;   // [k][j][i][3], owned
-  int labels[3];    // which direction of the user's first patch each direction is
+  double *weights;  // [k][j][i], owned; or NULL
+  int num_parts;
+  IsoSolidPart *parts;  // owned. The first names the directions of the whole
   IsoSource source;
 } IsoSolid;
 
@@ -36,14 +50,20 @@ typedef struct {
   bool flip[3];
 } IsoSolidTurn;
 
-// Checks a patch and appends a copy.
+// Checks a patch and appends a copy, which has `weights`.
 bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error);
+IsoSolidList IsoSolidListCopy(const IsoSolidList *list);
 void IsoSolidListDestroy(IsoSolidList *list);
 
 IsoSolid IsoSolidCopy(const IsoSolid *solid);
 void IsoSolidDestroy(IsoSolid *solid);
 int IsoSolidCountPoints(const IsoSolid *solid);
+// Moves `weights` into the axes, if there are any, or refuses them if they are no such product.
+bool IsoSolidSeparateWeights(IsoSolid *solid, IsoError *error);
+// The other way. It leaves a solid that has `weights` as it is.
+void IsoSolidSpreadWeights(IsoSolid *solid);
 // The control point that would have these indices after a turn; NULL for no turn.
+size_t IsoSolidIndex(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k);
 const double *IsoSolidPoint(const IsoSolid *solid, const IsoSolidTurn *turn, int i, int j, int k);
 void IsoSolidReorient(IsoSolid *solid, const IsoSolidTurn *turn);
 // Makes the first direction the third, and moves the others down.
@@ -55,6 +75,15 @@ bool IsoSolidIsClosed(const IsoSolid *solid, int direction);
 // The mean length of the control polygons along a direction.
 double IsoSolidPolygonLength(const IsoSolid *solid, int direction);
 
+// Faces 0 to 5 lie at the least and the greatest parameter of each direction. This turn makes one of them layer k = 0.
+static inline IsoSolidTurn IsoSolidFaceTurn(int face) {
+  return (IsoSolidTurn){.from = {(face / 2 + 1) % 3, (face / 2 + 2) % 3, face / 2}, .flip = {false, false, face % 2}};
+}
+
+// Makes a solid right-handed, with `axis` as its third direction; -1 picks the most slender.
+bool IsoSolidOrient(IsoSolid *solid, int axis, IsoError *error);
+// Refuses a solid that touches itself other than along a whole seam, as it would be solved with a crack there.
+bool IsoSolidCheckSurface(const IsoSolid *solid, IsoError *error);
 // Joins the patches of a list, which it empties, into one right-handed solid whose third direction is the strut's axis.
 // `axis` is a direction of the first patch, or -1 for the most slender. On failure there is nothing to destroy.
 bool IsoSolidAssemble(IsoSolidList *list, int axis, IsoSolid *solid, IsoError *error);

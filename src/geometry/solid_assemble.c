@@ -3,6 +3,7 @@
 // Patches that share a whole face, control point for control point, are one patch with a C0 knot there. So a chain of
 // patches becomes one strut, and so do four quarters of a tube that lie side by side.
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
@@ -34,6 +35,18 @@ static bool Continues(const IsoSolid *solid, const IsoSolid *next, const IsoSoli
   return matches;
 }
 
+// The parameters of `next` follow those of the solid, and take `ratio` times their range.
+static void AppendParts(IsoSolid *solid, const IsoSolid *next, double ratio) {
+  const int own = solid->num_parts;
+  solid->num_parts += next->num_parts;
+  solid->parts = IsoResize(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPart));
+  memcpy(solid->parts + own, next->parts, (size_t)next->num_parts * sizeof(IsoSolidPart));
+  for (int end = 0; end < 2 * solid->num_parts; end++) {
+    double *bound = &solid->parts[end / 2].range[2][end % 2];
+    *bound = (end / 2 < own ? *bound : 1 + ratio * *bound) / (1 + ratio);
+  }
+}
+
 // Each part keeps a share of the parameter in proportion to its elements, so that rows merged separately agree.
 static void Absorb(IsoSolid *solid, IsoSolid *next, const IsoSolidTurn *turn) {
   IsoSolidReorient(next, turn);
@@ -45,6 +58,7 @@ static void Absorb(IsoSolid *solid, IsoSolid *next, const IsoSolidTurn *turn) {
   for (int k = 0; k <= more->num_stations + more->degree; k++) more->knots[k] *= ratio;
   IsoAxisAppend(axis, more, next->points, width, &solid->points);
   IsoAxisNormalize(axis);
+  AppendParts(solid, next, ratio);
   IsoSolidDestroy(next);
 }
 
@@ -88,11 +102,11 @@ static bool Merge(IsoSolidList *list, IsoError *error) {
   }
   for (int s = 1; s < list->count; s++) {
     if (!list->solids[s].points) continue;
-    return IsoFail(error, list->solids[s].source,
-                   "patch %d does not continue the others: patches must share whole faces, with the same knots and "
-                   "control points, and together form one block; a branch, or a joint along part of a side, cannot be "
-                   "modelled as a strut",
-                   s + 1);
+    return IsoFail(
+        error, list->solids[s].source,
+        "patch %d does not continue the others: the patches of a strut must share whole faces, with the same "
+        "knots and control points, and together form one block",
+        list->solids[s].parts[0].number);
   }
   return true;
 }
@@ -142,8 +156,7 @@ static int CompareFacets(const void *a, const void *b) {
 
 // Appends the facets of one face, but none that is collapsed to a line. Returns the new count.
 static int AddFacets(const IsoSolid *solid, int face, double tolerance, Facet *facets, int count) {
-  const IsoSolidTurn turn = {.from = {(face / 2 + 1) % 3, (face / 2 + 2) % 3, face / 2},
-                             .flip = {false, false, face % 2}};
+  const IsoSolidTurn turn = IsoSolidFaceTurn(face);
   const int row = solid->axes[turn.from[0]].num_stations - 1, rows = solid->axes[turn.from[1]].num_stations - 1;
   for (int cell = 0; cell < row * rows; cell++) {
     Facet facet = {0};
@@ -160,8 +173,7 @@ static int AddFacets(const IsoSolid *solid, int face, double tolerance, Facet *f
   return count;
 }
 
-// A solid that touches itself, other than along a whole seam, would silently be solved with a crack there.
-static bool CheckSurface(const IsoSolid *solid, IsoError *error) {
+bool IsoSolidCheckSurface(const IsoSolid *solid, IsoError *error) {
   const double tolerance = IsoSolidTolerance(solid);
   Facet *facets = IsoAllocate(3 * (size_t)IsoSolidCountPoints(solid), sizeof(Facet));
   int count = 0;
@@ -173,16 +185,17 @@ static bool CheckSurface(const IsoSolid *solid, IsoError *error) {
   for (const Facet *a = facets; ok && a < facets + count; a++) {
     for (const Facet *b = a + 1; ok && b < facets + count && b->key - a->key <= tolerance; b++) {
       if (IsoDistance(a->center, b->center) > tolerance) continue;
-      ok = IsoFail(error, solid->source,
-                   "the solid is joined to itself along part of a side, near (%g, %g, %g); a strut cannot model that",
-                   a->center[0], a->center[1], a->center[2]);
+      ok = IsoFail(
+          error, solid->source,
+          "the solid is joined to itself along part of a side, near (%g, %g, %g); only whole faces can be joined",
+          a->center[0], a->center[1], a->center[2]);
     }
   }
   free(facets);
   return ok;
 }
 
-static bool Orient(IsoSolid *solid, int axis, IsoError *error) {
+bool IsoSolidOrient(IsoSolid *solid, int axis, IsoError *error) {
   const double volume = NetVolume(solid);
   if (!(fabs(volume) > 0) || !isfinite(volume)) return IsoFail(error, solid->source, "the solid has no volume");
   if (axis < 0) {
@@ -194,7 +207,10 @@ static bool Orient(IsoSolid *solid, int axis, IsoError *error) {
 }
 
 bool IsoSolidAssemble(IsoSolidList *list, int axis, IsoSolid *solid, IsoError *error) {
-  const bool ok = Merge(list, error) && Orient(list->solids, axis, error) && CheckSurface(list->solids, error);
+  bool ok = true;
+  for (int s = 0; ok && s < list->count; s++) ok = IsoSolidSeparateWeights(&list->solids[s], error);
+  ok = ok && Merge(list, error) && IsoSolidOrient(list->solids, axis, error) &&
+       IsoSolidCheckSurface(list->solids, error);
   if (ok) *solid = IsoSolidCopy(list->solids);
   IsoSolidListDestroy(list);
   return ok;

@@ -249,7 +249,7 @@ bool IsoSolidAddPatches(const IsoBeam *beam, int elements, int num_places, const
     for (int p = first; p < list->count; p++)
       list->patches[p].kind.section = IsoSectionSpaceCreateFromAxes(solid.axes, closed);
     IsoNote(notes, "beam '%s' runs along %c, with %d elements of degree %d; its section has %d x %d of degree %d%s",
-            beam->name, "uvw"[solid.labels[2]], IsoAxisCountElements(&whole.kind.axis), whole.kind.axis.degree,
+            beam->name, "uvw"[solid.parts[0].labels[2]], IsoAxisCountElements(&whole.kind.axis), whole.kind.axis.degree,
             IsoAxisCountElements(&solid.axes[0]), IsoAxisCountElements(&solid.axes[1]), solid.axes[0].degree,
             closed[0] || closed[1] ? ", and is joined along its seam" : "");
   }

@@ -14,10 +14,11 @@ typedef int64_t IsoId;
 #define ISO_MAX_PORTS 64
 
 typedef enum {
-  ISO_JOINT_FACE,   // no body: one free end, or two patches that share a section with the same (eta, zeta)
-  ISO_JOINT_CUBE,   // a brick; the struts end on its faces
-  ISO_JOINT_POINT,  // the struts run to the node and turn together
-  ISO_JOINT_SOLID,  // the union of the strut stubs between the node and the ports
+  ISO_JOINT_FACE,     // no body: one free end, or two patches that share a section with the same (eta, zeta)
+  ISO_JOINT_CUBE,     // a brick; the struts end on its faces
+  ISO_JOINT_POINT,    // the struts run to the node and turn together
+  ISO_JOINT_SOLID,    // the union of the strut stubs between the node and the ports
+  ISO_JOINT_CONTROL,  // a control point of a continuum: one function, and no ports
 } IsoJointType;
 
 // A strut's end face, seen from its joint. The face is position + center + eta directors[0] + zeta directors[1].
@@ -52,7 +53,15 @@ typedef enum {
   ISO_PLACE_BOUNDARY,  // all six faces
   ISO_PLACE_NODE,      // the joint at `lower`
   ISO_PLACE_BOX,       // the joints from `lower` to `upper`
+  ISO_PLACE_PATCHES,   // `faces` of the solid `name`, which only a continuum has
 } IsoPlaceType;
+
+#define ISO_WHOLE_SOLID (-1)
+
+typedef struct {
+  int patch;  // the user's number; or ISO_WHOLE_SOLID, for the block that the patches form
+  int face;   // 0 to 5: umin, umax, vmin, vmax, wmin, wmax
+} IsoPatchFace;
 
 typedef struct {
   IsoPlaceType type;
@@ -60,10 +69,14 @@ typedef struct {
   double fraction;
   int face;
   double lower[3], upper[3];
+  int num_faces;
+  IsoPatchFace *faces;
+  bool is_held;  // by a support
   IsoSource source;
 } IsoPlace;
 
 typedef struct IsoStructure IsoStructure;
+typedef struct IsoContinuum IsoContinuum;
 
 struct IsoStructure {
   IsoId num_joint_ids, num_strut_ids;
@@ -73,6 +86,8 @@ struct IsoStructure {
   double origin[3], periods[3][3];  // the lattice's whole box, every repeat included; periods[k] is an edge
   double extent;                    // a length typical of the whole structure
   int joint_fidelity;               // of solid joints; 0 is the default
+  // Or NULL. With one there are no struts, and regions (geometry/region.h) stand in for `is_in_place`.
+  IsoContinuum *continuum;
 
   // The first two return false for an id that is not in use.
   bool (*get_joint)(const IsoStructure *structure, IsoId id, IsoJoint *joint);

@@ -78,7 +78,7 @@ static bool ReadNet(Stream *stream, IsoNurbs *nurbs, double *storage) {
 
 static bool ReadPatch(Stream *stream, IsoSolidList *list) {
   const bool has_name = IsAtName(stream);
-  IsoNurbs nurbs = {.source = IsoTextSource(stream->text)};
+  IsoNurbs nurbs = {.source = IsoTextSource(stream->text), .number = list->count + 1};
   if (has_name) *stream->rest = '\0';
   int counts[3] = {0};
   if (!ReadCounts(stream, "degrees", ISO_MAX_DEGREE, nurbs.degrees)) return false;

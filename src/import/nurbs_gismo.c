@@ -1,6 +1,7 @@
 // G+Smo XML: the TensorBSpline3 and TensorNurbs3 geometries under the root, or those of them that a MultiPatch lists.
 // Its interfaces and boundaries are not read: patches are joined where their faces coincide.
 #include <libxml/parser.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -111,7 +112,9 @@ static bool ReadLists(const Context *context, const xmlNode *geometry, IsoNurbs 
 }
 
 static bool ReadGeometry(const Context *context, const xmlNode *geometry, IsoSolidList *list) {
-  IsoNurbs nurbs = {.source = Locate(context, geometry)};
+  IsoNurbs nurbs = {.source = Locate(context, geometry), .number = list->count};
+  double id = 0;
+  if (IsoParseNumber(Attribute(geometry, "id", ""), &id) && id >= 0 && id <= INT_MAX) nurbs.number = (int)id;
   Numbers lists[NUM_LISTS] = {{0}};
   const bool ok = ReadLists(context, geometry, &nurbs, lists) && IsoSolidListAdd(list, &nurbs, context->error);
   for (int i = 0; i < NUM_LISTS; i++) free(lists[i].values);

@@ -11,4 +11,5 @@ sources += files(
   'solid_size.c',
   'solid_stubs.c',
   'brick.c',
+  'hex.c',
 )

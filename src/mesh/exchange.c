@@ -60,6 +60,10 @@ PetscErrorCode IsoMeshLabelPieces(const IsoMesh *mesh, PetscInt labels[]) {
     const PetscInt root = FindRoot(parents, strut->ties[0].joint);
     parents[root] = FindRoot(parents, strut->ties[1].joint);
   }
+  for (const IsoMeshHex *hex = mesh->hexes; hex < mesh->hexes + mesh->num_hexes; hex++) {
+    const PetscInt root = FindRoot(parents, hex->anchor);
+    for (int a = 0; a < hex->count; a++) parents[FindRoot(parents, hex->nodes[a])] = root;
+  }
   for (;;) {
     int changed = SpreadLocally(mesh, parents, ghosted);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_LOR, mesh->comm));

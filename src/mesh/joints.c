@@ -16,6 +16,7 @@ static int CountPortFunctions(const IsoJoint *joint, const IsoStrutKind kinds[],
 }
 
 int IsoJointCountFunctions(const IsoJoint *joint, const IsoStrutKind kinds[]) {
+  if (joint->type == ISO_JOINT_CONTROL) return 1;
   const int along_edge = PortSection(joint, kinds, 0)->degree + PortSection(joint, kinds, 0)->elements;
   if (joint->type == ISO_JOINT_CUBE) return along_edge * along_edge * along_edge;
   if (joint->type == ISO_JOINT_POINT) return 4;
@@ -72,9 +73,15 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   owned->unit = IsoAllocate(5 * count, sizeof(double));
   owned->mean = owned->unit + count;
   owned->offsets = owned->mean + count;
+  memcpy(owned->position, joint->position, sizeof owned->position);
+  if (joint->type == ISO_JOINT_CONTROL) {
+    owned->unit[0] = owned->mean[0] = 1;
+    owned->volume = mesh->structure->get_volume(mesh->structure, owned->id, joint);
+    owned->area = pow(owned->volume, 2.0 / 3);
+    return true;
+  }
   owned->kind = joint->ports[0].kind;
   owned->side = joint->ports[0].side;
-  memcpy(owned->position, joint->position, sizeof owned->position);
   for (int p = 0; p < joint->num_ports; p++) {
     const IsoSectionSpace *section = PortSection(joint, kinds, p);
     double normal[3];

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
+#include "mesh/hexes.h"
 #include "mesh/joints.h"
 #include "mesh/partition.h"
 
@@ -152,7 +153,7 @@ static PetscErrorCode SumTotals(IsoMesh *mesh, const JointIds *ids, IsoError *fa
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 5, MPI_INT64_T, MPI_SUM, mesh->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->solid_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  mesh->total_struts = totals[0];
+  mesh->total_struts = mesh->structure->continuum ? mesh->structure->continuum->num_patches : totals[0];
   mesh->total_joints = totals[1];
   mesh->total_unknowns = totals[2] - (mesh->macro >= 0 ? 9 : 0);
   mesh->total_skeleton = totals[3];
@@ -176,8 +177,12 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoCase *input, const IsoStruc
   IsoMesh *created = *mesh = IsoAllocate(1, sizeof *created);
   *created = (IsoMesh){.comm = comm, .input = input, .structure = structure, .macro = -1};
   created->joint_cache = IsoSolidJointCacheCreate(structure->joint_fidelity);
-  PetscCall(IsoPartitionJoints(comm, structure, &ids.num_owned, &ids.owned));
-  CollectStruts(created, &ids);
+  if (structure->continuum) {
+    PetscCall(IsoShareHexes(created, &ids.num_owned, &ids.owned, &ids.num_ghosts, &ids.ghosts));
+  } else {
+    PetscCall(IsoPartitionJoints(comm, structure, &ids.num_owned, &ids.owned));
+    CollectStruts(created, &ids);
+  }
   bool ok = CreateJoints(created, &ids, rank == 0, &fallback, error);
   PetscCall(IsoAgree(comm, &ok, error));
   if (ok) {
@@ -203,10 +208,12 @@ PetscErrorCode IsoMeshDestroy(IsoMesh **mesh) {
     free(old->struts[s].ties[0].weights);
     free(old->struts[s].ties[1].weights);
   }
+  for (PetscInt h = 0; h < old->num_hexes; h++) free(old->hexes[h].nodes);
   for (PetscInt j = 0; j < old->num_joints; j++) IsoJointDestroy(&old->joints[j]);
   IsoSolidJointCacheDestroy(old->joint_cache);
   PetscCall(PetscSFDestroy(&old->ghosts));
   free(old->struts);
+  free(old->hexes);
   free(old->joints);
   free(old);
   *mesh = NULL;

@@ -9,6 +9,7 @@
 #include <petscvec.h>
 
 #include "case/case.h"
+#include "geometry/continuum.h"
 #include "joint/solid.h"
 #include "mesh/compat.h"
 
@@ -48,12 +49,22 @@ typedef struct {
   IsoJointBody *body;  // NULL for a face
 } IsoMeshJoint;
 
+// An element of a continuum. Its joints have one function each, so joint j has the unknowns from 3 j on.
+typedef struct {
+  const IsoHex *hex;
+  PetscInt anchor;  // the owned joint that it goes with
+  int count;
+  PetscInt *nodes;  // indices into the mesh's joints
+} IsoMeshHex;
+
 typedef struct {
   MPI_Comm comm;
   const IsoCase *input;           // borrowed
   const IsoStructure *structure;  // borrowed
   PetscInt num_struts;            // sorted by kind, then by id
   IsoMeshStrut *struts;
+  PetscInt num_hexes;  // sorted by anchor
+  IsoMeshHex *hexes;
   PetscInt num_owned_joints, num_joints;  // owned joints come first, ghosts after
   IsoMeshJoint *joints;
   PetscInt macro;                        // index of the macro joint, on every rank; -1 without one
@@ -62,7 +73,7 @@ typedef struct {
   PetscInt load_slot;                    // where a state keeps the load; -1 on other ranks
   PetscSF ghosts;                        // roots: owned skeleton unknowns; leaves: a ghosted skeleton array
   IsoSolidJointCache *joint_cache;
-  // Over all ranks:
+  // Over all ranks. The patches of a continuum count as its struts.
   int64_t total_struts, total_joints, total_unknowns, total_skeleton;
   int64_t total_fallbacks;  // joints that are not of the type asked for
   double solid_volume;      // of the true union

@@ -1,5 +1,6 @@
 sources += files(
   'exchange.c',
+  'hexes.c',
   'joints.c',
   'mesh.c',
   'partition.c',

@@ -6,6 +6,8 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "joint/hex.h"
+#include "mesh/hexes.h"
 
 // Segments to a strut: enough for a half wave in a lattice, and for a full circle in a beam.
 enum { LATTICE_SEGMENTS = 8, LIGHT_LATTICE_SEGMENTS = 4, BEAM_SEGMENTS = 48 };
@@ -159,7 +161,23 @@ static void AddJoint(IsoPainter *painter, const double position[3], unsigned ima
   for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
 }
 
+// Fewer segments keep even the largest continuum below the million points at which fields turn to the light form.
+static void PaintHexes(IsoPainter *painter, const IsoMeshJoint *anchor, const double *displacement) {
+  const IsoMesh *mesh = painter->mesh;
+  const int total = mesh->structure->continuum->num_hexes, segments = total <= 3000 ? 3 : total <= 30000 ? 2 : 1;
+  for (; painter->next_hex < mesh->num_hexes; painter->next_hex++) {
+    const IsoMeshHex *hex = &mesh->hexes[painter->next_hex];
+    if (&mesh->joints[hex->anchor] != anchor) return;
+    double entries[3 * ISO_MAX_SOLID_FUNCTIONS] = {0};
+    if (painter->grid.positions) IsoHexGather(hex, displacement - anchor->local, entries);
+    painter->drawing.num_points = painter->drawing.num_cells = 0;
+    IsoHexDraw(hex->hex, &mesh->input->materials[hex->hex->patch->material], segments, entries, &painter->drawing);
+    AddJoint(painter, anchor->position, 0);
+  }
+}
+
 void IsoPaintJoint(IsoPainter *painter, const IsoMeshJoint *joint, const double *displacement) {
+  if (joint->type == ISO_JOINT_CONTROL) PaintHexes(painter, joint, displacement);
   if (painter->is_light || !joint->body || !joint->body->methods->draw) return;
   IsoDrawing *drawing = &painter->drawing;
   drawing->num_points = drawing->num_cells = 0;

@@ -21,11 +21,14 @@ typedef struct {
 
   IsoSampler *sampler;  // for the kind of the latest strut
   IsoDrawing drawing;
+  PetscInt next_hex;
 } IsoPainter;
 
 const IsoGridField *IsoPainterFields(const IsoPainter *painter);
 // `view->points` is read only with stress.
 void IsoPaintStrut(IsoPainter *painter, const IsoStrutView *view);
+// A control point draws the elements that go with it. So control points must come in order, and with `displacement` as
+// a visitor gets it, unless the grid only counts.
 void IsoPaintJoint(IsoPainter *painter, const IsoMeshJoint *joint, const double *displacement);
 void IsoPainterDestroy(IsoPainter *painter);
 

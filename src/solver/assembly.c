@@ -1,5 +1,7 @@
 // The force and the tangent of a model, in one pass: gather, integrate, constrain, scatter.
 #include "base/memory.h"
+#include "joint/hex.h"
+#include "mesh/hexes.h"
 #include "solver/events.h"
 #include "solver/model.h"
 #include "solver/ties.h"
@@ -131,6 +133,41 @@ static PetscErrorCode AssembleStruts(Pass *pass) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void KeepFixedColumns(IsoModel *model, PetscInt index, const double *tangent) {
+  const IsoMeshHex *hex = &model->mesh->hexes[index];
+  const size_t size = 3 * (size_t)hex->count;
+  size_t kept = 0;
+  for (size_t j = 0; j < size; j++) kept += model->constraints.fixed[3 * hex->nodes[j / 3] + j % 3];
+  if (kept && !model->hex_columns[index]) model->hex_columns[index] = IsoAllocate(kept * size, sizeof(double));
+  double *next = model->hex_columns[index];
+  for (size_t j = 0; j < size; j++) {
+    if (!model->constraints.fixed[3 * hex->nodes[j / 3] + j % 3]) continue;
+    for (size_t i = 0; i < size; i++) *next++ = tangent[i * size + j];
+  }
+}
+
+static PetscErrorCode AssembleHexes(Pass *pass) {
+  IsoModel *model = pass->model;
+  const IsoMesh *mesh = model->mesh;
+  double *tangent = pass->with_tangent ? model->dense[0] : NULL, energy;
+  PetscFunctionBeginUser;
+  for (const IsoMeshHex *hex = mesh->hexes; hex < mesh->hexes + mesh->num_hexes; hex++) {
+    const size_t size = 3 * (size_t)hex->count;
+    double *displacement = model->dense[1], *previous = displacement + size, *force = previous + size;
+    IsoHexGather(hex, pass->job.displacement.ghosted, displacement);
+    IsoHexGather(hex, pass->job.previous.ghosted, previous);
+    pass->valid &= IsoHexEvaluate(hex->hex, &mesh->input->materials[hex->hex->patch->material], displacement, previous,
+                                  &energy, force, tangent);
+    IsoSurfaceLoadSubtract(IsoLoadsOnHex(&model->loads, hex), hex->hex, &pass->loading, displacement, force, tangent);
+    pass->job.energy += energy;
+    if (pass->force) IsoHexScatterAdd(hex, force, pass->job.force.ghosted);
+    if (!tangent) continue;
+    KeepFixedColumns(model, (PetscInt)(hex - mesh->hexes), tangent);
+    PetscCall(IsoSkeletonAdd(&model->skeleton, hex->count, hex->nodes, tangent));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Run(Pass pass, double *energy, bool *valid) {
   const IsoEvent event = pass.with_tangent ? ISO_EVENT_TANGENT : ISO_EVENT_FORCE;
   PetscFunctionBeginUser;
@@ -138,6 +175,7 @@ static PetscErrorCode Run(Pass pass, double *energy, bool *valid) {
   PetscCall(Open(&pass));
   PetscCall(AssembleJoints(&pass));
   PetscCall(AssembleStruts(&pass));
+  PetscCall(AssembleHexes(&pass));
   PetscCall(Close(&pass));
   PetscCall(IsoEventEnd(event));
   if (pass.with_tangent) PetscCall(IsoSkeletonEnd(&pass.model->skeleton, pass.valid));

@@ -2,11 +2,56 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "geometry/region.h"
+
+// For a support, a share tells only whether the control point is held.
+static bool GetRegionShares(const IsoMesh *mesh, const IsoPlace *place, double shares[], IsoError *error) {
+  IsoRegion region;
+  const bool ok = IsoRegionCreate(mesh->structure->continuum, place, &region, error);
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const IsoId id = mesh->joints[j].id;
+    shares[j] = place->is_held ? region.nodes[id] != ISO_OUTSIDE : region.shares[id];
+  }
+  IsoRegionDestroy(&region);
+  return ok;
+}
+
+static bool Overlaps(int num_nodes, const IsoRegion *probe, const IsoRegion *support) {
+  bool is_within = true;
+  for (int n = 0; n < num_nodes; n++) {
+    if (support->nodes[n] == ISO_OUTSIDE) continue;
+    if (probe->nodes[n] == ISO_INSIDE) return true;
+    is_within &= probe->nodes[n] == ISO_ON_RIM;
+  }
+  return is_within;
+}
+
+void IsoPlaceMarkReactions(const IsoMesh *mesh, const IsoPlace *place, bool marks[]) {
+  const IsoContinuum *continuum = mesh->structure->continuum;
+  const IsoCase *input = mesh->input;
+  IsoRegion probe, held;
+  IsoError ignored;  // the places have been accepted
+  IsoRegionCreate(continuum, place, &probe, &ignored);
+  for (const IsoSupport *support = input->supports; support < input->supports + input->num_supports; support++) {
+    IsoRegionCreate(continuum, &support->at, &held, &ignored);
+    const bool counts = Overlaps(continuum->num_nodes, &probe, &held);
+    for (PetscInt i = 0; counts && i < mesh->skeleton_size; i++) {
+      const IsoId id = mesh->joints[i / 3].id;
+      marks[i] |= support->fixed[i % 3] && probe.nodes[id] != ISO_OUTSIDE && held.nodes[id] != ISO_OUTSIDE;
+    }
+    IsoRegionDestroy(&held);
+  }
+  IsoRegionDestroy(&probe);
+}
 
 PetscErrorCode IsoPlaceGetShares(const IsoMesh *mesh, const IsoPlace *place, double shares[], bool *ok,
                                  IsoError *error) {
   double total = 0;
   PetscFunctionBeginUser;
+  if (mesh->structure->continuum) {
+    *ok = GetRegionShares(mesh, place, shares, error);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     total += shares[j] = IsoMeshJointIsIn(mesh, &mesh->joints[j], place) ? mesh->joints[j].area : 0;
   }
@@ -54,6 +99,10 @@ static bool HoldHingeAxis(IsoConstraints *constraints, const IsoSupport *support
 
 static bool SupportJoint(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
                          IsoError *error) {
+  if (support->hinged && joint->type == ISO_JOINT_CONTROL) {
+    return IsoFail(error, support->at.source,
+                   "a continuum cannot be hinged; hold a line of it, by a box without width");
+  }
   if (support->hinged && joint->type == ISO_JOINT_SOLID) {
     return IsoFail(error, support->at.source, "a solid joint cannot be hinged; use `joints: point`, or a strut's end");
   }

@@ -24,8 +24,11 @@ void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold);
 // Collective. The first Piola stress that a skeleton force means, averaged over the whole box, by rows.
 PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]);
 
-// Collective. Each owned joint's share of a place, by the area of its struts. Refuses an empty place.
+// Collective. Each owned joint's share of a place, by the area of its struts or of its surface. Refuses an empty place.
 PetscErrorCode IsoPlaceGetShares(const IsoMesh *mesh, const IsoPlace *place, double shares[], bool *ok,
                                  IsoError *error);
+// Marks the owned unknowns, [skeleton_size], whose reactions a probe in a continuum reports: those at the place, of the
+// supports that do more than border on it.
+void IsoPlaceMarkReactions(const IsoMesh *mesh, const IsoPlace *place, bool marks[]);
 // Collective. Refuses constraints that leave a piece of the structure free to move as a rigid body.
 PetscErrorCode IsoCheckRigidMotions(const IsoMesh *mesh, const bool fixed[], bool *ok, IsoError *error);

@@ -1,5 +1,6 @@
 // Linear algebra with a model's tangent: the struts' interiors around the skeleton's solver.
 #include "base/memory.h"
+#include "mesh/hexes.h"
 #include "solver/events.h"
 #include "solver/model.h"
 #include "solver/ties.h"
@@ -44,6 +45,19 @@ static void AddCoupling(IsoModel *model, const double *vector, double *product) 
   }
 }
 
+// The same for a continuum, and a vector that is zero at the free unknowns.
+static void AddHexCoupling(const IsoModel *model, const double *vector, double *product) {
+  for (PetscInt h = 0; h < model->mesh->num_hexes; h++) {
+    const IsoMeshHex *hex = &model->mesh->hexes[h];
+    const double *next = model->hex_columns[h];
+    for (int j = 0; next && j < 3 * hex->count; j++) {
+      const PetscInt unknown = 3 * hex->nodes[j / 3] + j % 3;
+      if (!model->constraints.fixed[unknown]) continue;
+      for (int i = 0; i < 3 * hex->count; i++) product[3 * hex->nodes[i / 3] + i % 3] += *next++ * vector[unknown];
+    }
+  }
+}
+
 // Forms the skeleton's load: its own, that carried from the interiors, and that of the prescribed displacements.
 static PetscErrorCode Condense(IsoModel *model, double *vector) {
   const IsoMesh *mesh = model->mesh;
@@ -57,6 +71,7 @@ static PetscErrorCode Condense(IsoModel *model, double *vector) {
   bool is_moved = false;
   for (PetscInt i = 0; i < mesh->ghosted_size; i++) is_moved |= prescribed[i] != 0;
   if (is_moved) AddCoupling(model, prescribed, carried);
+  if (is_moved) AddHexCoupling(model, prescribed, carried);
   for (PetscInt b = 0; b < model->batches.count; b++) {
     IsoBatchForward(&model->batches, &model->batches.batches[b], (IsoField){vector, carried});
   }
@@ -137,6 +152,23 @@ PetscErrorCode IsoModelReact(IsoModel *model, Vec solution, double *reactions) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SubtractSurfaceLoads(IsoModel *model, const IsoLoading *loading, const double *state,
+                                           double *residual) {
+  const IsoMesh *mesh = model->mesh;
+  PetscFunctionBeginUser;
+  PetscCall(IsoMeshGather(mesh, state, model->ghosted[0]));
+  PetscCall(PetscArrayzero(model->ghosted[1], mesh->ghosted_size));
+  for (const IsoMeshHex *hex = mesh->hexes; hex < mesh->hexes + mesh->num_hexes; hex++) {
+    IsoHexGather(hex, model->ghosted[0], model->dense[0]);
+    PetscCall(PetscArrayzero(model->dense[1], 3 * hex->count));
+    IsoSurfaceLoadSubtract(IsoLoadsOnHex(&model->loads, hex), hex->hex, loading, model->dense[0], model->dense[1],
+                           NULL);
+    IsoHexScatterAdd(hex, model->dense[1], model->ghosted[1]);
+  }
+  PetscCall(IsoMeshScatterAdd(mesh, model->ghosted[1], residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, bool accurate, Vec response,
                                bool *solved) {
   const double *values;
@@ -146,6 +178,7 @@ PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rat
   PetscCall(VecGetArrayRead(state, &values));
   PetscCall(VecGetArray(response, &load));
   IsoLoadsSubtract(&model->loads, rate, values, load);
+  if (model->mesh->structure->continuum) PetscCall(SubtractSurfaceLoads(model, rate, values, load));
   PetscCall(VecRestoreArray(response, &load));
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCall(VecScale(response, -1));

@@ -70,11 +70,17 @@ PetscErrorCode IsoLoadsCreate(const IsoBatches *batches, IsoLoads *loads, bool *
   double *shares = IsoAllocate((size_t)mesh->num_owned_joints, sizeof *shares);
   PetscFunctionBeginUser;
   *ok = true;
+  const IsoContinuum *continuum = mesh->structure->continuum;
   *loads = (IsoLoads){.mesh = mesh};
+  if (continuum) loads->surfaces = IsoAllocate((size_t)continuum->num_hexes, sizeof(IsoSurfaceLoad));
   for (int l = 0; *ok && l < mesh->input->num_loads; l++) {
     const IsoLoad *load = &mesh->input->loads[l];
     if (load->type == ISO_LOAD_BODY_FORCE) {
       PetscCall(AddBodyForce(batches, load->value, DeadForce(loads, load->ramp)));
+      continue;
+    }
+    if (continuum && load->type != ISO_LOAD_FORCE) {
+      *ok = IsoSurfaceLoadsAdd(continuum, load, loads->surfaces, error);
       continue;
     }
     PetscCall(IsoPlaceGetShares(mesh, &load->at, shares, ok, error));
@@ -96,6 +102,9 @@ void IsoLoadsDestroy(IsoLoads *loads) {
   free(loads->dead[0]);
   free(loads->dead[1]);
   free(loads->followers);
+  for (int h = 0; loads->surfaces && h < loads->mesh->structure->continuum->num_hexes; h++)
+    free(loads->surfaces[h].points);
+  free(loads->surfaces);
 }
 
 // Subtracts a follower's force from `residual`, or its derivative from `tangent`; one of them is NULL.

@@ -3,7 +3,7 @@
 
 #include "element/face_load.h"
 #include "solver/batches.h"
-#include "solver/loading.h"
+#include "solver/surface_loads.h"
 
 typedef struct {
   PetscInt joint;
@@ -16,13 +16,18 @@ typedef struct {
   double *dead[2];  // this rank's part of the unramped and the ramped force, as states; NULL where there is none
   PetscInt num_followers;
   IsoFollower *followers;
+  IsoSurfaceLoad *surfaces;  // [element of the continuum]; NULL without one
 } IsoLoads;
 
 // Collective.
 PetscErrorCode IsoLoadsCreate(const IsoBatches *batches, IsoLoads *loads, bool *ok, IsoError *error);
 void IsoLoadsDestroy(IsoLoads *loads);
 
-// Subtracts the external force at `state` from `residual`. Both are this rank's parts.
+static inline const IsoSurfaceLoad *IsoLoadsOnHex(const IsoLoads *loads, const IsoMeshHex *hex) {
+  return &loads->surfaces[hex->hex - loads->mesh->structure->continuum->hexes];
+}
+
+// Subtracts the external force at `state`, but for the surface loads, from `residual`. Both are this rank's parts.
 void IsoLoadsSubtract(const IsoLoads *loads, const IsoLoading *loading, const double *state, double *residual);
 // Subtracts the derivative of the external force on an owned joint from its tangent.
 void IsoLoadsSubtractTangent(const IsoLoads *loads, const IsoLoading *loading, const double *state, PetscInt joint,

@@ -20,6 +20,7 @@ sources += files(
   'rigid_motions.c',
   'skeleton.c',
   'state.c',
+  'surface_loads.c',
   'ties.c',
   'two_level.c',
   'visit.c',

@@ -39,6 +39,7 @@ static void AllocateScratch(IsoModel *model) {
   for (int k = 0; k < 2; k++) model->dense[k] = IsoAllocate(most * most, sizeof(double));
   model->nodes = IsoAllocate(most, sizeof(PetscInt));
   model->joint_tangents = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double *));
+  model->hex_columns = IsoAllocate((size_t)mesh->num_hexes, sizeof(double *));
 }
 
 static PetscErrorCode SelectKernel(const IsoStrutKernel **kernel, bool *ok, IsoError *error) {
@@ -52,6 +53,22 @@ static PetscErrorCode SelectKernel(const IsoStrutKernel **kernel, bool *ok, IsoE
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// What works on struts alone.
+static PetscErrorCode CheckContinuum(const IsoCase *input, bool *ok, IsoError *error) {
+  char type[64] = "";
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", type, sizeof type, NULL));
+  if (!strcmp(type, "twolevel")) {
+    *ok = IsoFail(error, input->beams[0].source, "-pc_type twolevel needs struts, and this solid is a continuum");
+  } else if (input->stability.mode_imperfection > 0) {
+    *ok = IsoFail(error, input->stability.source,
+                  "`mode_imperfection` needs struts, and this solid is a continuum; add a small side load instead");
+  } else if (input->output.form == ISO_FORM_LIGHT) {
+    *ok = IsoFail(error, input->beams[0].source, "`form: light` draws centrelines, and a continuum has none");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoModelCreate(const IsoMesh *mesh, IsoError *error, IsoModel **model) {
   IsoModel *self = *model = IsoAllocate(1, sizeof *self);
   const IsoStrutKernel *kernel = NULL;
@@ -60,6 +77,7 @@ PetscErrorCode IsoModelCreate(const IsoMesh *mesh, IsoError *error, IsoModel **m
   *self = (IsoModel){.mesh = mesh, .preload = 1};
   AllocateScratch(self);
   PetscCall(SelectKernel(&kernel, &ok, error));
+  if (mesh->structure->continuum) PetscCall(CheckContinuum(mesh->input, &ok, error));
   PetscCall(IsoAgree(mesh->comm, &ok, error));
   if (ok) IsoBatchesCreate(mesh, kernel, &self->batches);
   if (ok) PetscCall(SetMasses(self, &ok, error));
@@ -82,6 +100,8 @@ PetscErrorCode IsoModelDestroy(IsoModel **model) {
   for (PetscInt j = 0; j < self->mesh->num_owned_joints; j++) free(self->joint_tangents[j]);
   for (int k = 0; k < 3; k++) free(self->ghosted[k]);
   for (int k = 0; k < 2; k++) free(self->dense[k]);
+  for (PetscInt h = 0; h < self->mesh->num_hexes; h++) free(self->hex_columns[h]);
+  free(self->hex_columns);
   free(self->joint_tangents);
   free(self->nodes);
   free(self);

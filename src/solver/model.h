@@ -19,6 +19,7 @@ typedef struct {
   Vec masses;
   PetscInt negative_pivots;  // of the struts' interiors in the present tangent, over all ranks
   double **joint_tangents;   // [owned joint]: kept for those with a fixed unknown; else NULL
+  double **hex_columns;      // [hex]: the columns of its tangent at fixed unknowns, each as a row; or NULL
   double *ghosted[3];        // scratch
   double *dense[2];          // scratch
   PetscInt *nodes;           // scratch
@@ -59,7 +60,7 @@ PetscErrorCode IsoModelSolve(IsoModel *model, Vec vector, bool accurate, bool *s
 // On the free unknowns; `vector` must be zero at the fixed ones.
 PetscErrorCode IsoModelMultiply(IsoModel *model, Vec vector, Vec product);
 // The change of the reactions, as this rank's part of a skeleton vector, for a solution without load on the interiors.
-// The entries of free unknowns mean nothing.
+// The entries of free unknowns mean nothing. It is not for a continuum.
 PetscErrorCode IsoModelReact(IsoModel *model, Vec solution, double *reactions);
 // The state's derivative by the load parameter, or by whatever else changes the loading at `rate`.
 PetscErrorCode IsoModelRespond(IsoModel *model, Vec state, const IsoLoading *rate, bool accurate, Vec response,

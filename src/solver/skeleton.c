@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
+#include "mesh/hexes.h"
 #include "solver/direct.h"
 #include "solver/events.h"
 #include "solver/loading.h"
@@ -27,6 +28,7 @@ static PetscErrorCode Preallocate(IsoSkeleton *skeleton, bool upper) {
     IsoCountCouplings(mesh, strut, skeleton->has_macro_rows, upper ? ISO_UPPER_NODES : ISO_NODES, ghosted);
   }
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
+  IsoCountHexCouplings(mesh, owned);
   for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
     for (PetscInt i = joint->local; i < joint->local + 3 * joint->num_functions; i += 3) {
       const PetscInt own = joint->num_functions - (upper ? (i - joint->local) / 3 : 0);

@@ -14,6 +14,7 @@ int IsoMostNodes(const IsoMesh *mesh) {
     most = PetscMax(most, PetscMax(CountNodes(&mesh->struts[s]), 2 * CountFunctions(mesh, &mesh->struts[s])));
   }
   for (PetscInt j = 0; j < mesh->num_joints; j++) most = PetscMax(most, mesh->joints[j].num_functions);
+  for (PetscInt h = 0; h < mesh->num_hexes; h++) most = PetscMax(most, mesh->hexes[h].count);
   return most;
 }
 

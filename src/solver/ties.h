@@ -6,7 +6,7 @@
 // A node is one function of a joint: three unknowns, from 3 * node on in a ghosted skeleton array.
 // The ends are the first station and then the last one.
 
-// The most nodes that a strut or a joint of this mesh has.
+// The most nodes that a strut, a joint or a hex of this mesh has.
 int IsoMostNodes(const IsoMesh *mesh);
 void IsoTiesGather(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *ghosted, double *ends);
 // The transpose.

@@ -13,7 +13,8 @@ typedef struct {
 
 typedef struct {
   void (*strut)(const IsoStrutView *view, void *context);
-  void (*joint)(const IsoMeshJoint *joint, const double *displacement, void *context);  // not the macro joint
+  // Not the macro joint. `displacement` points to the joint's entries within a whole ghosted skeleton array.
+  void (*joint)(const IsoMeshJoint *joint, const double *displacement, void *context);
   void *context;
 } IsoVisitor;
 

@@ -169,8 +169,8 @@ WARPED = {**ELBOW[0], "weights": [*ELBOW[0]["weights"][:-1], 1.5]}
 
 @pytest.mark.parametrize("text, place, cause", [
     (gismo([WARPED]), "part.end", "part.dat:4: weight 12"),
-    (gismo([ELBOW[0], ring([20.5, 21.5], [0, 0.5], [0])]), "part.end", "patch 2 does not continue"),
-    (gismo(ELBOW), "part.umax", "is a side of 'part'"),
+    (gismo([ELBOW[0], ring([20.5, 21.5], [0, 0.5], [0])]), "part.patch1.vmax", "patch 2 does not continue"),
+    (gismo(ELBOW), "part.umax", "is not an end of its axis"),
     (gismo(ELBOW).replace("TensorNurbs3", "TensorNurbs2"), "part.end", "TensorNurbs2"),
     (gismo(ELBOW).replace("<xml>", '<!DOCTYPE xml [<!ENTITY a "1">]><xml>'), "part.end", "DOCTYPE"),
     (gismo(ELBOW)[:-9], "part.end", "bad XML"),
@@ -179,9 +179,11 @@ WARPED = {**ELBOW[0], "weights": [*ELBOW[0]["weights"][:-1], 1.5]}
     (geopdes(ELBOW).replace("0 0 0 1 1 1\n", "0 0 0 1 1\n", 1), "part.end", "part.dat:8: the knots"),
     (geopdes(ELBOW).replace("0 0 1 1\n", "0 1 2 3\n", 1), "part.end", "must be open"),
 ], ids=lambda value: value if len(value) < 40 else "file")
-def test_what_cannot_be_read_or_modelled_is_refused(run, tmp_path, text, place, cause):
+def test_what_cannot_be_read_or_be_a_strut_is_refused(run, tmp_path, text, place, cause):
     (tmp_path / "part.dat").write_text(text)
-    result = run(clamped({"solid": {"file": "part.dat"}}, [{**LIFT[0], "at": place}]), status=2)
+    case = clamped({"solid": {"file": "part.dat", "model": "strut"}}, []) | {"probes": {}}
+    case["supports"][0]["at"] = place
+    result = run(case, status=2)
     assert cause in result.stderr
 
 

@@ -13,7 +13,8 @@ static void AddBox(IsoSolidList *list, const double lower[3], const double size[
     const int x = c % 3, bit = (c / 3 ^ shuffle) >> (x + shuffle) % 3 & 1;
     points[c / 3][x] = lower[x] + bit * size[x];
   }
-  const IsoNurbs nurbs = {{1, 1, 1}, {4, 4, 4}, {LINEAR, LINEAR, LINEAR}, 8, (double *)points, NULL, {"box.xml", 3}};
+  const IsoNurbs nurbs = {{1, 1, 1},        {4, 4, 4}, {LINEAR, LINEAR, LINEAR}, 8,
+                          (double *)points, NULL,      {"box.xml", 3},           list->count + 1};
   assert_true(IsoSolidListAdd(list, &nurbs, &(IsoError){0}));
 }
 
@@ -27,8 +28,8 @@ static bool AddQuarter(IsoSolidList *list, int quadrant, double height, double b
     memcpy(points[p], (double[]){radius * cos(angle), radius * sin(angle), height * layer}, sizeof points[p]);
   }
   weights[9] *= bump;
-  const IsoNurbs nurbs = {{1, 2, 1}, {4, 6, 4},      {LINEAR, QUADRATIC, LINEAR}, 12, (double *)points,
-                          weights,   {"ring.xml", 5}};
+  const IsoNurbs nurbs = {{1, 2, 1},       {4, 6, 4},      {LINEAR, QUADRATIC, LINEAR}, 12, (double *)points, weights,
+                          {"ring.xml", 5}, list->count + 1};
   return IsoSolidListAdd(list, &nurbs, error);
 }
 
@@ -44,7 +45,7 @@ static Built Build(IsoSolidList *solids, int axis, int num_places, const IsoPlac
   Built built = {0};
   IsoBeam beam = {.name = "part", .shape = ISO_BEAM_SOLID};
   if (!IsoSolidAssemble(solids, axis, &beam.solid, &built.error)) return built;
-  built.axis = beam.solid.labels[2];
+  built.axis = beam.solid.parts[0].labels[2];
   const IsoElementOptions element = {.degree = 3, .section_degree = 1, .section_elements = 1};
   built.ok = IsoSolidAddPatches(&beam, 6, num_places, places, &element, &built.list, NULL, &built.error);
   for (int p = 0; p < built.list.count; p++) built.volume += IsoPatchVolume(&built.list.patches[p]);
@@ -148,8 +149,8 @@ static void WhatNoStrutCanModelIsRefused(void **state) {
   (void)state;
   IsoSolidList solids = {0};
   IsoError error;
-  assert_false(AddQuarter(&solids, 0, 1, 1.01, &error));
-  assert_non_null(strstr(error.message, "ring.xml:5: weight 10"));
+  assert_true(AddQuarter(&solids, 0, 1, 1.01, &error));
+  AssertRefused(&solids, "ring.xml:5: weight 10");
   const double unit[3] = {1, 1, 1};
   for (int k = 0; k < 3; k++) AddBox(&solids, (double[]){k == 1, k == 2, 0}, unit, 0);
   AssertRefused(&solids, "patch 3 does not continue");
@@ -162,6 +163,7 @@ static void WhatNoStrutCanModelIsRefused(void **state) {
   IsoSolid *last = &solids.solids[3];
   last->points[3 * 10 + 1] = last->points[3 * 11 + 1] = -0.1;  // the seam opens towards the top
   for (int s = 0; s < 4; s++) {
+    assert_true(IsoSolidSeparateWeights(&solids.solids[s], &error));
     IsoAxisInsertKnot(&solids.solids[s].axes[2], 0.5, 18, &solids.solids[s].points);
   }
   last->points[3 * 10 + 1] = last->points[3 * 11 + 1] = 0;  // and is shut from half way down

@@ -1,0 +1,98 @@
+#include "joint/hex.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "element/face_load.h"
+#include "element/plain_solid.h"
+
+// `gradients` is [3][function]. Returns the Jacobian.
+static double GetGradients(const IsoSolidSample *sample, double *gradients) {
+  double inverse[9];
+  const double jacobian = IsoInvert((const double *)sample->tangents, inverse);
+  for (size_t x = 0; x < 3; x++) {
+    for (int a = 0; a < sample->count; a++) {
+      *gradients++ =
+          IsoDot(inverse + 3 * x, (double[]){sample->values[1][a], sample->values[2][a], sample->values[3][a]});
+    }
+  }
+  return jacobian;
+}
+
+bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const double *displacement, const double *previous,
+                    double *energy, double *force, double *tangent) {
+  const size_t count = (size_t)IsoHexCountNodes(hex);
+  double *volumes = IsoAllocate(count + 3 * count * count, sizeof *volumes), *gradients = volumes + count;
+  IsoSolidSample sample;
+  for (size_t q = 0; q < count; q++) {
+    volumes[q] = IsoHexEvaluateGauss(hex, (int)q, &sample);
+    GetGradients(&sample, gradients + 3 * count * q);
+  }
+  const IsoPlainSolid solid = {material, (int)count, (int)count, gradients, volumes};
+  const bool valid = IsoPlainSolidEvaluate(&solid, displacement, previous, energy, force, tangent);
+  free(volumes);
+  return valid;
+}
+
+void IsoHexAddPressure(const IsoHex *hex, const IsoRegionPoint *point, double pressure, const double *displacement,
+                       double *force, double *tangent) {
+  IsoSolidSample sample;
+  double values[3 * ISO_MAX_SOLID_FUNCTIONS], frame[3][3] = {{0}};
+  IsoSolidEvaluate(&hex->patch->solid, hex->first, point->at, &sample);
+  const size_t count = (size_t)sample.count;
+  memcpy(values, sample.values[0], count * sizeof(double));
+  for (size_t k = 1; k < 3; k++) {
+    const size_t d = (point->face / 2 + k) % 3;
+    memcpy(values + k * count, sample.values[1 + d], count * sizeof(double));
+    memcpy(frame[k], sample.tangents[d], sizeof frame[k]);
+    for (size_t c = 3; c < 3 * count; c++) {
+      frame[k][c % 3] += sample.values[1 + d][c / 3] * (displacement[c] - displacement[c % 3]);
+    }
+  }
+  // The two tangents span the normal that points up the face's own parameter.
+  IsoPressureAdd(sample.count, values, frame, (point->face % 2 ? -1 : 1) * pressure * point->weight, force, tangent);
+}
+
+// `shares` go from 0 to 1 across the element.
+static double SampleAt(const IsoHex *hex, const double shares[3], IsoSolidSample *sample, double *gradients) {
+  double at[3];
+  for (int d = 0; d < 3; d++) at[d] = hex->range[d][0] + shares[d] * (hex->range[d][1] - hex->range[d][0]);
+  IsoSolidEvaluate(&hex->patch->solid, hex->first, at, sample);
+  return GetGradients(sample, gradients);
+}
+
+// Where the Jacobian all but vanishes, as on a collapsed edge, the stress is taken from a little further in.
+static IsoDrawingPoint DrawPoint(const IsoHex *hex, const IsoMaterial *material, double shares[3],
+                                 double least_jacobian, const double *displacement) {
+  IsoSolidSample sample;
+  IsoDrawingPoint point = {0};
+  double gradients[3 * ISO_MAX_SOLID_FUNCTIONS];
+  const bool is_regular = SampleAt(hex, shares, &sample, gradients) > least_jacobian;
+  memcpy(point.position, sample.position, sizeof point.position);
+  for (int c = 0; c < 3 * sample.count; c++) point.displacement[c % 3] += sample.values[0][c / 3] * displacement[c];
+  for (int d = 0; d < 3; d++) shares[d] = 0.1 + 0.8 * shares[d];
+  if (!is_regular) SampleAt(hex, shares, &sample, gradients);
+  point.state = IsoPlainSolidGetState(&(IsoPlainSolid){material, sample.count, 1, gradients, NULL}, displacement);
+  return point;
+}
+
+void IsoHexDraw(const IsoHex *hex, const IsoMaterial *material, int segments, const double *displacement,
+                IsoDrawing *drawing) {
+  IsoSolidSample middle;
+  double gradients[3 * ISO_MAX_SOLID_FUNCTIONS];
+  const double least_jacobian = 1e-3 * SampleAt(hex, (double[]){0.5, 0.5, 0.5}, &middle, gradients);
+  const int n = segments + 1;
+  for (int p = 0; p < n * n * n; p++) {
+    const int i = p % n, j = p / n % n, k = p / n / n;
+    double shares[3] = {(double)i / segments, (double)j / segments, (double)k / segments};
+    const IsoDrawingPoint point = DrawPoint(hex, material, shares, least_jacobian, displacement);
+    const int64_t last = IsoDrawingAddPoint(drawing, &point), below = last - (int64_t)n * n;
+    if (i == 0 || j == 0 || k == 0) continue;
+    IsoDrawingAddCell(drawing, &(IsoDrawingCell){ISO_CELL_HEXAHEDRON,
+                                                 -1,
+                                                 {below - n - 1, below - n, below, below - 1, last - n - 1, last - n,
+                                                  last, last - 1}});
+  }
+}
