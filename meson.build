@@ -7,6 +7,7 @@ add_project_arguments('-D_XOPEN_SOURCE=700', '-fno-math-errno', '-ffp-contract=f
                       '-DISO_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
 subdir('dependencies')
+subdir('dependencies/mumps')
 includes = include_directories('src', 'include')
 run_path = ':'.join(['$ORIGIN/..' / get_option('libdir')] + library_folders)
 

@@ -1,0 +1,31 @@
+// The solver of the coarse problem, with the option prefix `coarse_`: direct, or CG with smoothed aggregation.
+#pragma once
+
+#include "solver/coarse_factor.h"
+#include "solver/coarse_space.h"
+
+// A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
+// Coarse problems up to the first size are factored, and those beyond the second get multigrid. In between multigrid is
+// tried, and kept if it is quick: it is on stiff lattices, and is not on slender ones that bend.
+#define ISO_COARSE_DIRECT_LIMIT 100000
+#define ISO_COARSE_FALLBACK_LIMIT 1000000
+
+typedef struct {
+  IsoCoarseSpace *space;  // borrowed
+  KSP ksp;
+  IsoCoarseFactor *factor;  // the KSP's preconditioner, unless that is one of PETSc's
+  Vec load, solution;
+  bool is_multilevel, is_on_trial;
+  bool is_definite;  // for all that is known of the matrix that the solver was last renewed for
+} IsoCoarseSolver;
+
+// All are collective.
+PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoCoarseSolver *solver);
+PetscErrorCode IsoCoarseSolverDestroy(IsoCoarseSolver *solver);
+// Takes up the space's present matrix. Until the next call, solves are preconditioned as for that one.
+PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *solver);
+// From `load` to `solution`.
+PetscErrorCode IsoCoarseSolverSolve(IsoCoarseSolver *solver);
+
+// If the KSP is CG and the user has chosen no norm, makes it test r . M^-1 r, which costs no further reduction.
+PetscErrorCode IsoPreferEnergyNorm(KSP ksp);
