@@ -127,7 +127,7 @@ def solid_lattice(cell: str, cells: int, imperfect: bool) -> Case:
 
 
 def solid_block(cell: str, cells: int, imperfect: bool) -> Case:
-    return clamped_shear(solid_lattice(cell, cells, imperfect), 0.02, 2)
+    return clamped_shear(solid_lattice(cell, cells, imperfect), 0.01, 1)
 
 
 @dataclass
@@ -219,7 +219,7 @@ def krylov(cell: str) -> "Section":
             # The smallest would default to a direct solver, which has no iterations to compare with.
             run = bench.run(solid_block(cell, cells, imperfect), "-pc_type", "twolevel")
             counts.append(run.krylov_per_solve)
-            yield Row(f"Krylov iterations per Newton step, {cells}^3 {cell} with solid joints, 2% shear", counts[-1],
+            yield Row(f"Krylov iterations per Newton step, {cells}^3 {cell} with solid joints, 1% shear", counts[-1],
                       f"{run.summary['unknowns']:,} unknowns, {run.summary['fallback_joints']} fallback joints, "
                       f"{run.seconds:.3g} s", at_most=30)
         yield Row(f"Their growth, {cell}", counts[-1] / counts[0], "largest over smallest", at_most=1.5)

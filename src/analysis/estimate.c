@@ -28,7 +28,7 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   totals->unknowns += size;
   totals->matrix_blocks += functions * functions;
   // Its Cholesky block, its rigid motions, skeleton vectors, and a shape of its own if it is imperfect.
-  totals->doubles += size * size / 2 + 22 * size + (joint->type == ISO_JOINT_SOLID && is_unique ? size * size / 2 : 0);
+  totals->doubles += size * size / 4 + 22 * size + (joint->type == ISO_JOINT_SOLID && is_unique ? size * size / 2 : 0);
   totals->doubles += 54.0 * (joint->num_ports + 1);  // the coarse matrix
   for (int p = 0; p < joint->num_ports; p++) {
     const IsoStrutKind *kind = &structure->kinds[joint->ports[p].kind];
@@ -62,8 +62,8 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   // Multigrid needs a few copies of the coarse matrix instead.
   const double joints = scale * totals.joints;
   const bool is_braced = totals.ports > 7 * totals.joints;  // so that multigrid is likely to pass its trial
-  const bool is_multilevel = 6 * joints > (is_braced ? ISO_COARSE_DIRECT_LIMIT : ISO_COARSE_FALLBACK_LIMIT);
-  const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 1.2 * cbrt(joints));
+  const bool is_multilevel = 6 * joints > (is_braced ? IsoCoarseDirectLimit(ranks) : ISO_COARSE_FALLBACK_LIMIT);
+  const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 0.6 * cbrt(joints));
   estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
                                      5 * estimate.matrix_blocks + coarse_factor) +
                    BYTES_PER_RANK * ranks;

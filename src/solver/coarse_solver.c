@@ -62,11 +62,14 @@ static PetscErrorCode CreateKsp(IsoCoarseSolver *self, bool multilevel) {
 }
 
 PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoCoarseSolver *self) {
-  PetscInt size, direct_limit = ISO_COARSE_DIRECT_LIMIT, fallback_limit = ISO_COARSE_FALLBACK_LIMIT;
+  PetscMPIInt ranks;
+  PetscInt size, fallback_limit = ISO_COARSE_FALLBACK_LIMIT;
   PetscBool is_chosen;
   PetscFunctionBeginUser;
   *self = (IsoCoarseSolver){.space = space};
   PetscCall(MatCreateVecs(space->matrix, &self->solution, &self->load));
+  PetscCallMPI(MPI_Comm_size(space->mesh->comm, &ranks));
+  PetscInt direct_limit = IsoCoarseDirectLimit(ranks);
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &direct_limit, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_fallback_limit", &fallback_limit, NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-coarse_pc_type", &is_chosen));

@@ -4,11 +4,11 @@
 #include "solver/coarse_factor.h"
 #include "solver/coarse_space.h"
 
-// A factorisation's work grows as the square of the unknowns, and its memory as their power 4/3.
 // Coarse problems up to the first size are factored, and those beyond the second get multigrid. In between multigrid is
 // tried, and kept if it is quick: it is on stiff lattices, and is not on slender ones that bend.
-#define ISO_COARSE_DIRECT_LIMIT 100000
-#define ISO_COARSE_FALLBACK_LIMIT 1000000
+// A factorisation's work grows as the square of the unknowns, and many ranks speed it up less than they do multigrid.
+static inline PetscInt IsoCoarseDirectLimit(int ranks) { return PetscMax(100000, 2400000 / PetscMax(ranks, 2)); }
+#define ISO_COARSE_FALLBACK_LIMIT 2000000
 
 typedef struct {
   IsoCoarseSpace *space;  // borrowed

@@ -3,6 +3,7 @@
 #include <lapacke.h>
 
 #include "base/memory.h"
+#include "base/vectorize.h"
 
 static size_t BlockSize(const IsoMesh *mesh, PetscInt joint) { return 3 * (size_t)mesh->joints[joint].num_functions; }
 
@@ -12,7 +13,7 @@ void IsoJointBlocksCreate(const IsoMesh *mesh, IsoJointBlocks *blocks) {
     total += BlockSize(mesh, j) * (BlockSize(mesh, j) + 1) / 2;
     largest = PetscMax(largest, BlockSize(mesh, j));
   }
-  *blocks = (IsoJointBlocks){mesh, IsoAllocate(total, sizeof(double)), IsoAllocate(largest * largest, sizeof(double))};
+  *blocks = (IsoJointBlocks){mesh, IsoAllocate(total, sizeof(float)), IsoAllocate(largest * largest, sizeof(double))};
 }
 
 void IsoJointBlocksDestroy(IsoJointBlocks *blocks) {
@@ -51,7 +52,7 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
   PetscCall(MatGetDiagonalBlock(matrix, &diagonal));
   PetscCall(MatGetRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
   PetscCall(MatSeqSBAIJGetArray(diagonal, &rows.values));
-  double *packed = blocks->factors;
+  float *packed = blocks->factors;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const size_t size = BlockSize(mesh, j);
     for (int attempt = 0; attempt < 10; attempt++) {
@@ -59,8 +60,9 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
       if (!LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, blocks->square, (lapack_int)size)) break;
       *definite = false;
     }
-    for (size_t i = 0; i < size; packed += size - i, i++) {
-      memcpy(packed, blocks->square + i * size + i, (size - i) * sizeof(double));
+    for (size_t i = 0; i < size; i++) {
+      *packed++ = (float)(1 / blocks->square[i * size + i]);
+      for (size_t k = i + 1; k < size; k++) *packed++ = (float)blocks->square[i * size + k];
     }
   }
   PetscCall(MatSeqSBAIJRestoreArray(diagonal, &rows.values));
@@ -68,12 +70,30 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Returns where the next factor begins.
+ISO_VECTORIZED static const float *SolveBlock(size_t size, const float *factor, double *restrict x) {
+  const float *column = factor;  // shifted, so that its entry of row k is column[k]
+  for (size_t i = 0; i < size; i++, column += size - i) {
+    const double value = x[i] *= column[i];
+    for (size_t k = i + 1; k < size; k++) x[k] -= value * column[k];
+  }
+  for (size_t i = size; i-- > 0;) {
+    double sums[3] = {0};  // which do not wait for one another
+    column -= size - i - 1;
+    size_t k = size;
+    for (; k > i + 3; k -= 3) {
+      for (size_t s = 0; s < 3; s++) sums[s] += column[k - 3 + s] * x[k - 3 + s];
+    }
+    while (--k > i) sums[0] += column[k] * x[k];
+    x[i] = (x[i] - sums[0] - sums[1] - sums[2]) * column[i];
+  }
+  return factor + size * (size + 1) / 2;
+}
+
 void IsoJointBlocksSolve(const IsoJointBlocks *blocks, double *vector) {
-  const double *packed = blocks->factors;
-  for (PetscInt j = 0; j < blocks->mesh->num_owned_joints; j++) {
-    const size_t size = BlockSize(blocks->mesh, j);
-    LAPACKE_dpptrs_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, 1, packed, vector + blocks->mesh->joints[j].local,
-                        (lapack_int)size);
-    packed += size * (size + 1) / 2;
+  const IsoMesh *mesh = blocks->mesh;
+  const float *factor = blocks->factors;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    factor = SolveBlock(BlockSize(mesh, j), factor, vector + mesh->joints[j].local);
   }
 }

@@ -7,8 +7,9 @@
 
 typedef struct {
   const IsoMesh *mesh;
-  double *factors;  // packed triangles, joint after joint
-  double *square;   // scratch
+  // Joint after joint, L by columns, with the inverse of its diagonal. Rounded so, it still preconditions as well.
+  float *factors;
+  double *square;  // scratch
 } IsoJointBlocks;
 
 void IsoJointBlocksCreate(const IsoMesh *mesh, IsoJointBlocks *blocks);
