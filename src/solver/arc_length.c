@@ -31,12 +31,9 @@ static PetscErrorCode FindTangent(IsoPath *path, Vec state, Vec forward, Vec tan
 static PetscErrorCode Land(Trial *trial, bool *converged) {
   IsoPath *path = trial->path;
   const double share = (1 - path->load) / (trial->load - path->load);
-  IsoLoading loading;
   PetscFunctionBeginUser;
   PetscCall(VecAXPBY(path->trial, 1 - share, share, path->state));
-  PetscCall(IsoStateSetLoad(path->model, path->trial, trial->load = 1));
-  PetscCall(IsoModelGetLoading(path->model, path->trial, &loading));
-  PetscCall(IsoStatePrescribe(path->model, &loading, path->trial));
+  PetscCall(IsoPathImposeLoad(path, path->trial, trial->load = 1));
   PetscCall(IsoNewtonSolve(path->newton, path->state, path->trial, (IsoNewtonTerms){0}, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -66,16 +66,13 @@ static PetscErrorCode Accept(IsoPath *path, double load, bool is_searching) {
 }
 
 static PetscErrorCode Attempt(IsoPath *path, double load, Verdict *verdict) {
-  IsoLoading loading;
   PetscInt negative = 0;
   bool converged, jumped = false, stable = true;
   PetscFunctionBeginUser;
   if (load - path->load > 1.5 * path->last_step) path->last_step = 0;
   PetscCall(VecWAXPY(path->trial, load - path->load, path->rate, path->state));
   if (path->last_step > 0) PetscCall(Extrapolate(path, load - path->load));
-  PetscCall(IsoStateSetLoad(path->model, path->trial, load));
-  PetscCall(IsoModelGetLoading(path->model, path->trial, &loading));
-  PetscCall(IsoStatePrescribe(path->model, &loading, path->trial));
+  PetscCall(IsoPathImposeLoad(path, path->trial, load));
   Vec origin = path->last_step > 0 ? path->trial : path->state;
   PetscCall(IsoNewtonSolve(path->newton, origin, path->trial, (IsoNewtonTerms){0}, &converged));
   if (converged && path->checks_stability) {

@@ -46,6 +46,15 @@ PetscErrorCode IsoPathCommit(IsoPath *path) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode IsoPathImposeLoad(const IsoPath *path, Vec state, double load) {
+  IsoLoading loading;
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateSetLoad(path->model, state, load));
+  PetscCall(IsoModelGetLoading(path->model, state, &loading));
+  PetscCall(IsoStatePrescribe(path->model, &loading, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoPathRespond(IsoPath *path, Vec state, double load, Vec response, bool *solved) {
   const IsoLoading rate = IsoLoadingRate(path->model->mesh->input, load);
   PetscFunctionBeginUser;

@@ -62,6 +62,8 @@ PetscErrorCode IsoPathContinue(IsoPath *path, double load_step, IsoPathOutcome *
 
 // Makes `trial` the path's state.
 PetscErrorCode IsoPathCommit(IsoPath *path);
+// Gives a state the load, and the displacements that the supports have at that load.
+PetscErrorCode IsoPathImposeLoad(const IsoPath *path, Vec state, double load);
 // d state / d load on the leg that goes on from `load`, with the model's present tangent.
 PetscErrorCode IsoPathRespond(IsoPath *path, Vec state, double load, Vec response, bool *solved);
 // Reports a critical point with `mode` and its twins; the model must hold the tangent at the path's state.

@@ -52,14 +52,11 @@ static PetscErrorCode LeaveSaddle(Relaxation *self, uint64_t seed) {
 // The shift keeps the predictor bounded along the modes that are about to give way.
 static PetscErrorCode Predict(Relaxation *self, double load, Vec mode, bool *predicted) {
   IsoPath *path = self->path;
-  IsoLoading loading;
   PetscFunctionBeginUser;
   PetscCall(IsoModelTangent(path->model, path->state, path->state, self->shift, predicted));
   if (*predicted) PetscCall(IsoPathRespond(path, path->state, path->load, self->anchor, predicted));
   PetscCall(VecAYPX(self->anchor, load - path->load, path->state));
-  PetscCall(IsoStateSetLoad(path->model, self->anchor, load));
-  PetscCall(IsoModelGetLoading(path->model, self->anchor, &loading));
-  PetscCall(IsoStatePrescribe(path->model, &loading, self->anchor));
+  PetscCall(IsoPathImposeLoad(path, self->anchor, load));
   PetscCall(VecCopy(path->state, self->origin));
   PetscCall(Kick(self, mode));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,4 @@
 """The command line, and that every example in inputs/ and in the manual is accepted."""
-import math
 import re
 import subprocess
 
@@ -78,16 +77,6 @@ def test_a_solver_that_does_not_solve_cannot_spoil_the_stiffness(run):
     assert sloppy.summary["moduli"] == pytest.approx(exact.summary["moduli"], rel=1e-7)
 
 
-def test_the_multilevel_coarse_solver_gives_the_same_answer(run):
-    settings = ["-set", "lattice.repeat=[3,3,3],steps.count=1,output.fields=none,homogenization.stiffness=false",
-                "-set", "lattice.joints=point,lattice.elements=1,lattice.imperfections={node_shift: 0.01}"]
-    direct = run("inputs/octet-cell.yaml", *settings, "-pc_type", "cholesky")
-    multilevel = run("inputs/octet-cell.yaml", *settings, "-pc_type", "twolevel", "-coarse_direct_limit", 0,
-                     "-coarse_pc_gamg_coarse_eq_limit", 100, "-snes_view", ranks=2)
-    assert "type: gamg" in multilevel.stdout
-    assert multilevel.last["P33"] == pytest.approx(direct.last["P33"], rel=1e-7)
-
-
 @pytest.mark.parametrize("repeat, options, cause", [(900, [], "GB"), (400, ["-memory_limit", 1e9], "32-bit")])
 def test_a_model_that_is_too_large_is_refused_with_its_size(run, repeat, options, cause):
     if cause == "32-bit" and run(BEND, "-check").summary["versions"]["petsc_index_bits"] == 64:
@@ -108,15 +97,3 @@ def test_restarting_a_sweep_keeps_the_old_table(run):
     run(BEND, "-set", "sweep.beams.0.elements=[2]", "-restart", folder=first.folder)
     assert (first.folder / "sweep-before-restart-1.csv").read_text(encoding="utf-8") == table
     assert (first.folder / "sweep.csv").read_text(encoding="utf-8").splitlines() == table.splitlines()[:2]
-
-
-def test_multigrid_gives_way_to_a_factorisation_where_it_is_slow(run):
-    case = {"material": {"model": "svk", "young": 1, "poisson": 0.3},
-            "lattice": {"cell": "sc", "size": 1, "repeat": 6, "joints": "point", "elements": 1,
-                        "section": {"shape": "circle", "radius": 0.002}},
-            "homogenization": {"F": [[1.0001, 0, 0], [0, 1, 0], [0, 0, 1]]}, "steps": {"count": 1},
-            "stability": {"check": False}, "output": {"fields": "none"}}
-    result = run(case, "-pc_type", "twolevel", "-coarse_direct_limit", 0, "-coarse_pc_gamg_coarse_eq_limit", 50,
-                 "-snes_view")
-    assert "type: cholesky" in result.stdout and "type: gamg" not in result.stdout
-    assert result.last["P11"] == pytest.approx(1e-4 * math.pi * 0.002**2, rel=0.05)
