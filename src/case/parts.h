@@ -29,8 +29,10 @@ IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoN
 void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam);
 // 0 to 5 for umin, umax to wmax; else -1.
 int IsoFindSolidFace(const char *word);
-// Makes the place a face of a beam's solid; or an end of the beam, if it is one.
-void IsoSetSolidFace(IsoReader *reader, const IsoBeam *beam, IsoPatchFace face, IsoPlace *place);
+// Makes the place these faces of a beam's solid; or an end of the beam, if they are just that.
+void IsoSetSolidFaces(IsoReader *reader, const IsoBeam *beam, int count, const IsoPatchFace faces[], IsoPlace *place);
+// The same for a boundary that the solid's file names.
+void IsoSetSolidBoundary(IsoReader *reader, const IsoBeam *beam, const char *name, IsoPlace *place);
 // Refuses a place that is given along the axis, or by the block's directions, of patches that form no block.
 void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);

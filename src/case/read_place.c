@@ -29,9 +29,23 @@ static int CutPatchNumber(char *name) {
   return (int)number;
 }
 
+// Returns false unless the text is a beam's name, ".boundary." and a name from its file.
+static bool ReadBoundary(IsoReader *reader, const char *text, const IsoCase *input, IsoPlace *place) {
+  const char *const middle = ".boundary.";
+  for (const IsoBeam *beam = input->beams; beam < input->beams + input->num_beams; beam++) {
+    if (!beam->num_named || !IsoStartsWith(text, beam->name) || !IsoStartsWith(text + strlen(beam->name), middle))
+      continue;
+    place->name = beam->name;
+    IsoSetSolidBoundary(reader, beam, text + strlen(beam->name) + strlen(middle), place);
+    return true;
+  }
+  return false;
+}
+
 static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *input, IsoPlace *place) {
   char *name = IsoArenaCopyText(reader->arena, text), *dot = strrchr(name, '.'), *at = strrchr(name, '@');
   place->type = ISO_PLACE_BEAM;
+  if (ReadBoundary(reader, text, input, place)) return;
   IsoPatchFace face = {ISO_WHOLE_SOLID, dot ? IsoFindSolidFace(dot + 1) : -1};
   if (dot && (face.face >= 0 || IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
     place->fraction = IsoSameWord(dot, ".end");
@@ -42,7 +56,7 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
     IsoRefuse(
         reader, place->source,
         "'%.60s' is no place on a beam; write NAME.start, NAME.end, or NAME@0.25 with a fraction from 0 to 1; on a "
-        "solid also NAME.umin or NAME.patch2.wmax",
+        "solid also NAME.umin, NAME.patch2.wmax, or NAME.boundary.1 if its file names boundaries",
         text);
     return;
   }
@@ -54,7 +68,7 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
     return;
   }
   place->name = beam->name;
-  if (face.face >= 0) IsoSetSolidFace(reader, beam, face, place);
+  if (face.face >= 0) IsoSetSolidFaces(reader, beam, 1, &face, place);
   if (face.face < 0) IsoRequireBlock(reader, beam, place);
 }
 

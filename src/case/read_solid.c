@@ -1,5 +1,7 @@
 // The key `solid` of a beam: NURBS patches from a file, or written out.
 #include <limits.h>
+#include <math.h>
+#include <string.h>
 
 #include "case/parts.h"
 #include "geometry/sheet.h"
@@ -93,6 +95,10 @@ void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input,
   beam->shape = ISO_BEAM_SOLID;
   beam->model = (IsoSolidModel)IsoGetChoice(reader, IsoFind(map, "model"), ISO_WORDS("auto", "strut", "continuum"), 0);
   ReadPatches(reader, map, input, &list);
+  beam->num_named = list.num_named;
+  beam->named = IsoArenaAdopt(reader->arena, list.named);
+  list.named = NULL;
+  list.num_named = 0;
   if (!reader->failed) Assemble(reader, &list, axis, beam);
   IsoSolidListDestroy(&list);
 }
@@ -130,33 +136,59 @@ static void CheckPatchNumber(IsoReader *reader, const IsoBeam *beam, IsoSolidLis
             matches ? "more than one" : "no", number, lowest, highest);
 }
 
-static bool IsEnd(const IsoSheet *sheet) {
-  bool is_end = sheet->direction == 2 && (sheet->range[2][0] == 0 || sheet->range[2][0] == 1);
-  for (int e = 0; e < 4; e++) is_end &= sheet->range[e / 2][e % 2] == e % 2;
-  return is_end;
+// The share of an end of the block that a sheet covers, by the parameters; NaN if it lies elsewhere.
+static double ShareOfEnd(const IsoSheet *sheet, int side) {
+  if (sheet->direction != 2 || sheet->range[2][0] != side) return NAN;
+  return (sheet->range[0][1] - sheet->range[0][0]) * (sheet->range[1][1] - sheet->range[1][0]);
 }
 
-void IsoSetSolidFace(IsoReader *reader, const IsoBeam *beam, IsoPatchFace face, IsoPlace *place) {
+void IsoSetSolidFaces(IsoReader *reader, const IsoBeam *beam, int count, const IsoPatchFace faces[], IsoPlace *place) {
   if (beam->shape != ISO_BEAM_SOLID) {
     IsoRefuse(reader, place->source, "beam '%.60s' is no solid; its faces are .start and .end", beam->name);
     return;
   }
-  const IsoSolidList solids = beam->patches.count ? beam->patches : (IsoSolidList){1, (IsoSolid *)&beam->solid};
-  if (face.patch == ISO_WHOLE_SOLID) IsoRequireBlock(reader, beam, place);
-  if (face.patch != ISO_WHOLE_SOLID) CheckPatchNumber(reader, beam, solids, face.patch, place->source);
-  if (reader->failed) return;
-  IsoSheet sheet;
-  const IsoSolid *solid = solids.solids;
-  while (!IsoSheetOfFace(solid, face.patch, face.face, &sheet)) solid++;
-  if (solids.count == 1 && IsEnd(&sheet)) {
-    place->fraction = sheet.range[2][0];
-    return;
+  const IsoSolidList solids =
+      beam->patches.count ? beam->patches : (IsoSolidList){.count = 1, .solids = (IsoSolid *)&beam->solid};
+  double(*keys)[7] = IsoArenaAllocate(reader->arena, (size_t)count, sizeof *keys);
+  double covered[2] = {0};
+  for (int f = 0; f < count; f++) {
+    if (faces[f].patch == ISO_WHOLE_SOLID) IsoRequireBlock(reader, beam, place);
+    if (faces[f].patch != ISO_WHOLE_SOLID) CheckPatchNumber(reader, beam, solids, faces[f].patch, place->source);
+    if (reader->failed) return;
+    IsoSheet sheet;
+    int solid = 0;
+    while (!IsoSheetOfFace(&solids.solids[solid], faces[f].patch, faces[f].face, &sheet)) solid++;
+    for (int side = 0; side < 2; side++) covered[side] += ShareOfEnd(&sheet, side);
+    memcpy(keys[f], sheet.range, sizeof sheet.range);
+    keys[f][6] = solid;
+  }
+  for (int side = 0; side < 2; side++) {
+    place->fraction = side;
+    if (solids.count == 1 && fabs(covered[side] - 1) < 1e-9) return;
   }
   place->type = ISO_PLACE_PATCHES;
-  place->num_faces = 1;
-  place->faces = IsoArenaAllocate(reader->arena, 1, sizeof face);
-  place->faces[0] = face;
-  // Which face a number means depends on the file, and not on the shape alone.
-  IsoHashNumbers(reader, (double[]){(double)(solid - solids.solids)}, 1);
-  IsoHashNumbers(reader, (const double *)sheet.range, 6);
+  place->num_faces = count;
+  place->faces = memcpy(IsoArenaAllocate(reader->arena, (size_t)count, sizeof *faces), faces, count * sizeof *faces);
+  // Which face a number or a name means depends on the file, and not on the shape alone.
+  IsoHashNumbers(reader, (const double *)keys, 7 * (size_t)count);
+}
+
+void IsoSetSolidBoundary(IsoReader *reader, const IsoBeam *beam, const char *name, IsoPlace *place) {
+  IsoPatchFace *faces = IsoArenaAllocate(reader->arena, (size_t)beam->num_named, sizeof *faces);
+  int count = 0;
+  if (beam->num_named > ISO_MAX_NAMED_FACES) {
+    IsoRefuse(reader, beam->named->source, "the boundaries may list at most %d faces", ISO_MAX_NAMED_FACES);
+  }
+  for (const IsoNamedFace *named = beam->named; !reader->failed && named < beam->named + beam->num_named; named++) {
+    if (!IsoSameWord(named->name, name)) continue;
+    if (named->face.face < 0) {
+      IsoRefuse(reader, named->source, "boundary '%.60s' is not a whole list of patches, each with a side from 1 to 6",
+                name);
+    }
+    int same = 0;
+    while (same < count && (faces[same].patch != named->face.patch || faces[same].face != named->face.face)) same++;
+    if (same == count) faces[count++] = named->face;
+  }
+  if (count == 0) IsoRefuse(reader, place->source, "the file of '%.60s' names no boundary '%.60s'", beam->name, name);
+  if (!reader->failed) IsoSetSolidFaces(reader, beam, count, faces, place);
 }

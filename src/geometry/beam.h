@@ -18,6 +18,8 @@ typedef struct {
   IsoSolid solid;        // with its axis third, and right-handed. It stands for `section`, `taper` and `up` too
   IsoSolidList patches;  // instead, where they make no strut; each is right-handed
   const char *misfit;    // why they make none
+  int num_named;         // the boundaries that its file names
+  const IsoNamedFace *named;
   IsoSolidModel model;
   IsoSection section;
   double taper;  // the section's size at the end over that at the start

@@ -1,5 +1,7 @@
 #include "geometry/solid.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -72,8 +74,18 @@ bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error)
   return true;
 }
 
+void IsoSolidListName(IsoSolidList *list, const char *name, double patch, double side, IsoSource source) {
+  if (list->num_named > ISO_MAX_NAMED_FACES) return;
+  const bool is_valid =
+      patch >= 0 && patch <= INT_MAX && patch == (int)patch && side >= 1 && side <= 6 && side == (int)side;
+  list->named = IsoResize(list->named, (size_t)list->num_named + 1, sizeof(IsoNamedFace));
+  IsoNamedFace *named = &list->named[list->num_named++];
+  *named = (IsoNamedFace){.face = {is_valid ? (int)patch : 0, is_valid ? (int)side - 1 : -1}, .source = source};
+  (void)snprintf(named->name, sizeof named->name, "%s", name);
+}
+
 IsoSolidList IsoSolidListCopy(const IsoSolidList *list) {
-  const IsoSolidList copy = {list->count, IsoAllocate((size_t)list->count, sizeof(IsoSolid))};
+  const IsoSolidList copy = {.count = list->count, .solids = IsoAllocate((size_t)list->count, sizeof(IsoSolid))};
   for (int s = 0; s < list->count; s++) copy.solids[s] = IsoSolidCopy(&list->solids[s]);
   return copy;
 }
@@ -81,6 +93,7 @@ IsoSolidList IsoSolidListCopy(const IsoSolidList *list) {
 void IsoSolidListDestroy(IsoSolidList *list) {
   for (int s = 0; s < list->count; s++) IsoSolidDestroy(&list->solids[s]);
   free(list->solids);
+  free(list->named);
   *list = (IsoSolidList){0};
 }
 

@@ -4,10 +4,12 @@
 #include <stddef.h>
 
 #include "base/error.h"
+#include "geometry/structure.h"
 #include "spline/axis.h"
 
 #define ISO_MAX_SOLID_PATCHES 1000
 #define ISO_MAX_SOLID_POINTS 1000000
+#define ISO_MAX_NAMED_FACES 100000  // a list stops at one more
 
 // One patch as a file gives it, unchecked. The first direction runs fastest in `points` and `weights`.
 typedef struct {
@@ -38,10 +40,19 @@ typedef struct {
   IsoSource source;
 } IsoSolid;
 
+// One face of a boundary that a file names.
+typedef struct {
+  char name[64];
+  IsoPatchFace face;  // with `face` -1 if the entry cannot be read; that matters only once the name is used
+  IsoSource source;
+} IsoNamedFace;
+
 // Zero-initialise to start an empty list.
 typedef struct {
   int count;
   IsoSolid *solids;
+  int num_named;
+  IsoNamedFace *named;
 } IsoSolidList;
 
 // Direction d of the result is direction `from[d]` of the solid, reversed if `flip[d]`.
@@ -52,6 +63,9 @@ typedef struct {
 
 // Checks a patch and appends a copy, which has `weights`.
 bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error);
+// `side` counts from 1, as in the files.
+void IsoSolidListName(IsoSolidList *list, const char *name, double patch, double side, IsoSource source);
+// Of the solids alone.
 IsoSolidList IsoSolidListCopy(const IsoSolidList *list);
 void IsoSolidListDestroy(IsoSolidList *list);
 

@@ -1,7 +1,8 @@
 // GeoPDEs geometry files. After a line of counts, each patch has a name, its degrees, its numbers of control points,
 // three knot vectors, and then all x, all y and all z, each times the weight, and the weights.
-// The interfaces and boundaries that follow are not read: patches are joined where their faces coincide.
+// Of what follows, only the boundaries are read: patches are joined where their faces coincide.
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -116,6 +117,31 @@ static bool ReadHeader(Stream *stream, int *num_patches) {
   return *num_patches > 0 || IsoFail(stream->error, source, "the file has no patch");
 }
 
+// NaN if no number comes next. A record's name is left for the caller.
+static double TakeNumber(Stream *stream) {
+  double value = NAN;
+  return Fill(stream) && !IsAtName(stream) && IsoParseNumber(IsoNextWord(&stream->rest), &value) ? value : NAN;
+}
+
+// After its name, a boundary has a count, and that many pairs of a patch and a side.
+static void ReadBoundaries(Stream *stream, IsoSolidList *list) {
+  while (Fill(stream)) {
+    char *line = stream->rest;
+    stream->rest += strlen(line);
+    if (!IsoStartsWith(line, "boundary")) continue;
+    const char *name = IsoTrim(line + strlen("boundary"));
+    const IsoSource source = IsoTextSource(stream->text);
+    stream->rest = line + strlen(line);
+    double left = TakeNumber(stream);
+    while (Fill(stream) && !IsAtName(stream)) {
+      const double patch = TakeNumber(stream);
+      IsoSolidListName(list, name, patch, TakeNumber(stream), source);
+      left--;
+    }
+    if (left != 0) IsoSolidListName(list, name, NAN, NAN, source);
+  }
+}
+
 bool IsoNurbsReadGeopdes(IsoText *text, IsoSolidList *list, IsoError *error) {
   char nothing[1] = "";
   Stream stream = {.text = text, .rest = nothing, .error = error};
@@ -124,7 +150,10 @@ bool IsoNurbsReadGeopdes(IsoText *text, IsoSolidList *list, IsoError *error) {
   for (int p = 0; p < num_patches; p++) {
     if (!ReadPatch(&stream, list)) return false;
   }
-  if (!Fill(&stream) || (IsAtName(&stream) && !IsoStartsWith(stream.rest, "patch"))) return true;
+  if (!Fill(&stream) || (IsAtName(&stream) && !IsoStartsWith(stream.rest, "patch"))) {
+    ReadBoundaries(&stream, list);
+    return true;
+  }
   return IsoFail(error, IsoTextSource(text), "there is more here than the %d patches that the first line counts",
                  num_patches);
 }

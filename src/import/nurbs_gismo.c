@@ -1,7 +1,8 @@
 // G+Smo XML: the TensorBSpline3 and TensorNurbs3 geometries under the root, or those of them that a MultiPatch lists.
-// Its interfaces and boundaries are not read: patches are joined where their faces coincide.
+// Its interfaces are not read: patches are joined where their faces coincide.
 #include <libxml/parser.h>
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -130,6 +131,20 @@ static bool ReadListed(const Context *context, const xmlNode *root, const xmlNod
   return IsoFail(context->error, Locate(context, patches), "no <Geometry> has the id %g", id);
 }
 
+// Pairs of a patch's id and a side.
+static void ReadBoundary(const Context *context, const xmlNode *boundary, IsoSolidList *list) {
+  const char *name = Attribute(boundary, "name", NULL);
+  if (!name) return;
+  const IsoSource source = Locate(context, boundary);
+  Numbers pairs = {0};
+  IsoError ignored;
+  const bool ok = ReadNumbers(&(Context){context->path, &ignored}, boundary, &pairs) && pairs.count % 2 == 0;
+  for (int i = 0; ok && i < pairs.count; i += 2)
+    IsoSolidListName(list, name, pairs.values[i], pairs.values[i + 1], source);
+  if (!ok) IsoSolidListName(list, name, NAN, NAN, source);
+  free(pairs.values);
+}
+
 static bool ReadMultiPatch(const Context *context, const xmlNode *root, const xmlNode *multi, IsoSolidList *list) {
   const xmlNode *second = Find(multi->next, "MultiPatch");
   if (second)
@@ -144,6 +159,9 @@ static bool ReadMultiPatch(const Context *context, const xmlNode *root, const xm
     ok = ReadListed(context, root, patches, is_range ? ids.values[0] + p : ids.values[p], list);
   }
   free(ids.values);
+  for (const xmlNode *node = Find(multi->children, "boundary"); ok && node; node = Find(node->next, "boundary")) {
+    ReadBoundary(context, node, list);
+  }
   return ok;
 }
 

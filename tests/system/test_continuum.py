@@ -70,13 +70,25 @@ def test_a_quarter_cylinder_under_pressure_follows_lame(run):
 
 
 def test_a_whole_tube_of_four_patches_held_by_flat_boxes_does_too(run, tmp_path):
-    (tmp_path / "tube.txt").write_text(geopdes([ring([1, 2], [0, 1], [quadrant]) for quadrant in (2, 0, 3, 1)]))
+    patches = [ring([1, 2], [0, 1], [quadrant]) for quadrant in (2, 0, 3, 1)]
+    (tmp_path / "tube.txt").write_text(geopdes(patches) + "BOUNDARY 1\n1\n1 2\nBOUNDARY 2 # bore\n3\n1 1\n2 1\n4 1\n")
     supports = [hold(box([0, -3, -1], [0, 3, 2]), "x"), hold(box([-3, -0.001, -1], [3, 0.001, 2]), "y"),
                 hold("zmin", "z"), hold("zmax", "z")]
-    loads = [{"at": f"part.patch{number}.umin", "pressure": PRESSURE} for number in (1, 2, 3, 4)]
+    loads = [{"at": at, "pressure": PRESSURE} for at in ("part.boundary.2", "part.patch3.umin")]
     case = case_of({"file": "tube.txt"}, supports, loads, {"second": "part.patch2.umax"}, elements=12)
     result = run(case, "-set", "element.section_elements=2")
     assert vector(result, "second.u") == approx([2 / math.pi * lame(2)] * 2 + [0], abs=1e-3 * lame(2))
+
+
+def test_named_boundaries_that_are_ends_leave_a_strut_a_strut(run, tmp_path):
+    text = gismo([block([0, 0, 0], [40, 1, 1]), block([0, 1, 0], [40, 2, 1], flipped=[0])])
+    names = '<boundary name="Root">1 1 2 2</boundary><boundary name="tip">2 1 1 2</boundary>\n<boundary name="odd">1 7'
+    (tmp_path / "bar.xml").write_text(text.replace("</patches>", f"</patches>{names}</boundary>"))
+    case = case_of({"file": "bar.xml", "model": "strut"}, [hold("part.boundary.root")],
+                   [{"at": "part.boundary.tip", "force": [1e-4, 0, 0]}], {"tip": "part.end"}, elements=2, poisson=0)
+    assert run(case).last["tip.ux"] == approx(1e-4 * 40 / (2 * YOUNG), rel=1e-6)
+    assert "bar.xml:4: boundary 'odd'" in run(case | {"probes": {"p": "part.boundary.odd"}}, status=2).stderr
+    assert "names no boundary" in run(case | {"probes": {"p": "part.boundary.top"}}, status=2).stderr
 
 
 def distorted_cube():
