@@ -11,6 +11,7 @@
 
 // Segments to a strut: enough for a half wave in a lattice, and for a full circle in a beam.
 enum { LATTICE_SEGMENTS = 8, LIGHT_LATTICE_SEGMENTS = 4, BEAM_SEGMENTS = 48 };
+enum { HEX_SEGMENTS = 3 };  // along each edge of a continuum's element
 
 const IsoGridField *IsoPainterFields(const IsoPainter *painter) {
   static const IsoGridField fields[2][2][ISO_MAX_GRID_FIELDS] = {
@@ -161,10 +162,19 @@ static void AddJoint(IsoPainter *painter, const double position[3], unsigned ima
   for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
 }
 
-// Fewer segments keep even the largest continuum below the million points at which fields turn to the light form.
+// A continuum has no centreline. Its light form is one cell for each element, with the stress at its corners.
+static void AddLightHex(IsoPainter *painter) {
+  const IsoDrawing *drawing = &painter->drawing;
+  for (const IsoDrawingPoint *point = drawing->points; point < drawing->points + drawing->num_points; point++) {
+    AddImage(painter, point->position, point->displacement, (double[3]){0},
+             (float[]){0, (float)IsoVonMises(point->state.cauchy)});
+  }
+  IsoGridAddCell(&painter->grid, drawing->cells, painter->grid.size.points - drawing->num_points);
+}
+
 static void PaintHexes(IsoPainter *painter, const IsoMeshJoint *anchor, const double *displacement) {
   const IsoMesh *mesh = painter->mesh;
-  const int total = mesh->structure->continuum->num_hexes, segments = total <= 3000 ? 3 : total <= 30000 ? 2 : 1;
+  const int segments = painter->is_light ? 1 : HEX_SEGMENTS;
   for (; painter->next_hex < mesh->num_hexes; painter->next_hex++) {
     const IsoMeshHex *hex = &mesh->hexes[painter->next_hex];
     if (&mesh->joints[hex->anchor] != anchor) return;
@@ -172,7 +182,11 @@ static void PaintHexes(IsoPainter *painter, const IsoMeshJoint *anchor, const do
     if (painter->grid.positions) IsoHexGather(hex, displacement - anchor->local, entries);
     painter->drawing.num_points = painter->drawing.num_cells = 0;
     IsoHexDraw(hex->hex, &mesh->input->materials[hex->hex->patch->material], segments, entries, &painter->drawing);
-    AddJoint(painter, anchor->position, 0);
+    if (painter->is_light) {
+      AddLightHex(painter);
+    } else {
+      AddJoint(painter, anchor->position, 0);
+    }
   }
 }
 
@@ -194,7 +208,7 @@ PetscErrorCode IsoGatherNodes(const IsoMesh *mesh, Vec state, double **nodes) {
   PetscCall(VecGetArrayRead(state, &unknowns));
   double *owned = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    if (j == mesh->macro) continue;
+    if (j == mesh->macro || mesh->structure->continuum) continue;
     const IsoMeshJoint *joint = &mesh->joints[j];
     double *node = owned + joint->local;  // a joint has at least three functions, so nine entries
     memcpy(node, joint->position, sizeof joint->position);

@@ -63,8 +63,6 @@ static PetscErrorCode CheckContinuum(const IsoCase *input, bool *ok, IsoError *e
   } else if (input->stability.mode_imperfection > 0) {
     *ok = IsoFail(error, input->stability.source,
                   "`mode_imperfection` needs struts, and this solid is a continuum; add a small side load instead");
-  } else if (input->output.form == ISO_FORM_LIGHT) {
-    *ok = IsoFail(error, input->beams[0].source, "`form: light` draws centrelines, and a continuum has none");
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

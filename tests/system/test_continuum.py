@@ -103,23 +103,26 @@ def test_general_weights_pass_the_patch_test_at_finite_strain(run):
     stretch = 1.2
     case = case_of(distorted_cube(), [*ROLLERS, hold("xmax", "x", stretch - 1)], [],
                    {"point": {"node": [0.3, 0.7, 0.2]}, "end": "part.umax"}, elements=2)
-    result = run(case)
+    result = run(case | {"output": {"form": "light"}})
     strain = (stretch**2 - 1) / 2
     lateral = math.sqrt(1 - 2 * POISSON * strain) - 1
     assert vector(result, "point.u") == approx([0.3 * (stretch - 1), 0.7 * lateral, 0.2 * lateral], rel=1e-4)
     assert result.last["end.fx"] == approx(YOUNG * strain * stretch, rel=1e-5)
+    with h5py.File(result.folder / "fields-0001.hdf") as file:
+        cauchy = file["VTKHDF/PointData/peak_von_mises"][()]
+    assert cauchy == approx([YOUNG * strain * stretch / (1 + lateral)**2] * 64, rel=1e-2)
 
 
 @pytest.mark.parametrize("steps", [{"count": 1}, {"count": 2, "arc_length": True}], ids=["load", "arc-length"])
 def test_pressure_follows_the_surface(run, steps):
     """Under a pressure all round, the Cauchy stress is S / stretch."""
-    stretch = 0.9
-    pressure = YOUNG / (1 - 2 * POISSON) * (1 - stretch**2) / 2 / stretch
+    stretch, modulus = 0.9, YOUNG / (1 - 2 * POISSON)
+    pressure = modulus * (1 - stretch**2) / 2 / stretch
     case = case_of(block([0, 0, 0], [1, 1, 1], (1, 0, 2)) | {"model": "continuum"}, ROLLERS,
                    [{"at": "boundary", "pressure": pressure}], {"top": "zmax"}, elements=1)
     result = run(case | {"steps": steps})
     reached = 1 + result.last["top.uz"]
-    assert result.last["load"] * pressure == approx(YOUNG / (1 - 2 * POISSON) * (1 - reached**2) / 2 / reached, rel=1e-7)
+    assert result.last["load"] * pressure == approx(modulus * (1 - reached**2) / 2 / reached, rel=1e-7)
     assert result.last["load"] >= 1 and result.last["iterations"] <= 6
 
 
@@ -203,7 +206,7 @@ def tee(tmp_path):
                    {"tip": {"node": [-3, 0, 5]}, "foot": "zmin"}, elements=8)
 
 
-def tee_by_calculix(folder, per_unit=4):
+def tee_by_calculix(folder, per_unit=3):
     """Twenty-node bricks. The force is spread as a consistent load: -1/12 at a face's corners, 1/3 at its edges."""
     corners = [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0), (0, 0, 2), (2, 0, 2), (2, 2, 2), (0, 2, 2)]
     edges = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)]
@@ -219,7 +222,8 @@ def tee_by_calculix(folder, per_unit=4):
     lines = ["*NODE", *(f"{n},{x / scale},{y / scale},{z / scale}" for (x, y, z), n in nodes.items()),
              "*ELEMENT,TYPE=C3D20R,ELSET=ALL",
              *(f"{n},{','.join(map(str, b[:10]))},\n{','.join(map(str, b[10:]))}" for n, b in enumerate(bricks, 1)),
-             "*NSET,NSET=TIP", str(nodes[-3 * scale, 0, 5 * scale]), "*MATERIAL,NAME=M", "*ELASTIC", f"{YOUNG},{POISSON}",
+             "*NSET,NSET=TIP", str(nodes[-3 * scale, 0, 5 * scale]),
+             "*MATERIAL,NAME=M", "*ELASTIC", f"{YOUNG},{POISSON}",
              "*SOLID SECTION,ELSET=ALL,MATERIAL=M", "*BOUNDARY", *(f"{n},1,3" for p, n in nodes.items() if p[2] == 0),
              "*STEP,NLGEOM", "*STATIC", "*CLOAD",
              *(f"{n},{x + 1},{0.1 * share * TEE_PULL[x]:.10g}" for n, share in shares.items() for x in range(3)),
@@ -276,7 +280,7 @@ ROD = {"name": "rod", "line": [[9, 0, 0], [19, 0, 0]], "section": {"shape": "cir
     (ELL, {"loads": [{"at": "xmax", "moment": [1, 0, 0]}]}, "twists"),
     (ELL, {"supports": [hold("xmin") | {"hinge": True}]}, "cannot be hinged"),
     (ELL, {"supports": [hold("xmin"), hold("zmin", "x", 1)]}, "different x displacements"),
-    (ELL, {"output": {"form": "light"}}, "centrelines"),
+    (ELL, {"stability": {"mode_imperfection": 0.1}, "loads": [{"at": "xmax", "force": [-1, 0, 0]}]}, "needs struts"),
     ([BAR], {"beams": [{"name": "part", "solid": BAR}, ROD]}, "'rod' is no NURBS solid"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_what_a_continuum_cannot_do_is_refused(run, patches, changes, cause):
