@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "element/strut_tables.h"
 #include "mesh/joints.h"
+#include "solver/loading.h"
 #include "solver/two_level.h"
 
 #define SAMPLES 2000
@@ -41,7 +42,29 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   }
 }
 
+// The matrix is held twice, by PETSc and by the direct solver. The factor is about a band as wide as `degree` layers of
+// control points across each patch, and follower loads need both of its triangles.
+static IsoEstimate EstimateContinuum(const IsoCase *input, const IsoContinuum *continuum, int ranks) {
+  IsoEstimate estimate = {.unknowns = 3.0 * continuum->num_nodes};
+  double factor = 0;
+  for (int p = 0; p < continuum->num_patches; p++) {
+    const IsoSolid *solid = &continuum->patches[p].solid;
+    const double points = IsoSolidCountPoints(solid);
+    double blocks = 1, band = INFINITY;
+    for (const IsoAxis *axis = solid->axes; axis < solid->axes + 3; axis++) {
+      blocks *= axis->num_stations * (2.0 * axis->degree + 1) - axis->degree * (axis->degree + 1);
+      band = fmin(band, axis->degree * points / axis->num_stations);
+    }
+    estimate.matrix_blocks += blocks;
+    factor += 9 * points * band * (IsoLoadsAreConservative(input) ? 1 : 2);
+  }
+  estimate.bytes = sizeof(double) * (STATE_VECTORS * estimate.unknowns + 36 * estimate.matrix_blocks + 2 * factor) +
+                   BYTES_PER_RANK * ranks;
+  return estimate;
+}
+
 IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, int ranks) {
+  if (structure->continuum) return EstimateContinuum(input, structure->continuum, ranks);
   double *factors = IsoAllocate((size_t)structure->num_kinds, sizeof *factors);
   for (int k = 0; k < structure->num_kinds; k++) {
     IsoStrutTables *tables = IsoStrutTablesCreate(&structure->kinds[k], true, true);

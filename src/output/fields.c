@@ -112,7 +112,9 @@ static void VisitStrut(const IsoStrutView *view, void *context) {
 }
 
 static void VisitJoint(const IsoMeshJoint *joint, const double *displacement, void *context) {
-  IsoPaintJoint(&((Snapshot *)context)->painter, joint, displacement);
+  Snapshot *snapshot = context;
+  IsoPaintJoint(&snapshot->painter, joint, displacement);
+  if (snapshot->spline.node_displacement) IsoHdfAppend(snapshot->spline.node_displacement, 1, displacement);
 }
 
 // `mode_scale` multiplies the displacements of a mode, and is 0 for a true state.
@@ -176,8 +178,9 @@ static void MeasureStrut(const IsoStrutView *view, void *context) {
   for (int i = 0; i < IsoNetSize(view->kind); i += 3) *largest = fmax(*largest, IsoNorm(view->displacement + i));
 }
 
-static void SkipJoint(const IsoMeshJoint *joint, const double *displacement, void *context) {
-  (void)joint, (void)displacement, (void)context;
+static void MeasureJoint(const IsoMeshJoint *joint, const double *displacement, void *context) {
+  double *largest = context;
+  if (joint->type == ISO_JOINT_CONTROL) *largest = fmax(*largest, IsoNorm(displacement));
 }
 
 PetscErrorCode IsoFieldsWriteMode(IsoFields *fields, int critical_point, int number, double load, Vec mode, bool *ok,
@@ -191,7 +194,7 @@ PetscErrorCode IsoFieldsWriteMode(IsoFields *fields, int critical_point, int num
   PetscCall(VecNorm(mode, NORM_INFINITY, &norm));
   PetscCall(VecDuplicate(mode, &small));
   PetscCall(VecAXPBY(small, norm > 0 ? 1e-6 * fmin(1, Spacing(mesh)) / norm : 0, 0, mode));
-  PetscCall(IsoMeshVisit(mesh, small, &(IsoVisitor){MeasureStrut, SkipJoint, &largest}, macro));
+  PetscCall(IsoMeshVisit(mesh, small, &(IsoVisitor){MeasureStrut, MeasureJoint, &largest}, macro));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, mesh->comm));
   char *name = IsoFormat(ISO_MODE_FILE, critical_point, number);
   PetscCall(Write(fields, name, load, small, largest > 0 ? 0.3 * Spacing(mesh) / largest : 1, ok, error));

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { KIND_COLUMNS = 9, LINE_COLUMNS = 4 };
+enum { KIND_COLUMNS = 9, LINE_COLUMNS = 4, PATCH_COLUMNS = 8 };
 
 typedef struct {
   int64_t count;
@@ -78,6 +78,34 @@ static void DeclareSectionLines(IsoHdf *file, const IsoStructure *structure) {
   free(table);
 }
 
+static void DeclareContinuum(IsoHdf *file, const IsoContinuum *continuum) {
+  int64_t(*table)[PATCH_COLUMNS] = IsoAllocate((size_t)continuum->num_patches, sizeof *table);
+  List knots = {0}, weights = {0};
+  int *nodes = NULL;
+  for (int p = 0; p < continuum->num_patches; p++) {
+    const IsoSolid *solid = &continuum->patches[p].solid;
+    const int count = IsoSolidCountPoints(solid);
+    table[p][6] = knots.count;
+    table[p][7] = Extend(&weights, count, solid->weights);
+    for (int d = 0; d < 3; d++) {
+      const IsoAxis *axis = &solid->axes[d];
+      table[p][d] = axis->degree;
+      table[p][3 + d] = axis->num_stations;
+      Extend(&knots, axis->num_stations + axis->degree + 1, axis->knots);
+    }
+    nodes = IsoResize(nodes, (size_t)weights.count, sizeof *nodes);
+    memcpy(nodes + table[p][7], continuum->patches[p].nodes, (size_t)count * sizeof *nodes);
+  }
+  IsoHdfDeclareConstant(file, "Spline/patches", H5T_NATIVE_INT64, PATCH_COLUMNS, continuum->num_patches, table);
+  IsoHdfDeclareConstant(file, "Spline/patch_nodes", H5T_NATIVE_INT, 1, weights.count, nodes);
+  DeclareList(file, "Spline/patch_knots", &knots);
+  DeclareList(file, "Spline/patch_weights", &weights);
+  IsoHdfDeclareConstant(file, "Spline/node_reference", H5T_NATIVE_DOUBLE, 3, continuum->num_nodes,
+                        continuum->positions);
+  free(table);
+  free(nodes);
+}
+
 IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh) {
   DeclareKinds(file, mesh->structure);
   DeclareSectionLines(file, mesh->structure);
@@ -87,6 +115,10 @@ IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh) {
   group.struts = IsoHdfDeclare(file, "Spline/struts", H5T_NATIVE_INT64, 3, mesh->num_struts);
   group.reference = IsoHdfDeclare(file, "Spline/reference", H5T_NATIVE_DOUBLE, 3, rows);
   group.displacement = IsoHdfDeclare(file, "Spline/displacement", H5T_NATIVE_DOUBLE, 3, rows);
+  if (!mesh->structure->continuum) return group;
+  DeclareContinuum(file, mesh->structure->continuum);
+  group.node_displacement =
+      IsoHdfDeclare(file, "Spline/node_displacement", H5T_NATIVE_DOUBLE, 3, mesh->num_owned_joints);
   return group;
 }
 

@@ -7,7 +7,8 @@
 
 typedef struct {
   IsoHdfArray *struts, *reference, *displacement;
-  int64_t rows;  // of the nets, added by this rank so far
+  IsoHdfArray *node_displacement;  // of a continuum, with a row for each owned joint; else NULL
+  int64_t rows;                    // of the nets, added by this rank so far
 } IsoSplineGroup;
 
 IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh);

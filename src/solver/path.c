@@ -124,6 +124,7 @@ PetscErrorCode IsoPathScaleKick(const IsoPath *path, Vec mode, double *factor) {
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
   PetscCall(VecNorm(mode, NORM_INFINITY, &largest));
-  *factor = 0.25 * sums[0] / sums[1] / largest;
+  const IsoContinuum *continuum = mesh->structure->continuum;
+  *factor = 0.25 * (continuum ? continuum->thickness / 2 : sums[0] / sums[1]) / largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

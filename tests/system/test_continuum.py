@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from pytest import approx
-from test_nurbs_solids import LINEAR, QUADRATIC, YOUNG, geopdes, gismo, ring
+from test_nurbs_solids import LINEAR, QUADRATIC, YOUNG, geopdes, gismo, rational_basis, ring
 
 POISSON = 0.3
 
@@ -50,6 +50,16 @@ def lame(radius):
     return (1 + POISSON) * PRESSURE / (3 * YOUNG) * ((1 - 2 * POISSON) * radius + 4 / radius)
 
 
+def evaluate_spline(group, at):
+    """The position and the displacement in the only patch, as doc/results.md describes them."""
+    degrees, counts = group["patches"][0, :3], group["patches"][0, 3:6]
+    knots = np.split(group["patch_knots"][()], np.cumsum(degrees + counts + 1))
+    lines = [rational_basis(knots[d], np.ones(counts[d]), degrees[d], at[d]) for d in range(3)]
+    values = np.einsum("i,j,k->kji", *lines).ravel() * group["patch_weights"]
+    return [values @ group[name][()][group["patch_nodes"][()]] / values.sum()
+            for name in ("node_reference", "node_displacement")]
+
+
 def test_a_quarter_cylinder_under_pressure_follows_lame(run):
     case = case_of(ring([1, 2], [0, 0.4], [0]),
                    [hold("part.vmin", "y"), hold("part.vmax", "x"), hold("part.wmin", "z"), hold("part.wmax", "z")],
@@ -63,6 +73,9 @@ def test_a_quarter_cylinder_under_pressure_follows_lame(run):
     with h5py.File(result.folder / "fields-0001.hdf") as file:
         points, data = file["VTKHDF/Points"][()], {name: x[()] for name, x in file["VTKHDF/PointData"].items()}
         cells = points[file["VTKHDF/Connectivity"][()].reshape(-1, 8)]
+        position, displacement = evaluate_spline(file["Spline"], [0.3, 0.6, 0.8])
+    radius = math.hypot(*position[:2])
+    assert displacement[:2] == approx(position[:2] * lame(radius) / radius, rel=1e-4)
     radii = np.hypot(points[:, 0], points[:, 1])
     assert data["displacement"][:, :2] == approx(points[:, :2] * (lame(radii) / radii)[:, None], abs=2e-4 * lame(1))
     assert data["cauchy_stress"][:, 2] == approx(2 * POISSON * PRESSURE / 3, abs=0.01 * PRESSURE)
@@ -191,6 +204,13 @@ def test_a_column_buckles_at_eulers_load(run):
     with h5py.File(result.folder / "mode-1-1.hdf") as file:
         x, sway = file["VTKHDF/Points"][:, 0], file["VTKHDF/PointData/displacement"][:, 1]
     assert sway / sway[x.argmax()] == approx(1 - np.cos(math.pi * x / 100), abs=2e-3)
+
+
+def test_and_goes_on_along_the_elastica(run):
+    """The tip turns by 60 degrees at this load, so the modulus of the elliptic integral is 1/2."""
+    integral = 1.6857503548
+    result = run(column((2 * integral / math.pi)**2))
+    assert abs(result.last["tip.uy"]) == approx(50 / integral, rel=5e-3)
 
 
 TEE = [([0, 0, 0], [1, 1, 4]), ([0, 0, 4], [1, 1, 5]), ([-3, 0, 4], [0, 1, 5]), ([1, 0, 4], [4, 1, 5])]
