@@ -145,9 +145,28 @@ static bool IsData(const Scan *scan, const IsoFields *fields, int numbers) {
   return numeric > 0 && fields->count == table->width && KindNamed(fields->words[0]) == ISO_TABLE_UNKNOWN;
 }
 
+// What a spreadsheet saves for a formula that failed, in English, German and French. It looks like a comment.
+static bool StartsWithFormulaError(const char *text) {
+  static const char *const errors[] = {"#DIV/0!", "#N/A",     "#NAME?", "#NULL!",  "#NUM!",  "#REF!",
+                                       "#VALUE!", "#SPILL!",  "#CALC!", "#NV",     "#WERT!", "#BEZUG!",
+                                       "#ZAHL!",  "#VALEUR!", "#NOM?",  "#NOMBRE!"};
+  for (size_t i = 0; i < sizeof errors / sizeof *errors && *text == '#'; i++) {
+    const size_t length = strlen(errors[i]);
+    if (strncmp(text, errors[i], length) == 0 && (strchr("!?", text[length - 1]) || strchr(",;|\t", text[length])))
+      return true;
+  }
+  return false;
+}
+
 static bool ScanLine(Scan *scan, char *line, IsoSource source) {
+  if (StartsWithFormulaError(line)) {
+    return IsoFail(scan->import->error, source,
+                   "this row starts with '%.*s', a spreadsheet's error, in place of a value",
+                   (int)strcspn(line, ",;|\t "), line);
+  }
   const size_t marks = strspn(line, "#%/!");
-  if (marks == 0 && strstr(line, " #")) *strstr(line, " #") = '\0';
+  char *comment = marks == 0 ? strstr(line, " #") : NULL;
+  if (comment && !StartsWithFormulaError(comment + 1)) *comment = '\0';
   IsoFields fields;
   IsoSplitFields(IsoTrim(line + marks), &fields);
   if (fields.count == 0) return true;
