@@ -60,6 +60,10 @@ static int WriteAlone(int descriptor, int64_t offset, size_t size, const char *b
   return 0;
 }
 
+static bool IsAboutTheDisk(int cause) {
+  return cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO || cause == EROFS || cause == ESTALE;
+}
+
 // MPI-IO does not pass on why it failed. The file is lost by now, so the system is asked with another write.
 static int FindCause(const IsoCommonFile *file, int64_t offset, size_t size, const char *bytes) {
   const int cause = WriteAlone(file->descriptor, offset, size, bytes);
@@ -134,6 +138,9 @@ PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, 
     PetscCall(IsoAgree(comm, &file->ok, &file->error));
   }
   if (file->ok && file->num_ranks > 1) {
+    // Open MPI 4.1 fills small gaps in a rank's share by reading and writing them back, and so undoes what another rank
+    // writes there meanwhile. It reads this setting when it opens its first file.
+    (void)setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 0);
     Record(file, MPI_File_open(comm, file->partial_path, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
     PetscCall(AgreeOrAbort(file));
     if (!file->ok) file->handle = MPI_FILE_NULL;  // closing is collective, and some rank has nothing to close
@@ -155,16 +162,16 @@ PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t si
     file->stretches[file->num_stretches++] = (Stretch){offset, size, Checksum(size, bytes)};
   }
   errno = 0;
-  if (MPI_File_write_at_all(file->handle, offset, bytes, (int)size, MPI_BYTE, MPI_STATUS_IGNORE) != MPI_SUCCESS) {
-    const bool is_known = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-    Record(file, is_known ? errno : FindCause(file, offset, size, bytes));
-  }
+  const int code = MPI_File_write_at_all(file->handle, offset, bytes, (int)size, MPI_BYTE, MPI_STATUS_IGNORE);
+  // Open MPI may give up halfway and still report success. Its stray messages would then hang the next write.
+  if (IsAboutTheDisk(errno)) Record(file, errno);
+  if (code != MPI_SUCCESS && file->ok) Record(file, FindCause(file, offset, size, bytes));
   PetscCall(AgreeOrAbort(file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Open MPI reports success for a collective write that the system took only in part. So each rank reads its own back,
-// from a file opened anew, which is when a network file system shows what other nodes wrote.
+// Open MPI reports success for a collective write that the system refused or cut short. So each rank reads its own
+// back, from a file opened anew, which is when a network file system shows what other nodes wrote.
 static void Verify(IsoCommonFile *file) {
   OpenDescriptor(file, 0);
   if (file->ok && fsync(file->descriptor) != 0 && errno != EINVAL) Record(file, errno);

@@ -6,9 +6,11 @@ import h5py
 import numpy as np
 import pytest
 
+from test_files import PART, write_part
 from test_survival import BLOCK, assert_readable, listed_files
 
 CASE = BLOCK | {"lattice": BLOCK["lattice"] | {"repeat": [3, 3, 2]}, "steps": {"count": 3}}
+IN_ORDER = ("-mat_partitioning_type", "current")  # PT-Scotch may partition differently each time
 
 
 @pytest.fixture(scope="module")
@@ -20,16 +22,16 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def unbroken(module_run):
-    return module_run(CASE, ranks=3)
+    return module_run(CASE, *IN_ORDER, ranks=3)
 
 
 @pytest.fixture
 def run_watched(run, library, monkeypatch):
-    def call(variables, *options, **settings):
+    def call(variables, *options, case=CASE, **settings):
         with monkeypatch.context() as patch:
             for name, value in (variables | {"LD_PRELOAD": library}).items():
                 patch.setenv(name, str(value))
-            return run(CASE, *options, **settings)
+            return run(case, *options, **settings)
     return call
 
 
@@ -42,7 +44,7 @@ def datasets(path):
 
 def test_every_byte_goes_through_collective_writes_no_larger_than_the_buffer(run_watched, tmp_path, unbroken):
     log = tmp_path / "writes.txt"
-    result = run_watched({"WRITE_LOG": log}, "-output_buffer", 0.03, ranks=3)
+    result = run_watched({"WRITE_LOG": log}, "-output_buffer", 0.03, *IN_ORDER, ranks=3)
     sizes = np.loadtxt(log)
     assert sizes.max() <= 30000 < listed_files(result.folder)[-1].stat().st_size / 3 / 4
     for path in listed_files(result.folder):
@@ -53,6 +55,12 @@ def test_every_byte_goes_through_collective_writes_no_larger_than_the_buffer(run
     log.unlink()
     folder = run_watched({"WRITE_LOG": log}, "-output_buffer", 0.03, "-check", ranks=3).folder
     assert np.loadtxt(log).sum() == sum(path.stat().st_size for path in folder.glob("*.hdf"))
+
+
+def test_small_writes_gathered_by_several_ranks_arrive_whole(run_watched):
+    """As on several nodes. With its data sieving on, Open MPI 4.1 loses some of them in a race."""
+    result = run_watched({"OMPI_MCA_io_ompio_num_aggregators": 2}, "-output_buffer", 0.01, ranks=4)
+    assert_readable(result.folder)
 
 
 def test_a_checkpoint_written_in_many_rounds_restarts(run, unbroken):
@@ -70,11 +78,14 @@ def test_a_checkpoint_written_in_many_rounds_restarts(run, unbroken):
     (3, "checkpoint.h5", 1e-4, {}),  # the last write is only cut short, which Open MPI does not report
     (3, "fields-", 0.5, {"FAULT_RANK": 0}),
     (2, "fields-", 0.5, {"OMPI_MCA_io": "romio321"}),  # Open MPI's other implementation of MPI-IO
+    # A write in several cycles. Open MPI's gathering rank leaves it, reports success, and strands the others.
+    (3, "fields-", 0.5, {"OMPI_MCA_io_ompio_bytes_per_agg": 4096}),
 ])
 def test_a_write_that_fails_after_its_space_was_claimed(run, run_watched, unbroken, ranks, name, missing, variables):
     victim = sorted(unbroken.folder.glob(name + "*"))[-1]
     fault = {"FAULT_FILE": victim.name, "FAULT_BYTES": int((1 - missing) * victim.stat().st_size)}
     result = run_watched(variables | fault, ranks=ranks, status=1)
+    assert "claim granted" in result.stdout
     assert f"{victim.name}: cannot write: File too large" in result.stderr
     assert "PETSC ERROR" not in result.stderr and "HDF5" not in result.stderr
     assert not list(result.folder.glob(victim.name + "*"))
@@ -83,6 +94,13 @@ def test_a_write_that_fails_after_its_space_was_claimed(run, run_watched, unbrok
 
 
 def test_ranks_stranded_in_a_failed_write_are_ended(run_watched):
-    result = run_watched({"DESERTING_RANK": 1}, "-check", ranks=2, status=1)
+    result = run_watched({"DESERTING_RANK": 1}, "-check", ranks=3, status=1)
     assert result.stderr.count("undeformed.hdf: cannot write: No space left on device") == 1
     assert not list(result.folder.glob("undeformed*"))
+
+
+def test_ranks_keep_a_graph_each_if_there_is_no_room_to_share_it(run, run_watched, tmp_path):
+    write_part(tmp_path / "part.obj", 8)
+    alone, together = run(PART, "-check"), run_watched({}, "-check", case=PART, ranks=3)
+    assert "no room to share" in together.stdout
+    assert together.summary["volume"] == pytest.approx(alone.summary["volume"], rel=1e-12)
