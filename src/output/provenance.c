@@ -8,6 +8,10 @@
 
 #include "output/folder.h"
 
+#ifdef ISO_HAVE_SLEPC
+#include <slepcsys.h>
+#endif
+
 enum { RECORD_VERSION = 1 };
 
 void IsoJsonVersions(IsoJson *json) {
@@ -17,6 +21,12 @@ void IsoJsonVersions(IsoJson *json) {
   (void)PetscGetVersion(text, sizeof text);
   IsoJsonText(json, "petsc", text);
   IsoJsonInteger(json, "petsc_index_bits", 8 * (int64_t)sizeof(PetscInt));
+#ifdef ISO_HAVE_SLEPC
+  (void)SlepcGetVersion(text, sizeof text);
+  IsoJsonText(json, "slepc", text);
+#else
+  IsoJsonText(json, "slepc", NULL);
+#endif
   unsigned major = 0, minor = 0, release = 0;
   (void)H5get_libversion(&major, &minor, &release);
   (void)snprintf(text, sizeof text, "%u.%u.%u", major, minor, release);
