@@ -87,6 +87,20 @@ PetscErrorCode IsoCoarseSolverDestroy(IsoCoarseSolver *self) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Smoothing a joint's six motions together halves the iterations on lattices that bend. GAMG makes its smoothers as it
+// is set up, so an option is the one way to choose them.
+static PetscErrorCode RenewMultilevel(IsoCoarseSolver *self) {
+  const char *option = "-coarse_mg_levels_pc_type";
+  PetscBool is_chosen;
+  PetscFunctionBeginUser;
+  PetscCall(IsoCoarseSpaceSetNearNullSpace(self->space));
+  PetscCall(PetscOptionsHasName(NULL, NULL, option, &is_chosen));
+  if (!is_chosen) PetscCall(PetscOptionsSetValue(NULL, option, PCPBJACOBI));
+  PetscCall(IsoRenewPreconditioner(self->ksp));
+  if (!is_chosen) PetscCall(PetscOptionsClearValue(NULL, option));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Replaces multigrid by a factorisation if a random load takes it more iterations than that would cost.
 static PetscErrorCode TryMultilevel(IsoCoarseSolver *self) {
   const PetscInt break_even = 20;
@@ -114,8 +128,8 @@ PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *self) {
   PetscInt negative;
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_FACTOR));
-  if (self->is_multilevel) PetscCall(IsoCoarseSpaceSetNearNullSpace(self->space));
   PetscCall(KSPSetReusePreconditioner(self->ksp, PETSC_FALSE));
+  if (self->is_multilevel) PetscCall(RenewMultilevel(self));
   if (self->is_on_trial) PetscCall(TryMultilevel(self));
   PetscCall(IsoRenewPreconditioner(self->ksp));
   PetscCall(IsoDirectCountNegative(self->ksp, &negative));
