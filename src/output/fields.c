@@ -16,8 +16,9 @@ enum { MAX_AUTO_SOLID_POINTS = 1000000 };
 struct IsoFields {
   const IsoMesh *mesh;
   const IsoFolder *folder;
+  IsoNotes *notes;
   int rank;
-  bool is_light;
+  bool has_form, is_light;
   IsoGridSize size;  // of this rank's drawing, which is the same in every state
   IsoSeries series;  // on rank 0
 };
@@ -70,23 +71,31 @@ static PetscErrorCode Count(IsoFields *fields, int64_t max_points) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsCreate(const IsoMesh *mesh, const IsoFolder *folder, IsoNotes *notes, IsoFields **pointer) {
+// Waits for the first file, since drawing a solid joint solves its shape again.
+static PetscErrorCode ChooseForm(IsoFields *fields) {
   PetscFunctionBeginUser;
-  const IsoFieldForm form = mesh->input->output.form;
-  IsoFields *fields = *pointer = IsoAllocate(1, sizeof *fields);
-  *fields = (IsoFields){.mesh = mesh, .folder = folder, .is_light = form == ISO_FORM_LIGHT};
-  PetscCallMPI(MPI_Comm_rank(mesh->comm, &fields->rank));
+  const IsoFieldForm form = fields->mesh->input->output.form;
+  fields->has_form = true;
+  fields->is_light = form == ISO_FORM_LIGHT;
   PetscCall(Count(fields, form == ISO_FORM_AUTO ? MAX_AUTO_SOLID_POINTS : INT64_MAX));
   int64_t points = fields->size.points;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &points, 1, MPI_INT64_T, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &points, 1, MPI_INT64_T, MPI_SUM, fields->mesh->comm));
   if (form == ISO_FORM_AUTO && points > MAX_AUTO_SOLID_POINTS) {
     fields->is_light = true;
     PetscCall(Count(fields, INT64_MAX));
-    IsoNote(notes,
+    IsoNote(fields->notes,
             "the true shape would take over %d points a step, so fields are written as centrelines with radius and "
             "peak stress; set output.form to solid for all of it",
             MAX_AUTO_SOLID_POINTS);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoFieldsCreate(const IsoMesh *mesh, const IsoFolder *folder, IsoNotes *notes, IsoFields **pointer) {
+  PetscFunctionBeginUser;
+  IsoFields *fields = *pointer = IsoAllocate(1, sizeof *fields);
+  *fields = (IsoFields){.mesh = mesh, .folder = folder, .notes = notes};
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &fields->rank));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,10 +127,11 @@ static void VisitJoint(const IsoMeshJoint *joint, const double *displacement, vo
 }
 
 // `mode_scale` multiplies the displacements of a mode, and is 0 for a true state.
-static PetscErrorCode Write(const IsoFields *fields, const char *name, double load, Vec state, double mode_scale,
-                            bool *ok, IsoError *error) {
+static PetscErrorCode Write(IsoFields *fields, const char *name, double load, Vec state, double mode_scale, bool *ok,
+                            IsoError *error) {
   PetscFunctionBeginUser;
   const IsoMesh *mesh = fields->mesh;
+  if (!fields->has_form) PetscCall(ChooseForm(fields));
   char *path = IsoFolderPath(fields->folder, "%s", name);
   IsoHdf *file = IsoHdfCreate(mesh->comm, path);
   free(path);

@@ -5,8 +5,8 @@
 
 typedef struct IsoFields IsoFields;
 
-// Borrows the mesh and the folder, and writes nothing. The case's `output.form` picks the solid or the light form;
-// `notes` says when `auto` chose the light one. Which steps are written (`output.fields`) is up to the caller.
+// Borrows its arguments, and writes nothing. The case's `output.form` picks the solid or the light form; `notes` says
+// at the first file if `auto` chose the light one. Which steps are written (`output.fields`) is up to the caller.
 PetscErrorCode IsoFieldsCreate(const IsoMesh *mesh, const IsoFolder *folder, IsoNotes *notes, IsoFields **fields);
 PetscErrorCode IsoFieldsDestroy(IsoFields **fields);
 

@@ -139,6 +139,7 @@ static PetscErrorCode Build(void *context) {
     // Modes are not handed out, so one is enough to leave a branch by.
     self->input->stability.modes = 1;
     PetscCall(IsoSimulationCreate(self->comm, self->input, &self->simulation, &self->notes, &ok, &self->error));
+    if (ok) PetscCall(IsoSimulationSetUp(&self->simulation, &self->notes, &ok, &self->error));
   }
   if (!ok) {
     self->status = ISO_CELL_BAD_INPUT;

@@ -46,6 +46,16 @@ static PetscErrorCode NoteHeldJoints(IsoJob *job) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Setting up a large model can take minutes, when all its joints differ.
+static PetscErrorCode LogEstimate(IsoJob *job) {
+  const IsoEstimate *size = &job->simulation.estimate;
+  PetscFunctionBeginUser;
+  if (size->unknowns < 1e6) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoJobLog(job, "setting up about %.3g million unknowns, which need about %.3g GB to solve",
+                      size->unknowns / 1e6, size->bytes / 1e9));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
@@ -167,6 +177,8 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   IsoHistoryRowCreate(input, &result->row);
   PetscCall(IsoStagePush(ISO_STAGE_SETUP));
   PetscCall(IsoSimulationCreate(comm, input, &job.simulation, notes, &job.ok, &result->error));
+  if (job.ok) PetscCall(LogEstimate(&job));
+  if (job.ok) PetscCall(IsoSimulationSetUp(&job.simulation, notes, &job.ok, &result->error));
   if (job.ok) PetscCall(IsoJobCheckExport(&job));
   if (job.ok) PetscCall(LogModel(&job));
   if (job.ok && input->stability.mode_imperfection > 0 && !options->check) PetscCall(AddModeImperfection(&job));

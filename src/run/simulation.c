@@ -67,12 +67,16 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimul
   *ok = self->structure != NULL;
   PetscCall(IsoAgree(comm, ok, error));
   if (*ok) PetscCall(CheckSize(self, ok, error));
-  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoSimulationSetUp(IsoSimulation *self, IsoNotes *notes, bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_MESH));
-  PetscCall(IsoMeshCreate(comm, input, self->structure, notes, error, &self->mesh));
+  PetscCall(IsoMeshCreate(self->comm, self->input, self->structure, notes, error, &self->mesh));
   PetscCall(IsoEventEnd(ISO_EVENT_MESH));
   *ok = self->mesh != NULL;
-  if (*ok && input->stability.bloch) PetscCall(IsoBlochCheck(self->mesh, ok, error));
+  if (*ok && self->input->stability.bloch) PetscCall(IsoBlochCheck(self->mesh, ok, error));
   if (*ok) PetscCall(CreateSolver(self, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

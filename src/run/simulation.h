@@ -16,10 +16,12 @@ typedef struct {
   IsoPath *path;
 } IsoSimulation;
 
-// Refuses bad geometry, supports, loads and probes, and a model too large for the machine or for PETSc's indices.
-// Destroy the simulation whether or not that happened.
+// Makes the structure and its estimate, which is quick. Refuses bad geometry, and a model too large for the machine or
+// for PETSc's indices. Destroy the simulation whether or not that happened.
 PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimulation *simulation, IsoNotes *notes,
                                    bool *ok, IsoError *error);
+// Makes the mesh and the solver. Refuses bad joints, supports, loads and probes.
+PetscErrorCode IsoSimulationSetUp(IsoSimulation *simulation, IsoNotes *notes, bool *ok, IsoError *error);
 PetscErrorCode IsoSimulationDestroy(IsoSimulation *simulation);
 
 // Follows the perfect structure to its first critical point, adds that mode to the shape, and starts again from the
