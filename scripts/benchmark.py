@@ -151,19 +151,25 @@ class Bench:
         (folder / "log.txt").write_text(log, encoding="utf-8")
         return Run(seconds, folder, json.loads((folder / "case.out" / "summary.json").read_text(encoding="utf-8")))
 
-    def run(self, case: Case, *options: str, ranks: int = RANKS, timed: bool = False) -> Run:
-        """A timed run is the fastest of several."""
+    def run(self, case: Case, *options: str, ranks: int = RANKS, repeats: int = 1) -> Run:
+        """The fastest of so many runs."""
         runs = self.runs.setdefault(json.dumps([case, options, ranks]), [])
-        while len(runs) < (self.repeats if timed else 1):
+        while len(runs) < repeats:
             runs.append(self.launch(case, options, ranks))
         return min(runs, key=lambda run: run.seconds)
+
+    def race(self, *jobs: tuple[Case, int]) -> list[Run]:
+        """The fastest run of each case on its ranks. They take turns, so that a slow spell of the machine hits all."""
+        rounds = [[self.run(case, ranks=ranks, repeats=turn + 1) for case, ranks in jobs]
+                  for turn in range(self.repeats)]
+        return rounds[-1]
 
 
 def calculix(bench: Bench, imperfect: bool) -> Iterator[Row]:
     if not shutil.which("ccx"):
         raise RunFailed("CalculiX (ccx) is not installed")
     case = block(bench.sizes.peer, imperfect)
-    ours = bench.run(case, timed=True)
+    ours = bench.run(case, repeats=bench.repeats)
     folder = bench.run({**case, "output": {"fields": "none", "export": ["calculix"]}}, "-check").folder / "case.out"
     seconds, log = execute(["ccx", "export-calculix"], folder, {"OMP_NUM_THREADS": str(RANKS)})
     if "*ERROR" in log:
@@ -197,13 +203,13 @@ def element(bench: Bench, _: bool) -> Iterator[Row]:
 
 
 def speedup(bench: Bench, imperfect: bool) -> Iterator[Row]:
-    one, two = (bench.run(block(bench.sizes.speedup, imperfect), ranks=ranks, timed=True) for ranks in (1, 2))
+    one, two = bench.race(*((block(bench.sizes.speedup, imperfect), ranks) for ranks in (1, 2)))
     yield Row(f"Times faster on 2 ranks than on 1, {bench.sizes.speedup}^3 block", one.seconds / two.seconds,
               f"{two.seconds:.3g} s against {one.seconds:.3g} s", at_least=1.7)
 
 
 def growth(bench: Bench, imperfect: bool) -> Iterator[Row]:
-    runs = [bench.run(block(cells, imperfect), timed=True).summary for cells in bench.sizes.growth]
+    runs = [run.summary for run in bench.race(*((block(cells, imperfect), RANKS) for cells in bench.sizes.growth))]
     small, large = (1e9 * (run["timings"]["total"] - run["timings"]["setup"]) / run["unknowns"]
                     / run["solver"]["newton_iterations"] for run in runs)
     first, last = bench.sizes.growth
@@ -264,7 +270,7 @@ def supercell(bench: Bench, imperfect: bool) -> Iterator[Row]:
 
 def stability(bench: Bench, imperfect: bool) -> Iterator[Row]:
     case = block(bench.sizes.speedup, imperfect)
-    checked, plain = bench.run(case, timed=True), bench.run({**case, "stability": {"check": False}}, timed=True)
+    checked, plain = bench.race((case, RANKS), ({**case, "stability": {"check": False}}, RANKS))
     yield Row(f"Overhead of the stability check, {bench.sizes.speedup}^3 block, %",
               100 * (checked.seconds / plain.seconds - 1),
               f"{checked.seconds:.3g} s against {plain.seconds:.3g} s; the check's own timer has "
