@@ -61,6 +61,11 @@ static PetscErrorCode LogModel(IsoJob *job) {
   PetscFunctionBeginUser;
   PetscCall(NoteHeldJoints(job));
   NoteStiffElements(job);
+  if (mesh->structure->continuum) {
+    PetscFunctionReturn(IsoJobLog(job, "%lld patches, %lld control points, %lld unknowns, about %.3g GB",
+                                  (long long)mesh->total_struts, (long long)mesh->total_joints,
+                                  (long long)mesh->total_unknowns, job->simulation.estimate.bytes / 1e9));
+  }
   PetscCall(IsoJobLog(job, "%lld struts, %lld joints, %lld unknowns (%lld after condensation), about %.3g GB",
                       (long long)mesh->total_struts, (long long)mesh->total_joints, (long long)mesh->total_unknowns,
                       (long long)mesh->total_skeleton, job->simulation.estimate.bytes / 1e9));
