@@ -27,7 +27,8 @@ endif
 found += {'mpi': []}
 if not cc.has_function('MPI_Init', prefix: '#include <mpi.h>')
   wrapper = run_command(pkg_config, '--variable=ccompiler', 'petsc', env: search, check: true).stdout().split()
-  found += {'mpi': run_command(find_program(wrapper, 'mpicc'), '-show', check: true).stdout().split()}
+  beside_petsc = has_petsc_dir and wrapper == ['mpicc'] ? [folders[0] / 'bin/mpicc'] : []
+  found += {'mpi': run_command(find_program(beside_petsc, wrapper, 'mpicc'), '-show', check: true).stdout().split()}
 endif
 
 has_slepc = found['slepc'].length() > 0 and not get_option('slepc').disabled()
@@ -67,6 +68,10 @@ endif
 foreach names : [['yaml-0.1'], ['libxml-2.0'], ['libzip'], ['openblas', 'flexiblas', 'cblas', 'blas']]
   deps += dependency(names, include_type: 'system')
 endforeach
+# A prefix from conda or Spack may bring GNU libiconv, whose header then hides that of the C library.
+if not cc.links('#include <iconv.h>\nint main(void) { iconv_open("", ""); }', dependencies: deps, name: 'iconv')
+  deps += cc.find_library('iconv', dirs: library_folders)
+endif
 # Many builds of OpenBLAS include LAPACKE.
 deps += dependency('lapacke', include_type: 'system', required: not cc.has_function('LAPACKE_dsyev', dependencies: deps))
 

@@ -15,3 +15,7 @@
 #if PETSC_VERSION_LT(3, 21, 0)
 #define SNESLineSearchShellSetApply SNESLineSearchShellSetUserFunc
 #endif
+
+#if PETSC_VERSION_LT(3, 25, 0)
+#define SNES_DIVERGED_FUNCTION_NANORINF SNES_DIVERGED_FNORM_NAN
+#endif

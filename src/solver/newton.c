@@ -153,7 +153,7 @@ static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
   PetscCall(SNESLineSearchSetLambda(search, length));
   PetscCall(SNESLineSearchComputeNorms(search));
   PetscCall(
-      SNESLineSearchSetReason(search, isfinite(norm) ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_DOMAIN));
+      SNESLineSearchSetReason(search, isfinite(norm) ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_NANORINF));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +164,7 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
   bool converged = false;
   PetscFunctionBeginUser;
   (void)state_norm, (void)step_norm;
-  *reason = isfinite(residual_norm) ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_FNORM_NAN;
+  *reason = isfinite(residual_norm) ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_FUNCTION_NANORINF;
   if (*reason || iteration == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
   PetscCall(IsConverged(self, &converged));
