@@ -47,9 +47,10 @@ def count_rows(folder):
     return 0
 
 
-def children(pid):
+def find_ranks(pid):
+    """The leaves of a process's tree: MPICH's launcher has a proxy between itself and the ranks."""
     with open(f"/proc/{pid}/task/{pid}/children") as file:
-        return [int(word) for word in file.read().split()]
+        return [rank for word in file.read().split() for rank in find_ranks(int(word))] or [pid]
 
 
 @contextlib.contextmanager
@@ -63,7 +64,7 @@ def running(run, case, folder, rows, *options, ranks):
                 assert process.poll() is None, process.stderr.read()
                 assert time.monotonic() < deadline
                 time.sleep(0.001)
-            yield process, children(process.pid) if ranks > 1 else [process.pid]
+            yield process, find_ranks(process.pid) if ranks > 1 else [process.pid]
             process.wait(TIMEOUT)
         finally:
             process.terminate()
