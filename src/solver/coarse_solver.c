@@ -87,6 +87,21 @@ PetscErrorCode IsoCoarseSolverDestroy(IsoCoarseSolver *self) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Each widening lets the Chebyshev smoothers reach further beyond their estimates of the largest eigenvalue.
+static PetscErrorCode WidenSmoothers(IsoCoarseSolver *self) {
+  PetscInt levels;
+  KSP smoother;
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetPC(self->ksp, &pc));
+  PetscCall(PCMGGetLevels(pc, &levels));
+  for (PetscInt level = 1; self->widenings && level < levels; level++) {
+    PetscCall(PCMGGetSmoother(pc, level, &smoother));
+    PetscCall(KSPChebyshevEstEigSet(smoother, 0, 0.1, 0, 1.1 * pow(1.3, self->widenings)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Smoothing a joint's six motions together halves the iterations on lattices that bend. GAMG makes its smoothers as it
 // is set up, so an option is the one way to choose them.
 static PetscErrorCode RenewMultilevel(IsoCoarseSolver *self) {
@@ -98,6 +113,7 @@ static PetscErrorCode RenewMultilevel(IsoCoarseSolver *self) {
   if (!is_chosen) PetscCall(PetscOptionsSetValue(NULL, option, PCPBJACOBI));
   PetscCall(IsoRenewPreconditioner(self->ksp));
   if (!is_chosen) PetscCall(PetscOptionsClearValue(NULL, option));
+  PetscCall(WidenSmoothers(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,13 +156,21 @@ PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *self) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// An estimate that misses the largest eigenvalue makes multigrid indefinite. Its CG then gives up at once, and the
+// skeleton's takes ten times the iterations.
 PetscErrorCode IsoCoarseSolverSolve(IsoCoarseSolver *self) {
+  const int most_widenings = 3;
   KSPConvergedReason reason;
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_COARSE_SOLVE));
-  PetscCall(KSPSolve(self->ksp, self->load, self->solution));
+  for (;;) {
+    PetscCall(KSPSolve(self->ksp, self->load, self->solution));
+    PetscCall(KSPGetConvergedReason(self->ksp, &reason));
+    if (reason != KSP_DIVERGED_INDEFINITE_PC || !self->is_multilevel || self->widenings == most_widenings) break;
+    self->widenings++;
+    PetscCall(WidenSmoothers(self));
+  }
   PetscCall(IsoEventEnd(ISO_EVENT_COARSE_SOLVE));
-  PetscCall(KSPGetConvergedReason(self->ksp, &reason));
   if (reason == KSP_DIVERGED_INDEFINITE_MAT) self->is_definite = false;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,6 +16,7 @@ typedef struct {
   IsoCoarseFactor *factor;  // the KSP's preconditioner, unless that is one of PETSc's
   Vec load, solution;
   bool is_multilevel, is_on_trial;
+  int widenings;     // of the range of eigenvalues that multigrid smooths
   bool is_definite;  // for all that is known of the matrix that the solver was last renewed for
 } IsoCoarseSolver;
 

@@ -53,6 +53,17 @@ def test_the_multilevel_coarse_solver_gives_the_same_answer(run):
     assert multilevel.last["P33"] == pytest.approx(direct.last["P33"], rel=1e-7)
 
 
+def test_multigrid_recovers_from_too_low_an_estimate_of_its_eigenvalues(run):
+    case = sheared_block(0.05)
+    case["lattice"] |= {"cell": "octet", "repeat": 5, "elements": 1}
+    exact = run(case, "-pc_type", "twolevel").summary["solver"]
+    result = run(case, "-pc_type", "twolevel", "-coarse_pc_type", "gamg", "-coarse_direct_limit", 0,
+                 "-coarse_pc_gamg_coarse_eq_limit", 100, "-coarse_mg_levels_ksp_chebyshev_esteig", "0,0.1,0,0.6",
+                 "-coarse_ksp_converged_reason", ranks=2)
+    assert "DIVERGED_INDEFINITE_PC" in result.stdout
+    assert result.summary["solver"]["krylov_iterations"] <= 2 * exact["krylov_iterations"]
+
+
 def test_multigrid_gives_way_to_a_factorisation_where_it_is_slow(run):
     case = {"material": {"model": "svk", "young": 1, "poisson": 0.3},
             "lattice": {"cell": "sc", "size": 1, "repeat": 6, "joints": "point", "elements": 1,
