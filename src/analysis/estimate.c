@@ -85,7 +85,8 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   // Multigrid needs a few copies of the coarse matrix instead.
   const double joints = scale * totals.joints;
   const bool is_braced = totals.ports > 7 * totals.joints;  // so that multigrid is likely to pass its trial
-  const bool is_multilevel = 6 * joints > (is_braced ? IsoCoarseDirectLimit(ranks) : ISO_COARSE_FALLBACK_LIMIT);
+  const bool is_multilevel =
+      6 * joints > (is_braced ? IsoCoarseDirectLimit(structure, ranks) : ISO_COARSE_FALLBACK_LIMIT);
   const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 0.6 * cbrt(joints));
   estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
                                      5 * estimate.matrix_blocks + coarse_factor) +

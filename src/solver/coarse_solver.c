@@ -69,7 +69,7 @@ PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoCoarseSolver *sel
   *self = (IsoCoarseSolver){.space = space};
   PetscCall(MatCreateVecs(space->matrix, &self->solution, &self->load));
   PetscCallMPI(MPI_Comm_size(space->mesh->comm, &ranks));
-  PetscInt direct_limit = IsoCoarseDirectLimit(ranks);
+  PetscInt direct_limit = IsoCoarseDirectLimit(space->mesh->structure, ranks);
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &direct_limit, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_fallback_limit", &fallback_limit, NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-coarse_pc_type", &is_chosen));

@@ -7,7 +7,11 @@
 // Coarse problems up to the first size are factored, and those beyond the second get multigrid. In between multigrid is
 // tried, and kept if it is quick: it is on stiff lattices, and is not on slender ones that bend.
 // A factorisation's work grows as the square of the unknowns, and many ranks speed it up less than they do multigrid.
-static inline PetscInt IsoCoarseDirectLimit(int ranks) { return PetscMax(100000, 2400000 / PetscMax(ranks, 2)); }
+// It takes two planes to cut a periodic volume in half, so its factor is several times as large as a block's.
+static inline PetscInt IsoCoarseDirectLimit(const IsoStructure *structure, int ranks) {
+  const PetscInt least = 100000;
+  return structure->is_periodic ? least : PetscMax(least, 2400000 / PetscMax(ranks, 2));
+}
 #define ISO_COARSE_FALLBACK_LIMIT 2000000
 
 typedef struct {
