@@ -13,6 +13,8 @@ static const double STRAIN_FACTOR[6] = {0.5, 0.5, 0.5, 1, 1, 1};
 // Gauss sites give the components in the section's plane; tying sites give those that ANS assumes.
 static const int SITE_COMPONENTS[2][3] = {{1, 2, 3}, {0, 4, 5}};
 
+typedef Lanes Triple[3];  // a row of an operator, over the x, y and z of one node
+
 typedef struct {
   Lanes basis[ISO_NUM_DIRECTIONS][3];  // g_i, deformed
   Lanes strain[3];                     // of SITE_COMPONENTS
@@ -34,6 +36,7 @@ typedef struct {
 struct IsoStrutWork {
   const IsoStrutTables *tables;
   int num_points, num_nodes, num_rows;  // a node is a function N_i phi_a; rows are those of `strain_rows`
+  int num_triples;                      // of planar unknowns: see tangent.c
 
   // The element in hand.
   const IsoAxialBasis *axial;  // [site]
@@ -45,9 +48,13 @@ struct IsoStrutWork {
   Lanes *section_fields;  // [reference, displacement, step][value, slope][function][3], at one site
   Lanes *material_strain, *material_energy, *material_stress, *material_tangent;  // as in IsoMaterialPoints
   Lanes *enhanced_matrix;                                                         // K_alpha_alpha, as L D L^T
-  Lanes *strain_rows, *stress_rows;  // [unknown][row]: B, and C B for one node
-  Lanes *geometric;                  // [node][node]
-  Lanes *section_matrix;             // [function][function], twice
+  Triple *strain_rows;         // [node][row]: B at the tying sites, and then L^-1 K_au
+  Triple *stress_rows;         // [row]: for one node, what multiplies those rows
+  Triple *point_rows;          // [point][component]: for one node, the tied or the plane part of B
+  Triple *planar_stresses[2];  // plane and tied: [triple][point][component]
+  Triple *planar_stiffness;    // [triple][Gauss site][x], for one section function
+  Lanes *geometric;            // [node][node]
+  Lanes *section_matrix;       // [function][function], twice
 };
 
 static inline bool IsAlongAxis(int direction) { return direction == ISO_XI || direction == ISO_XI_SHEAR; }
@@ -61,6 +68,7 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
 #define IsoElementStress PER_ISA(IsoElementStress)
 #define IsoElementTieStress PER_ISA(IsoElementTieStress)
 #define IsoElementForce PER_ISA(IsoElementForce)
+#define IsoElementGeometricStiffness PER_ISA(IsoElementGeometricStiffness)
 #define IsoElementTangent PER_ISA(IsoElementTangent)
 
 // Kinematics and ANS. Returns false if the element is inverted.
@@ -69,6 +77,8 @@ bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job);
 bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy);
 // Fills the sites' stresses from the points' `stress`, or from their `mixed_stress`.
 void IsoElementTieStress(IsoStrutWork *work, bool mixed);
+// Fills `geometric`, for pairs of nodes of which the first is at the same station or a later one.
+void IsoElementGeometricStiffness(IsoStrutWork *work);
 // Both add to the strut's arrays.
 void IsoElementForce(IsoStrutWork *work, Lanes *force);
 void IsoElementTangent(IsoStrutWork *work, Lanes *matrix);

@@ -25,6 +25,9 @@ static size_t LayOutWork(IsoStrutWork *work, char *block) {
   work->enhanced_matrix = Carve(block, &used, lanes * tables->num_enhanced * tables->num_enhanced);
   work->strain_rows = Carve(block, &used, lanes * 3 * nodes * work->num_rows);
   work->stress_rows = Carve(block, &used, lanes * 3 * work->num_rows);
+  work->point_rows = Carve(block, &used, lanes * 9 * points);
+  for (int k = 0; k < 2; k++) work->planar_stresses[k] = Carve(block, &used, lanes * 9 * points * work->num_triples);
+  work->planar_stiffness = Carve(block, &used, lanes * 9 * tables->num_gauss * work->num_triples);
   work->geometric = Carve(block, &used, lanes * nodes * nodes);
   work->section_matrix = Carve(block, &used, lanes * 2 * functions * functions);
   return used;
@@ -34,7 +37,8 @@ static IsoStrutWork *CreateWork(const IsoStrutTables *tables) {
   IsoStrutWork sizes = {.tables = tables,
                         .num_points = tables->num_gauss * tables->section->cell_points,
                         .num_nodes = (tables->degree + 1) * tables->section->num_functions};
-  sizes.num_rows = 6 * sizes.num_points + tables->num_enhanced;
+  sizes.num_rows = 3 * tables->num_tying * tables->section->cell_points + tables->num_enhanced;
+  sizes.num_triples = tables->section->num_functions - 1 + (tables->num_modes + 2) / 3;
   IsoStrutWork *work = IsoAllocateAligned(LayOutWork(&sizes, NULL));
   *work = sizes;
   LayOutWork(work, (char *)work);

@@ -1,53 +1,64 @@
 // The tangent with the enhanced strain condensed: K = B^T C B - K_ua K_aa^-1 K_au + geometric stiffness.
-// The first two terms are one product, strain_rows^T stress_rows, with extra rows for L^-1 K_au.
+//
+// B is never formed whole, because each of its two parts is small in its own terms.
+// - The tied strains are known by their values at the tying sites: B_t. They give B_t^T C_tt B_t.
+// - The strains in the section's plane depend only on the section's coefficients at a Gauss site, and the enhanced
+//   strain only on its modes' amplitudes there. These are the site's "planar" unknowns, taken in triples. Whatever
+//   involves them is summed over the section first, and then spread to the stations by N_j or L_j.
 #include "element/lanes/element.h"
 
-// The rows run: tied components of every point, enhanced parameters, components in the section's plane. The last are
-// zero for a centreline's function, whose products end early.
-static inline ptrdiff_t Row(const IsoStrutWork *work, ptrdiff_t point, int component) {
-  const bool is_tied = component == 0 || component > 3;
-  return is_tied ? 3 * point + (component ? component - 3 : 0)
-                 : work->num_rows - 3 * (work->num_points - point) + component - 1;
+typedef Lanes Block[3][3];
+
+// The element's sites along the axis; it has as many stations as Gauss sites. They are passed by value, so that the
+// usual degrees are compiled with their short loops unrolled.
+typedef struct {
+  int gauss, tying;
+} Sites;
+
+// Stores left^T right. The sums stay in registers.
+static inline void Multiply(const Triple *left, const Triple *right, int depth, Block product) {
+  Block sums = {{ZERO}};
+  for (int r = 0; r < depth; r++) {
+    const Triple factors = {InRegister(left[r][0]), InRegister(left[r][1]), InRegister(left[r][2])};
+    for (int y = 0; y < 3; y++) {
+      const Lanes factor = InRegister(right[r][y]);
+      for (int x = 0; x < 3; x++) sums[x][y] += factors[x] * factor;
+    }
+  }
+  for (int e = 0; e < 9; e++) product[e / 3][e % 3] = sums[e / 3][e % 3];
 }
 
-// The three rows of B that a site gives, for the three unknowns of node (i, a).
-static inline void SiteOperator(const IsoStrutWork *work, int site, int q, int i, int a, bool is_tying,
-                                Lanes rows[3][3]) {
-  const SitePoint *point = &work->sites[site * work->tables->section->cell_points + q];
-  double derivative[ISO_NUM_DIRECTIONS];
-  for (int d = 0; d < ISO_NUM_DIRECTIONS; d++) {
-    derivative[d] = (IsAlongAxis(d) ? work->axial[site].slope[i] : work->axial[site].value[i]) * Across(work, q, d)[a];
-  }
-  for (int k = 0; k < 3; k++) {
-    const int c = SITE_COMPONENTS[is_tying][k], d = STRAIN_PAIR[c][0], e = STRAIN_PAIR[c][1];
-    for (int x = 0; x < 3; x++) {
-      rows[x][k] = derivative[d] * point->basis[e][x];
-      if (d != e) rows[x][k] += derivative[e] * point->basis[d][x];
+static inline void AddMultiple(double factor, Block from, Block to) {
+  for (int e = 0; e < 9; e++) to[e / 3][e % 3] += factor * from[e / 3][e % 3];
+}
+
+// Adds a block between two nodes to the strut's matrix, and its transpose between them the other way round.
+static inline void AddPair(const IsoStrutWork *work, int row, int column, Block block, Lanes *matrix) {
+  const int lower = work->first + 3 * (row > column ? row : column);
+  const int *starts = work->tables->column_start + work->first + 3 * (ptrdiff_t)(row > column ? column : row);
+  if (row > column) {
+    for (int e = 0; e < 9; e++) matrix[starts[e / 3] + lower + e % 3] += block[e % 3][e / 3];
+  } else if (row < column) {
+    for (int e = 0; e < 9; e++) matrix[starts[e / 3] + lower + e % 3] += block[e / 3][e % 3];
+  } else {
+    for (int y = 0; y < 3; y++) {
+      for (int x = y; x < 3; x++) matrix[starts[y] + lower + x] += block[x][y] + block[y][x];
     }
   }
 }
 
-// B^ANS in convective components, for the three unknowns of a node.
-static void BuildOperator(IsoStrutWork *work, int node, Lanes *columns) {
-  const IsoStrutTables *tables = work->tables;
-  const int count = tables->section->cell_points;
-  const int i = node / tables->section->num_functions, a = node % tables->section->num_functions;
-  for (int q = 0; q < count; q++) {
-    Lanes tying[ISO_MAX_DEGREE + 1][3][3];
-    for (int t = 0; t < tables->num_tying; t++) SiteOperator(work, tables->num_gauss + t, q, i, a, true, tying[t]);
-    for (int g = 0; g < tables->num_gauss; g++) {
-      Lanes plane[3][3], assumed[3][3] = {{ZERO}};
-      SiteOperator(work, g, q, i, a, false, plane);
-      for (int t = 0; t < tables->num_tying; t++) {
-        for (int e = 0; e < 9; e++) assumed[e / 3][e % 3] += tables->tying[g][t] * tying[t][e / 3][e % 3];
-      }
-      for (int x = 0; x < 3; x++) {
-        Lanes *rows = columns + (ptrdiff_t)x * work->num_rows;
-        for (int k = 0; k < 3; k++) {
-          rows[Row(work, g * count + q, SITE_COMPONENTS[0][k])] = plane[x][k];
-          rows[Row(work, g * count + q, SITE_COMPONENTS[1][k])] = assumed[x][k];
-        }
-      }
+// The three rows of B that a site gives, for section function a times an axial one with this value and slope.
+static inline void SiteOperator(const IsoStrutWork *work, int site, int q, double value, double slope, int a,
+                                bool is_tying, Triple rows[3]) {
+  const SitePoint *point = &work->sites[site * work->tables->section->cell_points + q];
+  double derivative[ISO_NUM_DIRECTIONS];
+  for (int d = 0; d < ISO_NUM_DIRECTIONS; d++) derivative[d] = (IsAlongAxis(d) ? slope : value) * Across(work, q, d)[a];
+  for (int k = 0; k < 3; k++) {
+    const int c = SITE_COMPONENTS[is_tying][k], d = STRAIN_PAIR[c][0], e = STRAIN_PAIR[c][1];
+    for (int x = 0; x < 3; x++) {
+      Lanes sum = derivative[d] * point->basis[e][x];
+      if (d != e) sum += derivative[e] * point->basis[d][x];
+      rows[k][x] = sum;
     }
   }
 }
@@ -72,142 +83,180 @@ static void PullBackModuli(IsoStrutWork *work) {
   }
 }
 
-// C B for the three unknowns of a node.
-static void WeightOperator(const IsoStrutWork *work, const Lanes *columns, Lanes *weighted) {
-  const ptrdiff_t stride = work->num_rows, count = work->num_points;
-  for (ptrdiff_t p = 0; p < count; p++) {
-    Lanes strain[3][6];
-    for (int e = 0; e < 18; e++) strain[e / 6][e % 6] = columns[e / 6 * stride + Row(work, p, e % 6)];
-    for (int c = 0; c < 6; c++) {
-      Lanes stress[3];
-      for (int x = 0; x < 3; x++) stress[x] = Dot6(work->points[p].moduli[c], strain[x]);
-      for (int x = 0; x < 3; x++) weighted[x * stride + Row(work, p, c)] = stress[x];
+// The tied or the plane stresses that three columns of tied or plane strain cause.
+static inline void ApplyModuli(const QuadraturePoint *point, bool to_tied, bool from_tied, Triple strain[3],
+                               Triple stress[3]) {
+  for (int k = 0; k < 3; k++) {
+    Triple sum = {ZERO};
+    for (int l = 0; l < 3; l++) {
+      const Lanes modulus = InRegister(point->moduli[SITE_COMPONENTS[to_tied][k]][SITE_COMPONENTS[from_tied][l]]);
+      for (int x = 0; x < 3; x++) sum[x] += modulus * strain[l][x];
+    }
+    for (int x = 0; x < 3; x++) stress[k][x] = sum[x];
+  }
+}
+
+// Triple b - 1 is the coefficient of section function b, as the mean strains nothing in the plane. The modes follow.
+static inline int FirstModeTriple(const IsoStrutWork *work) { return work->tables->section->num_functions - 1; }
+
+// The three rows of a planar triple's stress at a point, and those of the points after it.
+static inline Triple *PlanarStress(const IsoStrutWork *work, bool is_tied, int triple, int point) {
+  return work->planar_stresses[is_tied] + 3 * ((ptrdiff_t)triple * work->num_points + point);
+}
+
+static void FormPlanarStresses(IsoStrutWork *work) {
+  const int count = work->tables->section->cell_points, first_mode = FirstModeTriple(work);
+  for (int p = 0; p < work->num_points; p++) {
+    const QuadraturePoint *point = &work->points[p];
+    for (int triple = 0; triple < first_mode; triple++) {
+      Triple strain[3];
+      SiteOperator(work, p / count, p % count, 1, 0, triple + 1, false, strain);
+      ApplyModuli(point, false, false, strain, PlanarStress(work, false, triple, p));
+      ApplyModuli(point, true, false, strain, PlanarStress(work, true, triple, p));
+    }
+    for (int mode = 0; mode < work->tables->num_modes; mode++) {
+      for (int e = 0; e < 6; e++) {
+        PlanarStress(work, e / 3, first_mode + mode / 3, p)[e % 3][mode % 3] =
+            point->mode_stresses[mode][SITE_COMPONENTS[e / 3][e % 3]];
+      }
     }
   }
 }
 
-// The enhanced rows of a node's three columns: L^-1 K_au in `columns`, and -D^-1 times that in `weighted`.
-static void CondenseEnhanced(const IsoStrutWork *work, Lanes *columns, Lanes *weighted) {
-  const IsoStrutTables *tables = work->tables;
-  const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
-  const ptrdiff_t stride = work->num_rows, offset = 3 * work->num_points;
-  Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][3];
-  for (int g = 0; g < tables->num_gauss; g++) {
-    for (int a = 0; a < modes; a++) {
-      Lanes sums[2][3] = {{ZERO}};  // two, for shorter chains of dependent additions
-      for (ptrdiff_t p = g * count; p < (g + 1) * count; p++) {
-        for (int c = 0; c < 6; c++) {
-          const Lanes stress = InRegister(work->points[p].mode_stresses[a][c]);
-          for (int x = 0; x < 3; x++) sums[c % 2][x] += stress * columns[x * stride + Row(work, p, c)];
-        }
-      }
-      for (int x = 0; x < 3; x++) sections[g][a][x] = sums[0][x] + sums[1][x];
+// The stiffness between section function a and each planar triple, at each Gauss site. AddPair supplies the mirror
+// image, so later functions get none of it and a itself half.
+static inline void FormPlanarStiffness(IsoStrutWork *work, Sites sites, int a) {
+  const int count = work->tables->section->cell_points;
+  Triple *strain = work->point_rows;
+  for (int g = 0; g < sites.gauss; g++) {
+    for (ptrdiff_t q = 0; a && q < count; q++) SiteOperator(work, g, (int)q, 1, 0, a, false, strain + 3 * q);
+    for (int triple = 0; triple < work->num_triples; triple++) {
+      Triple *block = work->planar_stiffness + 3 * (ptrdiff_t)(triple * sites.gauss + g);
+      const bool is_needed = a && (triple < a || triple >= FirstModeTriple(work));
+      Multiply(strain, PlanarStress(work, false, triple, g * count), is_needed ? 3 * count : 0, block);
+      if (triple == a - 1) AddMultiple(-0.5, block, block);
     }
   }
-  Lanes *coupling = columns + offset;
+}
+
+// For node (i, a): B_t in `tied`; B^ANS, at the points, in `point_rows`; and C_tt B^ANS, carried back to the tying
+// sites, in `stress_rows`.
+static inline void FormTiedRows(IsoStrutWork *work, Sites sites, int i, int a, Triple *tied) {
+  const IsoStrutTables *tables = work->tables;
+  const ptrdiff_t count = tables->section->cell_points;
+  for (int q = 0; q < count; q++) {
+    Block stresses[ISO_MAX_DEGREE + 1];
+    for (int t = 0, site = sites.gauss; t < sites.tying; t++, site++) {
+      const IsoAxialBasis *basis = &work->axial[site];
+      SiteOperator(work, site, q, basis->value[i], basis->slope[i], a, true, tied + 3 * (t * count + q));
+    }
+    for (int g = 0; g < sites.gauss; g++) {
+      Block assumed = {{ZERO}};
+      for (int t = 0; t < sites.tying; t++) AddMultiple(tables->tying[g][t], tied + 3 * (t * count + q), assumed);
+      for (int e = 0; e < 9; e++) work->point_rows[3 * (g * count + q) + e / 3][e % 3] = assumed[e / 3][e % 3];
+      ApplyModuli(&work->points[g * count + q], true, true, assumed, stresses[g]);
+    }
+    for (int t = 0; t < sites.tying; t++) {
+      Block carried = {{ZERO}};
+      for (int g = 0; g < sites.gauss; g++) AddMultiple(tables->tying[g][t], stresses[g], carried);
+      for (int e = 0; e < 9; e++) work->stress_rows[3 * (t * count + q) + e / 3][e % 3] = carried[e / 3][e % 3];
+    }
+  }
+}
+
+// The stiffness between the node in hand, at station i, and a planar triple at each Gauss site.
+static inline void CoupleToTriple(const IsoStrutWork *work, Sites sites, int i, int triple, Block couplings[]) {
+  const int count = work->tables->section->cell_points;
+  for (int g = 0; g < sites.gauss; g++) {
+    Block sum;
+    Multiply(work->point_rows + 3 * (ptrdiff_t)g * count, PlanarStress(work, true, triple, g * count), 3 * count, sum);
+    AddMultiple(work->axial[g].value[i], work->planar_stiffness + 3 * (ptrdiff_t)(triple * sites.gauss + g), sum);
+    for (int e = 0; e < 9; e++) couplings[g][e / 3][e % 3] = sum[e / 3][e % 3];
+  }
+}
+
+static inline void AddPlanarTerms(const IsoStrutWork *work, Sites sites, int i, int a, Lanes *matrix) {
+  const int n = work->tables->section->num_functions;
+  for (int b = 1; b < n; b++) {
+    Block couplings[ISO_MAX_DEGREE + 1];
+    CoupleToTriple(work, sites, i, b - 1, couplings);
+    for (int j = 0; j < sites.gauss; j++) {
+      Block block = {{ZERO}};
+      for (int g = 0; g < sites.gauss; g++) AddMultiple(work->axial[g].value[j], couplings[g], block);
+      AddPair(work, i * n + a, j * n + b, block, matrix);
+    }
+  }
+}
+
+// The enhanced rows of the node in hand: L^-1 K_au in `rows`, and -D^-1 times that in `weighted`.
+static inline void CondenseEnhanced(const IsoStrutWork *work, Sites sites, int station, Triple *rows,
+                                    Triple *weighted) {
+  const IsoStrutTables *tables = work->tables;
+  const int modes = tables->num_modes, size = tables->num_enhanced;
+  Block couplings[(ISO_MAX_ENHANCED_MODES + 2) / 3][ISO_MAX_DEGREE + 1];
+  for (int t = 0; 3 * t < modes; t++) CoupleToTriple(work, sites, station, FirstModeTriple(work) + t, couplings[t]);
   for (int i = 0, k = 0, a = 0; i < size; i++, a = a + 1 == modes ? 0 : a + 1, k += !a) {
-    const Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size;
-    Lanes sums[3] = {ZERO};
-    for (int g = 0; g < tables->num_gauss; g++) {
-      for (int x = 0; x < 3; x++) sums[x] += tables->enhanced[g][k] * sections[g][a][x];
+    const Lanes *lower = work->enhanced_matrix + (ptrdiff_t)i * size;
+    Triple sums = {ZERO};
+    for (int g = 0; g < sites.gauss; g++) {
+      for (int x = 0; x < 3; x++) sums[x] += tables->enhanced[g][k] * couplings[a / 3][g][x][a % 3];
     }
     for (int j = 0; j < i; j++) {
-      for (int x = 0; x < 3; x++) sums[x] -= row[j] * coupling[x * stride + j];
+      for (int x = 0; x < 3; x++) sums[x] -= lower[j] * rows[j][x];
     }
     for (int x = 0; x < 3; x++) {
-      coupling[x * stride + i] = sums[x];
-      weighted[x * stride + offset + i] = -sums[x] * row[i];
+      rows[i][x] = sums[x];
+      weighted[i][x] = -sums[x] * lower[i];
     }
   }
 }
 
-// A site's stress matrices over the section functions a and b. `same` pairs two slopes at a tying site and two values
-// at a Gauss site; `mixed` pairs the slope of a with the value of b.
-static void IntegrateStress(const IsoStrutWork *work, int site, int a, int b, Lanes *same, Lanes *mixed) {
-  const int count = work->tables->section->cell_points;
-  *same = *mixed = ZERO;
-  for (int q = 0; q < count; q++) {
-    const Lanes *stress = work->sites[site * count + q].stress;
-    const double *eta = Across(work, q, ISO_ETA), *zeta = Across(work, q, ISO_ZETA);
-    if (site < work->tables->num_gauss) {
-      *same += stress[0] * (eta[a] * eta[b]) + stress[1] * (zeta[a] * zeta[b]) +
-               stress[2] * (eta[a] * zeta[b] + zeta[a] * eta[b]);
-    } else {
-      const double shear = Across(work, q, ISO_XI_SHEAR)[a];
-      *same += stress[0] * (Across(work, q, ISO_XI)[a] * Across(work, q, ISO_XI)[b]);
-      *mixed += stress[1] * (shear * zeta[b]) + stress[2] * (shear * eta[b]);
+static inline Triple *StrainRows(const IsoStrutWork *work, int node) {
+  return work->strain_rows + (ptrdiff_t)node * work->num_rows;
+}
+
+// The tied, enhanced and geometric terms between the node in hand and those that came before it.
+static void AddTiedTerms(const IsoStrutWork *work, int i, int a, Lanes *matrix) {
+  const int n = work->tables->section->num_functions, row = i * n + a;
+  for (int b = 0; b <= a; b++) {
+    for (int column = b; column < (b < a ? work->num_nodes : row + 1); column += n) {
+      Block block;
+      Multiply(work->stress_rows, StrainRows(work, column), work->num_rows, block);
+      const Lanes geometric =
+          work->geometric[row > column ? row * work->num_nodes + column : column * work->num_nodes + row];
+      for (int x = 0; x < 3; x++) block[x][x] += geometric;
+      if (column == row) AddMultiple(-0.5, block, block);
+      AddPair(work, row, column, block, matrix);
     }
   }
 }
 
-// S_beta times the second variation of the assumed strain. It is the same for x, y and z: one number per pair of nodes.
-static void BuildGeometric(IsoStrutWork *work) {
+// Node by node, so that C B is kept for one only and stays in the nearest cache.
+static inline void AddNodes(IsoStrutWork *work, Sites sites, Lanes *matrix) {
   const IsoStrutTables *tables = work->tables;
-  const int n = tables->section->num_functions, nodes = work->num_nodes;
-  Lanes *same = work->section_matrix, *mixed = same + (ptrdiff_t)n * n;
-  IsoElementTieStress(work, true);
-  for (int e = 0; e < nodes * nodes; e++) work->geometric[e] = ZERO;
-  for (int site = 0; site < tables->num_sites; site++) {
-    const double *value = work->axial[site].value, *slope = work->axial[site].slope;
-    const double *along = site < tables->num_gauss ? value : slope;
-    for (int a = 0; a < n; a++) {
-      for (int b = 0; b < n; b++) IntegrateStress(work, site, a, b, &same[a * n + b], &mixed[a * n + b]);
-    }
-    for (int i = 0; i <= tables->degree; i++) {
-      for (int j = 0; j <= i; j++) {
-        const double both = along[i] * along[j], forward = slope[i] * value[j], backward = value[i] * slope[j];
-        for (int a = 0; a < n; a++) {
-          Lanes *row = work->geometric + (ptrdiff_t)(i * n + a) * nodes + (ptrdiff_t)j * n;
-          for (int b = 0; b < n; b++) {
-            row[b] += both * same[a * n + b] + forward * mixed[a * n + b] + backward * mixed[b * n + a];
-          }
-        }
-      }
+  const int n = tables->section->num_functions, num_tied = work->num_rows - tables->num_enhanced;
+  for (int a = 0; a < n; a++) {
+    FormPlanarStiffness(work, sites, a);
+    for (int i = 0; i < sites.gauss; i++) {
+      Triple *rows = StrainRows(work, i * n + a);
+      FormTiedRows(work, sites, i, a, rows);
+      AddPlanarTerms(work, sites, i, a, matrix);
+      CondenseEnhanced(work, sites, i, rows + num_tied, work->stress_rows + num_tied);
+      AddTiedTerms(work, i, a, matrix);
     }
   }
 }
 
-// Adds the 3 x 3 blocks between the node in hand, `row`, and `width` nodes with one section function: that of `column`,
-// at successive stations. The sums stay in registers.
-static inline __attribute__((always_inline)) void AddBlocks(const IsoStrutWork *work, int row, int column, int width,
-                                                            int depth, Lanes *matrix) {
-  const ptrdiff_t stride = work->num_rows, n = work->tables->section->num_functions;
-  const Lanes *left = work->stress_rows, *right = work->strain_rows + 3 * stride * column;
-  Lanes sums[6][3] = {{ZERO}};
-  for (ptrdiff_t r = 0; r < depth; r++) {
-    const Lanes stress[3] = {InRegister(left[r]), InRegister(left[stride + r]), InRegister(left[2 * stride + r])};
-    for (int y = 0; y < 3 * width; y++) {
-      const Lanes strain = InRegister(right[(y / 3 * 3 * n + y % 3) * stride + r]);
-      for (int x = 0; x < 3; x++) sums[y][x] += strain * stress[x];
-    }
-  }
-  for (int y = 0; y < 3 * width; y++) {
-    const ptrdiff_t node = column + y / 3 * n;
-    Lanes *target =
-        matrix + work->tables->column_start[work->first + 3 * node + y % 3] + work->first + 3 * (ptrdiff_t)row;
-    sums[y][y % 3] += work->geometric[row * work->num_nodes + node];
-    for (int x = 0; x < 3; x++) {
-      if (node < row || x >= y % 3) target[x] += sums[y][x];
-    }
-  }
-}
-
-// Row by row, so that C B is kept for one node only and stays in the nearest cache.
-void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) {
-  const int n = work->tables->section->num_functions;
-  const int width = LANES == 8 ? 2 : 1;  // AVX-512 has twice the registers
-  BuildGeometric(work);
+__attribute__((flatten)) void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) {
+  const Sites sites = {work->tables->num_gauss, work->tables->num_tying};
+  IsoElementGeometricStiffness(work);
   PullBackModuli(work);
-  for (int row = 0; row < work->num_nodes; row++) {
-    Lanes *columns = work->strain_rows + 3 * (ptrdiff_t)work->num_rows * row;
-    BuildOperator(work, row, columns);
-    WeightOperator(work, columns, work->stress_rows);
-    if (work->tables->num_modes) CondenseEnhanced(work, columns, work->stress_rows);
-    for (int a = 0; a < n; a++) {
-      const int depth = a ? work->num_rows : work->num_rows - 3 * work->num_points;
-      int column = a;
-      for (; column + (width - 1) * n <= row; column += width * n) AddBlocks(work, row, column, width, depth, matrix);
-      if (column <= row) AddBlocks(work, row, column, 1, depth, matrix);
-    }
+  FormPlanarStresses(work);
+  if (sites.gauss == 3 && sites.tying == 2) {
+    AddNodes(work, (Sites){3, 2}, matrix);
+  } else if (sites.gauss == 5 && sites.tying == 4) {
+    AddNodes(work, (Sites){5, 4}, matrix);
+  } else {
+    AddNodes(work, sites, matrix);
   }
 }
