@@ -11,7 +11,7 @@
 #include "solver/two_level.h"
 
 #define SAMPLES 2000
-#define STATE_VECTORS 19     // that the solver keeps
+#define STATE_VECTORS 20     // that the solver keeps
 #define BYTES_PER_RANK 60e6  // MPI, PETSc and the libraries below them
 
 typedef struct {

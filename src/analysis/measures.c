@@ -26,7 +26,6 @@ PetscErrorCode IsoMeasuresCreate(IsoModel *model, IsoMeasures *measures, bool *o
                             .shares = IsoAllocate((size_t)count, sizeof(double *)),
                             .reactions = IsoAllocate((size_t)count, sizeof(bool *)),
                             .probes = IsoAllocate((size_t)count, sizeof(double[6]))};
-  PetscCall(IsoMeshCreateState(mesh, &measures->force));
   for (int p = 0; *ok && p < count; p++) {
     measures->shares[p] = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double));
     PetscCall(IsoPlaceGetShares(mesh, &mesh->input->probes[p].at, measures->shares[p], ok, error));
@@ -44,7 +43,6 @@ PetscErrorCode IsoMeasuresDestroy(IsoMeasures *measures) {
   free(measures->reactions);
   free(measures->shares);
   free(measures->probes);
-  PetscCall(VecDestroy(&measures->force));
   *measures = (IsoMeasures){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -67,9 +65,8 @@ static void SumProbe(IsoMeasures *measures, int index, const double *state, cons
   }
 }
 
-// Spoils `force`.
 static PetscErrorCode MeasureMacro(IsoMeasures *measures, const IsoLoading *loading, const double *state,
-                                   double *force) {
+                                   const double *residual) {
   const IsoMesh *mesh = measures->model->mesh;
   IsoLoading undone = {0};  // the stress that is held is an external force, which P must not count
   PetscFunctionBeginUser;
@@ -81,8 +78,10 @@ static PetscErrorCode MeasureMacro(IsoMeasures *measures, const IsoLoading *load
     undone.stress[e] = -loading->stress[e];
   }
   PetscCallMPI(MPI_Bcast(measures->gradient, 9, MPI_DOUBLE, 0, mesh->comm));
+  double *force = IsoCopy(residual, (size_t)mesh->state_size, sizeof *force);
   IsoLoadsSubtract(&measures->model->loads, &undone, state, force);
   PetscCall(IsoConstraintsAverageStress(&measures->model->constraints, force, measures->stress));
+  free(force);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,20 +89,20 @@ PetscErrorCode IsoMeasure(IsoMeasures *measures, Vec state) {
   IsoModel *model = measures->model;
   const IsoCase *input = model->mesh->input;
   IsoLoading loading;
-  const double *values;
-  double *force;
+  const double *values, *force;
+  Vec residual;
   bool valid;
   PetscFunctionBeginUser;
-  PetscCall(IsoModelForce(model, state, state, measures->force, &measures->energy, &valid));
+  PetscCall(IsoModelExactForce(model, state, &residual, &measures->energy, &valid));
   PetscCheck(valid, model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
   PetscCall(IsoModelGetLoading(model, state, &loading));
   PetscCall(VecGetArrayRead(state, &values));
-  PetscCall(VecGetArray(measures->force, &force));
+  PetscCall(VecGetArrayRead(residual, &force));
   for (int p = 0; p < input->num_probes; p++) SumProbe(measures, p, values, force);
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * input->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
   if (input->homogenization.enabled) PetscCall(MeasureMacro(measures, &loading, values, force));
-  PetscCall(VecRestoreArray(measures->force, &force));
+  PetscCall(VecRestoreArrayRead(residual, &force));
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

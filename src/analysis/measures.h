@@ -7,7 +7,6 @@ typedef struct {
   IsoModel *model;
   double **shares;   // [probe][owned joint]
   bool **reactions;  // [probe][owned unknown]: whether the probe reports its reaction
-  Vec force;
   // Of the last state measured:
   double energy;
   double (*probes)[6];            // mean displacement, and the force of the supports

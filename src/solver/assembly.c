@@ -188,6 +188,22 @@ PetscErrorCode IsoModelForce(IsoModel *model, Vec state, Vec previous, Vec force
   return Run((Pass){.model = model, .state = state, .previous = previous, .force = force}, energy, valid);
 }
 
+PetscErrorCode IsoModelExactForce(IsoModel *model, Vec state, Vec *force, double *energy, bool *valid) {
+  IsoKnownForce *known = &model->known;
+  PetscBool is_same = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  if (known->is_set && known->preload == model->preload) PetscCall(VecEqual(state, known->state, &is_same));
+  if (!is_same) {
+    PetscCall(VecCopy(state, known->state));
+    known->preload = model->preload;
+    PetscCall(IsoModelForce(model, state, state, known->force, &known->energy, &known->is_set));
+  }
+  *force = known->force;
+  *energy = known->energy;
+  *valid = known->is_set;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode IsoModelTangent(IsoModel *model, Vec state, Vec previous, double shift, bool *valid) {
   return IsoModelForceAndTangent(model, state, previous, shift, NULL, NULL, valid);
 }

@@ -79,6 +79,8 @@ PetscErrorCode IsoModelCreate(const IsoMesh *mesh, IsoError *error, IsoModel **m
   PetscCall(IsoAgree(mesh->comm, &ok, error));
   if (ok) IsoBatchesCreate(mesh, kernel, &self->batches);
   if (ok) PetscCall(SetMasses(self, &ok, error));
+  if (ok) PetscCall(IsoMeshCreateState(mesh, &self->known.state));
+  if (ok) PetscCall(IsoMeshCreateState(mesh, &self->known.force));
   if (ok) PetscCall(IsoConstraintsCreate(mesh, &self->constraints, &ok, error));
   if (ok) PetscCall(IsoLoadsCreate(&self->batches, &self->loads, &ok, error));
   if (ok) PetscCall(IsoSkeletonCreate(mesh, self->constraints.fixed, &self->skeleton));
@@ -92,6 +94,8 @@ PetscErrorCode IsoModelDestroy(IsoModel **model) {
   if (!self) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsoSkeletonDestroy(&self->skeleton));
   PetscCall(VecDestroy(&self->masses));
+  PetscCall(VecDestroy(&self->known.state));
+  PetscCall(VecDestroy(&self->known.force));
   IsoLoadsDestroy(&self->loads);
   IsoConstraintsDestroy(&self->constraints);
   IsoBatchesDestroy(&self->batches);

@@ -7,6 +7,13 @@
 #include "solver/loads.h"
 #include "solver/skeleton.h"
 
+// The last evaluation of IsoModelExactForce.
+typedef struct {
+  bool is_set;
+  Vec state, force;
+  double preload, energy;
+} IsoKnownForce;
+
 typedef struct {
   const IsoMesh *mesh;
   IsoBatches batches;
@@ -18,11 +25,12 @@ typedef struct {
   // norm of states and the eigenproblem of the modes.
   Vec masses;
   PetscInt negative_pivots;  // of the struts' interiors in the present tangent, over all ranks
-  double **joint_tangents;   // [owned joint]: kept for those with a fixed unknown; else NULL
-  double **hex_columns;      // [hex]: the columns of its tangent at fixed unknowns, each as a row; or NULL
-  double *ghosted[3];        // scratch
-  double *dense[2];          // scratch
-  PetscInt *nodes;           // scratch
+  IsoKnownForce known;
+  double **joint_tangents;  // [owned joint]: kept for those with a fixed unknown; else NULL
+  double **hex_columns;     // [hex]: the columns of its tangent at fixed unknowns, each as a row; or NULL
+  double *ghosted[3];       // scratch
+  double *dense[2];         // scratch
+  PetscInt *nodes;          // scratch
 } IsoModel;
 
 // On bad input `*model` is NULL and `error` is set.
@@ -46,6 +54,9 @@ PetscErrorCode IsoModelGetLoading(const IsoModel *model, Vec state, IsoLoading *
 // `valid` is cleared if an element is inverted or outside its material's domain.
 // Internal less external force. At fixed unknowns, this is the reaction.
 PetscErrorCode IsoModelForce(IsoModel *model, Vec state, Vec previous, Vec force, double *energy, bool *valid);
+// The same with `state` as `previous`. It costs nothing if the last call had this state too, as when the state that
+// Newton's method has ended on is measured. `*force` belongs to the model, and lasts until the next call.
+PetscErrorCode IsoModelExactForce(IsoModel *model, Vec state, Vec *force, double *energy, bool *valid);
 // Forms the tangent K + shift * masses, which the functions below then use.
 PetscErrorCode IsoModelTangent(IsoModel *model, Vec state, Vec previous, double shift, bool *valid);
 // Both, for little more than the cost of the tangent.

@@ -11,12 +11,18 @@ static PetscErrorCode FormResidual(SNES snes, Vec state, Vec residual, void *con
   bool valid;
   PetscFunctionBeginUser;
   PetscCall(SNESGetLagJacobian(snes, &lag));
-  self->has_tangent = self->expects_jacobian && lag == 1;
-  self->expects_jacobian = false;
-  if (self->has_tangent) {
+  const IsoNewtonNext next = self->next;
+  self->next = ISO_NEXT_UNKNOWN;
+  self->has_tangent = (next == ISO_NEXT_TANGENT || next == ISO_NEXT_SAME_TANGENT) && lag == 1;
+  self->kept_tangent = next == ISO_NEXT_SAME_TANGENT;
+  if (self->has_tangent && !self->kept_tangent) {
     PetscCall(
         IsoModelForceAndTangent(self->model, state, self->current, self->terms.shift, residual, &self->energy, &valid));
     self->tangent_is_valid = valid;
+  } else if (next == ISO_NEXT_NOTHING && !self->terms.anchor) {
+    Vec force;
+    PetscCall(IsoModelExactForce(self->model, state, &force, &self->energy, &valid));
+    PetscCall(VecCopy(force, residual));
   } else {
     PetscCall(IsoModelForce(self->model, state, self->current, residual, &self->energy, &valid));
   }
@@ -108,7 +114,10 @@ static PetscErrorCode ViewCondensed(PC pc, PetscViewer viewer) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
+// How near the last correction's starting point was to equilibrium.
+typedef enum { FAR, NEAR, CONVERGED } Progress;
+
+static PetscErrorCode GetProgress(IsoNewton *self, Progress *progress) {
   const IsoMesh *mesh = self->model->mesh;
   double tolerance, size, load;
   PetscFunctionBeginUser;
@@ -121,15 +130,26 @@ static PetscErrorCode IsConverged(IsoNewton *self, bool *converged) {
   const double noise = 1e-13 * size / mesh->structure->extent;
   const double floor = mesh->input->materials[0].young * mesh->solid_volume * noise * noise;
   const double energy = fmax(self->energy, 1e-6 * self->largest_energy);
-  *converged = self->work <= fmax(tolerance * tolerance * energy, floor);
+  const double goal = tolerance * tolerance * energy;
+  // Near a critical point a large move costs no work.
+  const bool has_moved =
+      self->energy > 1e-6 * self->largest_energy && !self->terms.normal && !(self->step_size <= 1e-3 * size);
+  const bool is_near = self->work <= 1e4 * goal;
   // A small correction that follows a far larger one leaves an error which is smaller again by at least that ratio.
   const double remaining = self->work * self->work / self->last_work;
-  *converged |=
-      self->work <= 1e4 * tolerance * tolerance * energy && remaining <= 1e-2 * tolerance * tolerance * energy;
-  // Near a critical point a large move costs no work.
-  if (self->energy > 1e-6 * self->largest_energy && !self->terms.normal) *converged &= self->step_size <= 1e-3 * size;
-  if (self->terms.anchor) *converged |= self->work <= RELAXATION_TOLERANCE * self->first_work;
+  const bool is_small = self->work <= fmax(goal, floor) || (is_near && remaining <= 1e-2 * goal);
+  *progress = has_moved ? FAR : is_small ? CONVERGED : is_near ? NEAR : FAR;
+  if (self->terms.anchor && self->work <= RELAXATION_TOLERANCE * self->first_work) *progress = CONVERGED;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A solve may end on the tangent of a near point in any case, so one such tangent can serve a second correction. Not
+// so the first of a solve, whose MIP stress lags by a whole load step, nor by arc length, which nears singular points.
+static IsoNewtonNext ForeseeNext(const IsoNewton *self, Progress progress) {
+  if (progress == CONVERGED) return ISO_NEXT_NOTHING;
+  const bool keeps =
+      progress == NEAR && self->last_work > 0 && !self->kept_tangent && !self->stalls && !self->terms.normal;
+  return keeps ? ISO_NEXT_SAME_TANGENT : ISO_NEXT_TANGENT;
 }
 
 // The default search. MIP's first full step raises the residual norm a millionfold and is still the right one, so the
@@ -138,12 +158,12 @@ static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
   const int most_halvings = 4;
   IsoNewton *self = context;
   Vec state, residual, correction;
-  bool is_last = false;
+  Progress progress = FAR;
   double length = self->stalls >= 2 ? 0.5 : 1, norm = INFINITY;
   PetscFunctionBeginUser;
   PetscCall(SNESLineSearchGetVecs(search, &state, &residual, &correction, NULL, NULL));
-  PetscCall(IsConverged(self, &is_last));
-  self->expects_jacobian = !is_last;
+  PetscCall(GetProgress(self, &progress));
+  self->next = ForeseeNext(self, progress);
   for (int halving = 0; halving <= most_halvings && !isfinite(norm); halving++) {
     length *= halving ? 0.5 : 1;
     PetscCall(VecWAXPY(state, -length, correction, self->current));
@@ -161,13 +181,13 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
                                       PetscReal residual_norm, SNESConvergedReason *reason, void *context) {
   IsoNewton *self = context;
   double absolute;
-  bool converged = false;
+  Progress progress = FAR;
   PetscFunctionBeginUser;
   (void)state_norm, (void)step_norm;
   *reason = isfinite(residual_norm) ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_FUNCTION_NANORINF;
   if (*reason || iteration == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
-  PetscCall(IsConverged(self, &converged));
+  PetscCall(GetProgress(self, &progress));
   PetscCall(PetscInfo(snes, "work of the correction over the energy: %g\n", self->work / self->energy));
   if (iteration == 1) self->first_work = self->work;
   self->last_work = self->work;
@@ -178,7 +198,7 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal s
   const bool is_lost = self->stalls && self->model->skeleton.two_level && self->model->skeleton.was_rescued;
   if (self->stalls >= MOST_STALLS || is_lost) *reason = SNES_DIVERGED_LOCAL_MIN;
   if (residual_norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
-  if (converged) *reason = SNES_CONVERGED_FNORM_RELATIVE;
+  if (progress == CONVERGED) *reason = SNES_CONVERGED_FNORM_RELATIVE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -252,7 +272,7 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonT
   self->terms = terms;
   self->work = self->least_work = INFINITY;
   self->first_work = self->last_work = 0;
-  self->expects_jacobian = true;
+  self->next = ISO_NEXT_TANGENT;
   self->stalls = 0;
   PetscCall(SNESGetKSP(self->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
@@ -267,7 +287,9 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, Vec state, IsoNewtonT
   // is no failure if the correction was negligible.
   *converged = reason == SNES_CONVERGED_FNORM_RELATIVE || reason == SNES_CONVERGED_FNORM_ABS;
   if (!*converged && isfinite(self->work)) {
-    PetscCall(IsConverged(self, converged));
+    Progress progress = FAR;
+    PetscCall(GetProgress(self, &progress));
+    *converged = progress == CONVERGED;
     if (*converged) PetscCall(VecCopy(self->current, state));
   }
   if (*converged) self->largest_energy = fmax(self->largest_energy, self->energy);

@@ -21,6 +21,14 @@ typedef struct {
   bool needs_default_search;
 } IsoNewtonTerms;
 
+// What SNES will want after its next residual, as far as that is known.
+typedef enum {
+  ISO_NEXT_UNKNOWN,
+  ISO_NEXT_TANGENT,       // at the same point, so the two are formed together
+  ISO_NEXT_SAME_TANGENT,  // the point has hardly moved
+  ISO_NEXT_NOTHING,       // the solve ends, and its state may then be measured
+} IsoNewtonNext;
+
 typedef struct {
   IsoModel *model;
   SNES snes;
@@ -30,8 +38,8 @@ typedef struct {
   Vec current, previous;  // the last two accepted iterates, for MIP
   Vec scratch;
   IsoNewtonTerms terms;
-  // Where SNES is sure to ask for the Jacobian at the point of its next residual, the two are formed together.
-  bool expects_jacobian, has_tangent;
+  IsoNewtonNext next;
+  bool has_tangent, kept_tangent;  // for the next correction; and it is that of the iterate before
   bool tangent_is_valid;
   double energy, largest_energy;             // at the last evaluation; and of any converged state
   double work, step_size;                    // of the last correction: |du . r|, and its largest entry

@@ -1,5 +1,7 @@
 #include "solver/ties.h"
 
+#include "base/vectorize.h"
+
 static int CountFunctions(const IsoMesh *mesh, const IsoMeshStrut *strut) {
   return mesh->structure->kinds[strut->kind].section->num_functions;
 }
@@ -91,38 +93,30 @@ int IsoTiesGetNodes(const IsoMesh *mesh, const IsoMeshStrut *strut, PetscInt nod
   return CountNodes(strut);
 }
 
-// Adds `factor` times three rows of the matrix, multiplied by T, to three rows of the result.
-static void ExpandRows(const Block blocks[], int num_blocks, double factor, const double *rows, size_t size,
-                       double *result, size_t result_size) {
+// result = T^T matrix, where both have rows of `length` entries.
+ISO_VECTORIZED static void ExpandRows(const Block blocks[], int num_blocks, size_t length,
+                                      const double *restrict matrix, double *restrict result) {
   for (const Block *block = blocks; block < blocks + num_blocks; block++) {
-    for (int a = 0; a < block->num_rows; a++) {
-      for (int b = 0; b < block->count; b++) {
-        const double weight = factor * Weight(block, a, b);
-        if (weight == 0) continue;
-        const double *from = rows + 3 * (size_t)(block->row + a);
-        double *to = result + 3 * (size_t)(block->column + b);
-        for (size_t x = 0; x < 3; x++) {
-          for (size_t y = 0; y < 3; y++) to[x * result_size + y] += weight * from[x * size + y];
-        }
+    for (int b = 0; b < block->count; b++) {
+      double *to = result + 3 * length * (block->column + b);
+      memset(to, 0, 3 * length * sizeof(double));
+      for (int a = 0; a < block->num_rows; a++) {
+        const double weight = Weight(block, a, b), *from = matrix + 3 * length * (block->row + a);
+        for (size_t i = 0; weight != 0 && i < 3 * length; i++) to[i] += weight * from[i];
       }
     }
   }
 }
 
-void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *matrix, double *expanded) {
+void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, double *matrix, double *expanded) {
   Block blocks[3];
   const int num_blocks = GetBlocks(mesh, strut, blocks);
   const size_t size = 6 * (size_t)blocks[0].num_rows, result_size = 3 * (size_t)CountNodes(strut);
-  memset(expanded, 0, sizeof(double) * result_size * result_size);
-  for (const Block *block = blocks; block < blocks + num_blocks; block++) {
-    for (int a = 0; a < block->num_rows; a++) {
-      for (int b = 0; b < block->count; b++) {
-        if (Weight(block, a, b) == 0) continue;
-        ExpandRows(blocks, num_blocks, Weight(block, a, b), matrix + 3 * size * (block->row + a), size,
-                   expanded + 3 * result_size * (block->column + b), result_size);
-      }
-    }
+  ExpandRows(blocks, num_blocks, size, matrix, expanded);
+  for (size_t i = 0; i < size; i++) {
+    for (size_t j = 0; j < result_size; j++) matrix[i * result_size + j] = expanded[j * size + i];
   }
+  ExpandRows(blocks, num_blocks, result_size, matrix, expanded);
 }
 
 void IsoCountCouplings(const IsoMesh *mesh, const IsoMeshStrut *strut, bool with_macro, IsoColumns columns,

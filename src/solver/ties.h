@@ -15,8 +15,9 @@ void IsoTiesScatterAdd(const IsoMesh *mesh, const IsoMeshStrut *strut, const dou
 // Lists the nodes that a strut touches, and returns their number: those of its start, of its end, and of the macro
 // joint if it crosses a periodic face.
 int IsoTiesGetNodes(const IsoMesh *mesh, const IsoMeshStrut *strut, PetscInt nodes[]);
-// T^T matrix T over those nodes, for a square matrix over the ends.
-void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, const double *matrix, double *expanded);
+// T^T matrix T over those nodes, for a symmetric matrix over the ends. It is spoiled, and both arrays need room for a
+// square matrix over IsoMostNodes.
+void IsoTiesExpand(const IsoMesh *mesh, const IsoMeshStrut *strut, double *matrix, double *expanded);
 
 // The columns of a matrix: nodes, those above the diagonal alone, or groups of six coarse unknowns.
 typedef enum { ISO_NODES, ISO_UPPER_NODES, ISO_GROUPS } IsoColumns;
