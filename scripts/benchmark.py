@@ -19,6 +19,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence
@@ -140,14 +141,16 @@ class Bench:
     def __post_init__(self) -> None:
         self.runs: dict[str, list[Run]] = {}
 
-    def launch(self, case: Case, options: Sequence[str], ranks: int) -> Run:
+    def launch(self, case: Case, options: Sequence[str], ranks: int, bound: bool = True) -> Run:
         folder = Path(tempfile.mkdtemp(prefix="run-", dir=self.scratch))
         (folder / "case.yaml").write_text(json.dumps(case), encoding="utf-8")
         lattice = case["lattice"]
         print(f"{folder.name}: {lattice['cell']} {lattice['repeat']}^3 on {ranks} ranks", *options, file=sys.stderr)
         launcher = [*shlex.split(os.environ.get("MPIEXEC", "mpirun")), "-n", str(ranks)]
-        crowded = {"OMPI_MCA_rmaps_base_oversubscribe": "1"} if ranks > RANKS else {}
-        seconds, log = execute([*launcher, str(self.build / "isobeam"), "case.yaml", *options], folder, crowded)
+        placing = {"OMPI_MCA_rmaps_base_oversubscribe": "1"} if ranks > RANKS else {}
+        if not bound:
+            placing["OMPI_MCA_hwloc_base_binding_policy"] = "none"
+        seconds, log = execute([*launcher, str(self.build / "isobeam"), "case.yaml", *options], folder, placing)
         (folder / "log.txt").write_text(log, encoding="utf-8")
         return Run(seconds, folder, json.loads((folder / "case.out" / "summary.json").read_text(encoding="utf-8")))
 
@@ -157,6 +160,11 @@ class Bench:
         while len(runs) < repeats:
             runs.append(self.launch(case, options, ranks))
         return min(runs, key=lambda run: run.seconds)
+
+    def twins(self, case: Case) -> float:
+        """The seconds that two separate runs of one rank take side by side. Bound, both would get the first core."""
+        with ThreadPoolExecutor() as pool:
+            return max(run.seconds for run in pool.map(lambda _: self.launch(case, (), 1, bound=False), range(2)))
 
     def race(self, *jobs: tuple[Case, int]) -> list[Run]:
         """The fastest run of each case on its ranks. They take turns, so that a slow spell of the machine hits all."""
@@ -203,9 +211,14 @@ def element(bench: Bench, _: bool) -> Iterator[Row]:
 
 
 def speedup(bench: Bench, imperfect: bool) -> Iterator[Row]:
-    one, two = bench.race(*((block(bench.sizes.speedup, imperfect), ranks) for ranks in (1, 2)))
+    case, twins = block(bench.sizes.speedup, imperfect), math.inf
+    for turn in range(bench.repeats):
+        one, two = (bench.run(case, ranks=ranks, repeats=turn + 1) for ranks in (1, 2))
+        twins = min(twins, bench.twins(case))
     yield Row(f"Times faster on 2 ranks than on 1, {bench.sizes.speedup}^3 block", one.seconds / two.seconds,
               f"{two.seconds:.3g} s against {one.seconds:.3g} s", at_least=1.7)
+    yield Row("What the machine's second core gives two runs that share nothing", 2 * one.seconds / twins,
+              f"{twins:.3g} s side by side against {one.seconds:.3g} s alone")
 
 
 def growth(bench: Bench, imperfect: bool) -> Iterator[Row]:
