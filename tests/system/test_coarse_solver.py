@@ -1,5 +1,6 @@
 """The coarse problem's solvers, against theory and against a factorisation of the whole skeleton."""
 import math
+import re
 
 import pytest
 
@@ -74,3 +75,16 @@ def test_multigrid_gives_way_to_a_factorisation_where_it_is_slow(run):
                  "-snes_view")
     assert "type: gamg" not in result.stdout
     assert result.last["P11"] == pytest.approx(1e-4 * math.pi * 0.002**2, rel=0.05)
+
+
+def test_a_periodic_volume_takes_multigrid_from_100000_coarse_unknowns(run):
+    case = {"material": {"model": "svk", "young": 1, "poisson": 0.3},
+            "lattice": {"cell": "octet", "size": 1, "repeat": 17, "joints": "point", "elements": 1,
+                        "section": {"shape": "circle", "radius": 0.02}},
+            "element": {"degree": 2}, "homogenization": {"F": [[1.00001, 0, 0], [0, 1, 0], [0, 0, 1]]},
+            "steps": {"count": 1}, "stability": {"check": False}, "output": {"fields": "none"}}
+    result = run(case, "-snes_view", ranks=2)
+    assert "type: gamg" in result.stdout
+    # So large a model has its size announced before it is set up.
+    millions = float(re.search(r"setting up about (\S+) million unknowns", result.stdout)[1])
+    assert 1e6 * millions == pytest.approx(result.summary["unknowns"], rel=0.02)

@@ -1,6 +1,7 @@
 """NURBS solids as a continuum: side faces, boxes, branches and general weights, against theory and CalculiX."""
 import itertools
 import math
+import re
 import shutil
 import subprocess
 
@@ -68,6 +69,8 @@ def test_a_quarter_cylinder_under_pressure_follows_lame(run):
     result = run(case | {"output": {"fields": "last"}}, ranks=2)
     assert vector(result, "bore.u") == approx([0.6 * lame(1), 0.8 * lame(1), 0], abs=1e-4 * lame(1))
     assert result.last["wall.uy"] == approx(lame(1.3), rel=1e-4)
+    points, unknowns = map(int, re.search(r"1 patches, (\d+) control points, (\d+) unknowns", result.stdout).groups())
+    assert unknowns == 3 * points == result.summary["unknowns"]
     # The supports on the faces that border on the cut do not count.
     assert vector(result, "cut.f") == approx([0, -0.4 * PRESSURE, 0], rel=1e-6, abs=1e-15)
     with h5py.File(result.folder / "fields-0001.hdf") as file:
