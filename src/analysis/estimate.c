@@ -63,7 +63,13 @@ static IsoEstimate EstimateContinuum(const IsoCase *input, const IsoContinuum *c
   return estimate;
 }
 
-IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, int ranks) {
+static void AddUp(const IsoTeam *team, Totals *totals) {
+  double *sums[] = {&totals->joints, &totals->ports, &totals->unknowns, &totals->matrix_blocks, &totals->doubles};
+  for (size_t i = 0; i < sizeof sums / sizeof *sums; i++) *sums[i] = IsoTeamSumInOrder(team, 1, sums[i]);
+}
+
+IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, const IsoTeam *team) {
+  const int ranks = IsoTeamSize(team);
   if (structure->continuum) return EstimateContinuum(input, structure->continuum, ranks);
   double *factors = IsoAllocate((size_t)structure->num_kinds, sizeof *factors);
   for (int k = 0; k < structure->num_kinds; k++) {
@@ -74,11 +80,17 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   const IsoId count = structure->num_joint_ids < SAMPLES ? structure->num_joint_ids : SAMPLES;
   const double scale = (double)structure->num_joint_ids / (double)count;
   Totals totals = {0};
-  IsoJoint joint;
-  for (IsoId i = 0; i < count; i++) {
-    const IsoId id = count < SAMPLES ? i : (IsoId)(((double)i + IsoUniform(0, (uint64_t)i, 0)) * scale);
-    if (structure->get_joint(structure, id, &joint)) AddJoint(input, structure, &joint, factors, &totals);
+  IsoId ids[SAMPLES];
+  int own = 0;
+  for (IsoId i = team->rank; i < count; i += ranks) {
+    ids[own++] = count < SAMPLES ? i : (IsoId)(((double)i + IsoUniform(0, (uint64_t)i, 0)) * scale);
   }
+  IsoStructureFocus(structure, ISO_FOCUS_JOINTS, own, ids);
+  for (int i = 0; i < own; i++) {
+    IsoJoint joint;
+    if (structure->get_joint(structure, ids[i], &joint)) AddJoint(input, structure, &joint, factors, &totals);
+  }
+  AddUp(team, &totals);
   free(factors);
   IsoEstimate estimate = {.unknowns = scale * totals.unknowns, .matrix_blocks = scale * totals.matrix_blocks};
   // Nested dissection of a three-dimensional grid of n joints fills the coarse factor with about n^(4/3) blocks.

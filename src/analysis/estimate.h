@@ -9,4 +9,5 @@ typedef struct {
   double bytes;          // on all ranks together
 } IsoEstimate;
 
-IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, int ranks);
+// Collective. It moves the structure's focus.
+IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, const IsoTeam *team);

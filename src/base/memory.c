@@ -28,3 +28,7 @@ void *IsoCopy(const void *array, size_t count, size_t size) {
 }
 
 char *IsoCopyText(const char *text) { return IsoCopy(text, strlen(text) + 1, 1); }
+
+void *IsoGrow(void *array, int count, size_t size) {
+  return count & (count - 1) ? array : IsoResize(array, count ? 2 * (size_t)count : 1, size);
+}

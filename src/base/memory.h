@@ -11,3 +11,7 @@ void *IsoAllocateAligned(size_t bytes) __attribute__((returns_nonnull, malloc));
 void *IsoResize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 void *IsoCopy(const void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *IsoCopyText(const char *text) __attribute__((returns_nonnull));
+
+// Makes room at the end of a growing array, and gives the new entry. The capacity is the next power of two.
+#define ISO_APPEND(array, count) (*((array) = IsoGrow(array, count, sizeof *(array)), &(array)[(count)++]))
+void *IsoGrow(void *array, int count, size_t size) __attribute__((returns_nonnull));

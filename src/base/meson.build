@@ -1,5 +1,10 @@
 sources += files(
   'arena.c',
   'error.c',
+  'mail.c',
   'memory.c',
+  'search.c',
+  'sorted.c',
+  'spread.c',
+  'team.c',
 )

@@ -32,16 +32,18 @@ static void ReadParts(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   for (size_t i = 0; i < sizeof parts / sizeof *parts && !reader->failed; i++) parts[i](reader, root, input);
 }
 
-IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error) {
+IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                             IsoError *error) {
   IsoCase *input = IsoAllocate(1, sizeof(IsoCase));
   input->storage = IsoAllocate(1, sizeof(IsoArena));
   input->path = IsoArenaCopyText(input->storage, path);
-  IsoReader reader = {.arena = input->storage, .notes = notes, .error = error};
+  IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
   IsoNode root = ReadTree(&reader, input->path);
   if (overrides) IsoApplyOverrides(&reader, &root, overrides);
   IsoExpandCatalogue(&reader, &root, input);
   IsoExpandDirections(&reader, &root);
   IsoApplySweep(&reader, &root, variant, input);
+  reader.failed = !IsoTeamAgree(team, !reader.failed, error);
   if (!reader.failed) ReadParts(&reader, &root, input);
   if (reader.failed) {
     IsoCaseDestroy(input);
@@ -50,6 +52,10 @@ IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNo
   input->text = IsoTreeFormat(reader.arena, &root, false);
   input->fingerprint = IsoFingerprint(&root, reader.files_hash);
   return input;
+}
+
+IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error) {
+  return IsoCaseReadTogether(&(IsoTeam){0}, path, overrides, variant, notes, error);
 }
 
 void IsoCaseDestroy(IsoCase *input) {

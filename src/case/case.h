@@ -100,6 +100,9 @@ typedef struct {
 // `overrides` is the text of -set, or NULL. `variant` picks a run of the sweep, from 0, and is ignored without one.
 // Returns NULL with `error` set on bad input.
 IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error);
+// Collective. The same, but each rank gets a slice of a lattice's graph, and the team builds the structure.
+IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                             IsoError *error);
 void IsoCaseDestroy(IsoCase *input);
 
 // The beams or the lattice of a case. Returns NULL with `error` set on bad input.

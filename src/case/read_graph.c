@@ -1,14 +1,10 @@
 // A lattice's `cell` as a graph.
-#include "case/read_graph.h"
-
+#include "base/spread.h"
 #include "base/tensor.h"
 #include "case/parts.h"
 #include "import/text.h"
 
 #define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node"
-
-// Stands in for the graph while IsoCaseReadTogether reads a case on a rank that is not the builder.
-static _Thread_local const IsoGraphDigest *builders_digest;
 
 static void ReadVectors(IsoReader *reader, const IsoNode *node, IsoGraph *graph) {
   if (!IsoHasLength(reader, node, 3, "3 vectors")) return;
@@ -65,58 +61,89 @@ static void ReadWrittenGraph(IsoReader *reader, const IsoNode *root, const IsoNo
   if (graph->num_struts == 0) IsoRefuse(reader, cell->source, "the cell has no struts");
 }
 
+static void KeepSlices(const IsoTeam *team, IsoGraph *graph) {
+  IsoSpread nodes = IsoSpreadCreateEven(team, graph->num_nodes), struts = IsoSpreadCreateEven(team, graph->num_struts);
+  graph->nodes += nodes.first;
+  graph->num_nodes = nodes.count;
+  graph->struts += struts.first;
+  graph->num_struts = struts.count;
+  IsoSpreadDestroy(&nodes);
+  IsoSpreadDestroy(&struts);
+}
+
 static void Assign(const IsoGraphStrut *properties, IsoGraphStrut *strut) {
   for (int end = 0; end < 2 && properties->radius[0] > 0; end++) strut->radius[end] = properties->radius[end];
   if (properties->material >= 0) strut->material = properties->material;
 }
 
-// A group lists its struts, or bears the name that the file gives them.
-static void ReadGroup(IsoReader *reader, const IsoNode *root, const IsoNode *node, IsoGraphFile *file) {
-  const IsoNode *group = IsoGetMap(reader, node, ISO_WORDS("struts", "radius", "material"));
-  const IsoNode *members = file->num_labels ? IsoFind(group, "struts") : IsoRequire(reader, group, "struts");
-  IsoGraphStrut properties = {.material = -1}, *struts = file->graph.struts;
-  ReadStrutProperties(reader, root, group, &properties);
-  for (int i = 0; i < IsoGetLength(reader, members); i++) {
-    Assign(&properties, &struts[ReadIndex(reader, &members->items[i], file->graph.num_struts, "strut")]);
-  }
-  if (members || reader->failed) return;
+// Returns whether this rank has any struts of that name.
+static bool AssignByName(IsoGraphFile *file, const char *name, const IsoGraphStrut *properties) {
+  const IsoNameKey key = IsoNameOf(name).key;
   bool found = false;
   for (int l = 0; l < file->num_labels; l++) {
     const IsoStrutLabel *label = &file->labels[l];
-    if (!IsoSameWord(label->name, node->key)) continue;
+    if (IsoNameKeyCompare(label->name->key, key) != 0) continue;
     found = true;
-    for (int s = 0; s < label->count; s++) Assign(&properties, &struts[label->first + s]);
+    for (int s = 0; s < label->count; s++) Assign(properties, &file->graph.struts[label->first + s]);
   }
-  if (found) return;
+  return found;
+}
+
+// A group lists its struts, or bears the name that the file gives them. `example` is one such name, or NULL.
+static void ReadGroup(IsoReader *reader, const IsoNode *root, const IsoNode *node, const IsoSpread *struts,
+                      const IsoName *example, IsoGraphFile *file) {
+  const IsoNode *group = IsoGetMap(reader, node, ISO_WORDS("struts", "radius", "material"));
+  const IsoNode *members = example ? IsoFind(group, "struts") : IsoRequire(reader, group, "struts");
+  IsoGraphStrut properties = {.material = -1};
+  ReadStrutProperties(reader, root, group, &properties);
+  for (int i = 0; i < IsoGetLength(reader, members); i++) {
+    const int s = ReadIndex(reader, &members->items[i], struts->total, "strut") - struts->first;
+    if (s >= 0 && s < struts->count) Assign(&properties, &file->graph.struts[s]);
+  }
+  if (members || !example || reader->failed || IsoTeamAny(&reader->team, AssignByName(file, node->key, &properties)))
+    return;
   IsoRefuse(reader, node->source, "the file has no group '%.60s'; one that it has is '%.60s'", node->key,
-            file->labels[0].name);
+            example->text);
+}
+
+static void ReadGroups(IsoReader *reader, const IsoNode *root, const IsoNode *groups, IsoGraphFile *file) {
+  IsoSpread struts = IsoSpreadCreate(&reader->team, file->graph.num_struts);
+  IsoName first = file->num_labels ? *file->labels->name : (IsoName){0};
+  const bool has_labels =
+      IsoTeamChoose(&reader->team, file->num_labels ? file->labels->order : ISO_NO_KEY, &first, sizeof first);
+  for (int g = 0; g < IsoCount(groups); g++) {
+    ReadGroup(reader, root, &groups->items[g], &struts, has_labels ? &first : NULL, file);
+  }
+  IsoSpreadDestroy(&struts);
 }
 
 static void HashGraph(IsoReader *reader, const IsoGraph *graph) {
   for (int k = 0; k < 3; k++) IsoHashNumbers(reader, graph->vectors[k], 3);
+  IsoTeamAwaitTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
   for (int n = 0; n < graph->num_nodes; n++) IsoHashNumbers(reader, graph->nodes[n], 3);
+  IsoTeamEndTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
+  IsoTeamAwaitTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
   for (int s = 0; s < graph->num_struts; s++) {
     const IsoGraphStrut *strut = &graph->struts[s];
     IsoHashNumbers(
         reader, (double[]){strut->nodes[0], strut->nodes[1], strut->radius[0], strut->radius[1], strut->material}, 5);
   }
+  IsoTeamEndTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
 }
 
-static IsoGraphDigest Digest(const IsoGraph *graph, uint64_t hash) {
-  IsoGraphDigest digest = {.num_struts = graph->num_struts, .hash = hash};
+static IsoGraphDigest Digest(const IsoTeam *team, const IsoGraph *graph) {
+  int with_radius = 0, with_material = 0;
   for (int s = 0; s < graph->num_struts; s++) {
-    digest.num_with_radius += graph->struts[s].radius[0] > 0;
-    digest.num_with_material += graph->struts[s].material >= 0;
+    with_radius += graph->struts[s].radius[0] > 0;
+    with_material += graph->struts[s].material >= 0;
   }
+  IsoGraphDigest digest = {.num_struts = (int)IsoTeamSum(team, graph->num_struts)};
+  digest.num_with_radius = (int)IsoTeamSum(team, with_radius);
+  digest.num_with_material = (int)IsoTeamSum(team, with_material);
   return digest;
 }
 
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
-  if (builders_digest) {
-    input->lattice.digest = *builders_digest;
-    reader->files_hash = builders_digest->hash;
-    return;
-  }
   const IsoNode *cell = IsoGetMap(reader, IsoFind(IsoFind(root, "lattice"), "cell"),
                                   ISO_WORDS("vectors", "nodes", "struts", "groups", "file", FILE_OPTIONS));
   if (!cell) return;
@@ -126,29 +153,14 @@ void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   } else {
     IsoForbid(reader, cell, ISO_WORDS(FILE_OPTIONS), "is only for a cell from a 'file'");
     ReadWrittenGraph(reader, root, cell, &file.graph);
+    KeepSlices(&reader->team, &file.graph);
   }
   if (file.graph.has_vectors)
     IsoForbid(reader, cell, ISO_WORDS("vectors"), "are in the file already; scale them with 'size'");
   ReadVectors(reader, IsoFind(cell, "vectors"), &file.graph);
-  const IsoNode *groups = IsoGetMap(reader, IsoFind(cell, "groups"), NULL);
-  for (int g = 0; g < IsoCount(groups); g++) ReadGroup(reader, root, &groups->items[g], &file);
+  ReadGroups(reader, root, IsoGetMap(reader, IsoFind(cell, "groups"), NULL), &file);
   HashGraph(reader, &file.graph);
   input->lattice.graph = file.graph;
-  input->lattice.digest = Digest(&file.graph, reader->files_hash);
-}
-
-IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
-                             IsoError *error) {
-  const int first_note = notes ? notes->count : 0;
-  IsoCase *input = team->is_builder ? IsoCaseRead(path, overrides, variant, notes, error) : NULL;
-  if (!IsoTeamReport(team, input != NULL, first_note, notes, error)) return NULL;
-  IsoGraphDigest digest = input ? input->lattice.digest : (IsoGraphDigest){0};
-  team->broadcast(team, &digest, sizeof digest);
-  if (!team->is_builder) {
-    builders_digest = &digest;
-    input = IsoCaseRead(path, overrides, variant, NULL, error);
-    builders_digest = NULL;
-  }
-  if (input) input->lattice.team = *team;
-  return input;
+  input->lattice.digest = Digest(&reader->team, &file.graph);
+  input->lattice.team = reader->team;
 }

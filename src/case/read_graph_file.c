@@ -19,7 +19,8 @@ static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const
   if (file)
     IsoForbid(reader, cell, ISO_WORDS("nodes", "struts"),
               "does not go with 'file'; two tables are 'nodes: PATH' and 'struts: PATH'");
-  IsoGraphRequest request = {.is_cell = IsCell(root), .source = file ? file->source : cell->source};
+  IsoGraphRequest request = {
+      .is_cell = IsCell(root), .source = file ? file->source : cell->source, .team = reader->team};
   request.path = IsoReadPath(reader, file ? file : IsoFind(cell, "nodes"), input);
   if (!file) request.struts_path = IsoReadPath(reader, IsoRequire(reader, cell, "struts"), input);
   request.name = IsoGetText(reader, IsoFind(cell, "name"), NULL);
@@ -53,28 +54,48 @@ static void ChooseRadii(IsoReader *reader, const IsoNode *root, const IsoNode *c
     has_radii = has_radii || radius[0] > 0;
     radius[0] = radius[1] = 0;
   }
-  if (has_radii && !keep && !IsoFind(cell, "radii")) {
+  if (IsoTeamAny(&reader->team, has_radii) && !keep && !IsoFind(cell, "radii")) {
     IsoNote(reader->notes, "the lattice's section replaces the radii in %.400s; 'radii: file' in the cell keeps them",
             file->graph.source.file);
   }
 }
 
+// The entry of a map that bears a name from the file, or NULL.
+static const IsoNode *FindByName(const IsoNode *map, const IsoName *name) {
+  for (int i = 0; IsoIsType(map, ISO_NODE_MAP) && i < map->count; i++) {
+    if (IsoNameIs(name, map->items[i].key)) return &map->items[i];
+  }
+  return NULL;
+}
+
+static bool HasOtherMaterial(const IsoTeam *team, const IsoGraphFile *file, const IsoName *name) {
+  bool has_other = false;
+  for (const IsoStrutLabel *label = file->labels; label < file->labels + file->num_labels; label++) {
+    has_other |= label->is_material && IsoNameKeyCompare(label->name->key, name->key) != 0;
+  }
+  return IsoTeamAny(team, has_other);
+}
+
 // The file's materials go by name to the case's. Several of them must not become one without a word.
 static void AssignMaterials(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
-  const char *first = NULL, *unmatched = NULL;
-  bool several = false;
-  for (const IsoStrutLabel *label = file->labels; label && label < file->labels + file->num_labels; label++) {
+  IsoName unmatched = {0};
+  int64_t unmatched_key = ISO_NO_KEY;
+  for (const IsoStrutLabel *label = file->labels; label < file->labels + file->num_labels; label++) {
     if (!label->is_material) continue;
-    if (!first) first = label->name;
-    several = several || !IsoSameWord(first, label->name);
-    const int material = IsoFindMaterial(root, label->name);
-    if (material < 0 && !IsoFind(IsoFind(IsoFind(cell, "groups"), label->name), "material")) unmatched = label->name;
+    const IsoNode *entry = FindByName(IsoFind(root, "materials"), label->name);
+    const int material = entry ? IsoFindMaterial(root, entry->key) : -1;
+    if (material < 0 && !IsoFind(FindByName(IsoFind(cell, "groups"), label->name), "material")) {
+      unmatched = *label->name;
+      unmatched_key = -label->order;
+    }
     for (int s = 0; s < label->count; s++) file->graph.struts[label->first + s].material = material;
   }
-  if (several && unmatched && !IsoFind(IsoFind(root, "lattice"), "material")) {
+  const bool has_unmatched = IsoTeamChoose(&reader->team, unmatched_key, &unmatched, sizeof unmatched);
+  if (has_unmatched && HasOtherMaterial(&reader->team, file, &unmatched) &&
+      !IsoFind(IsoFind(root, "lattice"), "material")) {
     IsoRefuse(reader, cell->source,
               "the file has several materials; define '%.60s' under 'materials', or name one for the lattice",
-              unmatched);
+              unmatched.text);
   }
 }
 

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 #include "base/arena.h"
-#include "base/error.h"
+#include "base/team.h"
 
 #define ISO_MAX_TREE_DEPTH 32
 
@@ -25,6 +25,7 @@ typedef struct {
   IsoArena *arena;
   IsoNotes *notes;
   IsoError *error;
+  IsoTeam team;  // that shares a graph; `failed` is the same on all its ranks while one is read
   bool failed;
   uint64_t files_hash;  // of what the files that the case names hold
 } IsoReader;

@@ -1,7 +1,8 @@
 // A structure is struts and the joints at their ends, described on demand.
 //
-// Any rank can ask for any strut or joint by its id and gets the same answer, so none has to hold them all. Ids lie
-// below `num_*_ids` and may have gaps (of a modest share of the range).
+// Any rank can ask for any strut or joint by its id and gets the same answer, so none has to hold them all. Where a
+// graph is divided among the ranks, each first says what it is going to ask about: see `focus`. Ids lie below
+// `num_*_ids` and may have gaps (of a modest share of the range).
 #pragma once
 
 #include <stdint.h>
@@ -75,6 +76,12 @@ typedef struct {
   IsoSource source;
 } IsoPlace;
 
+typedef enum {
+  ISO_FOCUS_NEIGHBOURS,  // `get_neighbours` of these joints, and nothing else
+  ISO_FOCUS_JOINTS,      // these joints, their struts, and `get_joint` of their neighbours
+  ISO_FOCUS_STRUTS,      // these struts, and `get_joint` of their joints
+} IsoFocus;
+
 typedef struct IsoStructure IsoStructure;
 typedef struct IsoContinuum IsoContinuum;
 
@@ -89,7 +96,11 @@ struct IsoStructure {
   // Or NULL. With one there are no struts, and regions (geometry/region.h) stand in for `is_in_place`.
   IsoContinuum *continuum;
 
-  // The first two return false for an id that is not in use.
+  // Collective; NULL where every rank can answer everything. Until the next call, this rank may ask only about `ids`.
+  void (*focus)(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]);
+  // The `neighbour` of each port of a joint, without the work on its shape. Returns their number. It may be NULL.
+  int (*get_neighbours)(const IsoStructure *structure, IsoId id, IsoId neighbours[ISO_MAX_PORTS]);
+  // These two return false for an id that is not in use.
   bool (*get_joint)(const IsoStructure *structure, IsoId id, IsoJoint *joint);
   bool (*get_strut)(const IsoStructure *structure, IsoId id, IsoStrut *strut);
   // The reference shape from port to port, as a net (see strut_kind.h). It starts at joints[0] itself, not an image.
@@ -102,3 +113,7 @@ struct IsoStructure {
   void (*destroy)(IsoStructure *structure);
   void *data;
 };
+
+static inline void IsoStructureFocus(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]) {
+  if (structure->focus) structure->focus(structure, focus, count, ids);
+}

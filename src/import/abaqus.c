@@ -4,28 +4,33 @@
 
 #include "base/tensor.h"
 #include "import/abaqus_deck.h"
-#include "import/abaqus_mesh.h"
 #include "import/formats.h"
 
 enum { MAX_PARTS = 10000 };
+
+// A part, an instance, or what the deck has outside those.
+typedef struct {
+  IsoName name;
+  int num_struts, num_spans;
+  IsoSpan *spans;
+} Mesh;
 
 typedef struct Reader Reader;
 
 struct Reader {
   IsoImport *import;
   IsoDeck deck;
-  double allowance;
   int num_parts, num_instances;
-  IsoAbaqusMesh *parts, instance, top;
-  IsoAbaqusMesh *mesh;   // that is being filled
-  const char *original;  // the name of the instance's part, as the part holds it
+  Mesh *parts, instance, top;
+  Mesh *mesh;    // that is being filled
+  int original;  // the instance's part
   IsoTransform placement;
   // What the last keyword said about its data lines.
   bool (*read_data)(Reader *reader);
   int num_lines;
-  const char *set;
+  IsoName set;
   bool is_quadratic, generates, is_area;
-  const char *other_type;  // of elements that were left out
+  IsoName other_type;  // of elements that were left out
 };
 
 static bool Refuse(const Reader *reader, const char *cause) {
@@ -60,18 +65,13 @@ static bool ReadNode(Reader *reader) {
     return Refuse(reader, "a node has an id and three coordinates; use decimal points");
   const char *words[3];
   for (int i = 0; i < 3; i++) words[i] = *fields->words[i + 1] ? fields->words[i + 1] : "0";
-  return IsoImportNode(reader->import, &reader->mesh->draft, id, words, reader->deck.source);
+  return IsoImportNode(reader->import, id, words, reader->deck.source);
 }
 
 static void AddToSet(Reader *reader, const char *inner, int first, int last, int step) {
-  IsoAbaqusMesh *mesh = reader->mesh;
-  IsoAbaqusSet *previous = mesh->num_sets ? &mesh->sets[mesh->num_sets - 1] : NULL;
-  const bool extends = previous && previous->name == reader->set && !previous->inner && previous->step == 1;
-  if (extends && !inner && step == 1 && first - 1 == previous->last && last >= first) {
-    previous->last = last;
-  } else if (reader->set) {
-    ISO_APPEND(mesh->sets, mesh->num_sets) = (IsoAbaqusSet){reader->set, inner, first, last, step};
-  }
+  if (!IsoNameKeyIsSet(reader->set.key)) return;
+  IsoDraftAddSet(&reader->import->draft,
+                 &(IsoDraftSet){.members = {IsoNameOf(inner).key, first, last, step}, .name = reader->set});
 }
 
 // A quadratic element lists an end, its middle and the other end. A further node only orients the section.
@@ -80,8 +80,7 @@ static bool ReadElement(Reader *reader) {
   const int num_nodes = reader->is_quadratic ? 3 : 2;
   if (!ReadIntegers(reader, 1 + num_nodes, row)) return false;
   for (int i = 1; i < num_nodes; i++) {
-    IsoDraftAddStrut(&reader->mesh->draft, row[i], row[i + 1], reader->deck.source.line);
-    ISO_APPEND(reader->mesh->ids, reader->mesh->num_ids) = row[0];
+    IsoDraftAddStrut(&reader->import->draft, row[i], row[i + 1], reader->deck.source.line)->element = row[0];
   }
   AddToSet(reader, NULL, row[0], row[0], 1);
   return true;
@@ -102,7 +101,7 @@ static bool ReadSet(Reader *reader) {
     const bool is_name = word[strspn(word, "0123456789")];
     if (!*word) continue;
     if (!is_name && !IsoRequireInteger(word, reader->deck.source, &id, reader->import->error)) return false;
-    AddToSet(reader, is_name ? IsoArenaCopyText(reader->import->arena, word) : NULL, id, id, 1);
+    AddToSet(reader, is_name ? word : NULL, id, id, 1);
   }
   return true;
 }
@@ -115,7 +114,7 @@ static bool ReadSectionSize(Reader *reader) {
   for (int i = 0; i < 2; i++) {
     if (!IsoImportRadius(reader->import, fields->words[i], reader->deck.source, &sizes[i])) return false;
   }
-  double *radius = &reader->mesh->sections[reader->mesh->num_sections - 1].radius;
+  double *radius = &((IsoDraftSet *)IsoDraftLatest(&reader->import->draft, ISO_SETS))->radius;
   if (fields->count == 1) *radius = reader->is_area ? sqrt(sizes[0] / M_PI) : sizes[0];
   if (fields->count == 2 && sizes[0] == sizes[1]) *radius = sizes[0] / 2;
   return true;
@@ -156,20 +155,20 @@ static bool StartElements(Reader *reader) {
   } families[] = {{"B2", '2'}, {"B3", '2'}, {"PIPE2", '2'}, {"PIPE3", '2'}, {"FRAME", 0}, {"T2D", '3'}, {"T3D", '3'}};
   const char *type = IsoDeckParameter(&reader->deck, "type");
   if (!type) return Refuse(reader, "*Element lacks its type");
-  reader->set = IsoDeckParameter(&reader->deck, "elset");
+  reader->set = IsoNameOf(IsoDeckParameter(&reader->deck, "elset"));
   for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
     if (!IsoStartsWith(type, families[i].prefix)) continue;
     reader->is_quadratic = families[i].quadratic && type[strlen(families[i].prefix)] == families[i].quadratic;
     reader->read_data = ReadElement;
     return true;
   }
-  reader->other_type = type;
+  reader->other_type = IsoNameOf(type);
   return true;
 }
 
 static bool StartSet(Reader *reader) {
   if (IsoDeckParameter(&reader->deck, "instance")) return true;
-  reader->set = IsoDeckParameter(&reader->deck, "elset");
+  reader->set = IsoNameOf(IsoDeckParameter(&reader->deck, "elset"));
   reader->generates = IsoDeckParameter(&reader->deck, "generate");
   reader->read_data = ReadSet;
   return true;
@@ -179,12 +178,26 @@ static bool StartSection(Reader *reader) {
   const IsoDeck *deck = &reader->deck;
   const char *shape = IsoDeckParameter(deck, "section"), *set = IsoDeckParameter(deck, "elset");
   if (!set) return Refuse(reader, "the section lacks its elset");
-  ISO_APPEND(reader->mesh->sections, reader->mesh->num_sections) =
-      (IsoAbaqusSection){set, IsoDeckParameter(deck, "material"), 0, deck->source};
+  IsoDraftAddSet(&reader->import->draft, &(IsoDraftSet){.members.inner = IsoNameOf(set).key,
+                                                        .name = IsoNameOf(IsoDeckParameter(deck, "material")),
+                                                        .is_material = true,
+                                                        .is_section = true,
+                                                        .source = deck->source});
   reader->is_area = IsoSameWord(deck->fields.words[0], "SolidSection");
   const bool is_circle = shape && IsoSameWord(shape, "circ") && !IsoDeckParameter(deck, "taper");
   if (reader->is_area || is_circle) reader->read_data = ReadSectionSize;
   return true;
+}
+
+static void AddSpan(Mesh *mesh, IsoSpan span) {
+  if (!span.count[ISO_NODES] && !span.count[ISO_STRUTS] && !span.count[ISO_SETS]) return;
+  ISO_APPEND(mesh->spans, mesh->num_spans) = span;
+  mesh->num_struts += span.count[ISO_STRUTS];
+}
+
+static void SwitchTo(Reader *reader, Mesh *mesh) {
+  AddSpan(reader->mesh, IsoDraftCutSpan(&reader->import->draft));
+  reader->mesh = mesh;
 }
 
 static bool StartPart(Reader *reader) {
@@ -192,53 +205,53 @@ static bool StartPart(Reader *reader) {
   if (reader->mesh != &reader->top) return Refuse(reader, "the part or instance before this has no *End");
   if (!name || reader->num_parts == MAX_PARTS)
     return Refuse(reader, "a part needs a name, and a deck at most 10000 parts");
-  reader->mesh = &ISO_APPEND(reader->parts, reader->num_parts);
-  *reader->mesh = (IsoAbaqusMesh){.name = name};
+  SwitchTo(reader, &ISO_APPEND(reader->parts, reader->num_parts));
+  *reader->mesh = (Mesh){.name = IsoNameOf(name)};
   return true;
 }
 
 static bool EndPart(Reader *reader) {
   if (reader->mesh == &reader->instance) return Refuse(reader, "expected *End Instance");
-  reader->mesh = &reader->top;
+  SwitchTo(reader, &reader->top);
   return true;
 }
 
 static bool StartInstance(Reader *reader) {
-  const char *name = IsoDeckParameter(&reader->deck, "name"), *part = IsoDeckParameter(&reader->deck, "part");
+  const char *name = IsoDeckParameter(&reader->deck, "name");
+  const IsoNameKey part = IsoNameOf(IsoDeckParameter(&reader->deck, "part")).key;
   if (reader->mesh != &reader->top) return Refuse(reader, "the part or instance before this has no *End");
-  for (int p = 0; name && part && p < reader->num_parts; p++) {
-    if (!IsoSameWord(reader->parts[p].name, part)) continue;
+  for (int p = 0; name && p < reader->num_parts; p++) {
+    if (IsoNameKeyCompare(reader->parts[p].name.key, part) != 0) continue;
     reader->num_instances++;
-    reader->mesh = &reader->instance;
-    reader->instance.name = name;
-    reader->original = reader->parts[p].name;
+    SwitchTo(reader, &reader->instance);
+    reader->instance.name = IsoNameOf(name);
+    for (int s = 0; s < reader->parts[p].num_spans; s++) AddSpan(&reader->instance, reader->parts[p].spans[s]);
+    reader->original = p;
     reader->placement = ISO_NO_TRANSFORM;
     reader->read_data = ReadPlacement;
-    return IsoAbaqusMeshExtend(reader->import, &reader->instance, &reader->parts[p], &reader->allowance);
+    return true;
   }
   return Refuse(reader, "an instance needs a name, and a part that is defined before it");
 }
 
-static bool Place(Reader *reader, IsoAbaqusMesh *mesh, const char *original, const IsoTransform *placement) {
+// `original` is the part that the mesh is a copy of, or -1.
+static bool Place(Reader *reader, const Mesh *mesh, int original, const IsoTransform *placement) {
   IsoImport *import = reader->import;
-  IsoDraft *draft = &import->draft;
   const char *wanted = import->request->name;
-  if (mesh->draft.num_struts == 0) return true;
-  if (wanted && !IsoSameWord(wanted, mesh->name) && !IsoSameWord(wanted, original)) return true;
+  const bool is_wanted =
+      !wanted || IsoNameIs(&mesh->name, wanted) || (original >= 0 && IsoNameIs(&reader->parts[original].name, wanted));
+  if (mesh->num_struts == 0 || !is_wanted) return true;
   import->used_name = true;
-  const int first = draft->num_struts;
-  ISO_APPEND(draft->pieces, draft->num_pieces) = (IsoDraftPiece){mesh->name, original, first};
-  if (!IsoAbaqusMeshFinish(import, mesh, &reader->allowance)) return false;
-  if (!IsoDraftPlace(import, &mesh->draft, placement, reader->deck.source)) return false;
-  IsoDraftLabel(draft, *mesh->name ? mesh->name : NULL, first, false);
-  return true;
+  IsoDraftStartPiece(&import->draft, mesh->name, (uintptr_t)original);
+  return IsoDraftPlace(import, mesh->num_spans, mesh->spans, placement, reader->deck.source);
 }
 
 static bool EndInstance(Reader *reader) {
   if (reader->mesh != &reader->instance) return Refuse(reader, "no instance is open");
+  SwitchTo(reader, &reader->top);
   const bool ok = Place(reader, &reader->instance, reader->original, &reader->placement);
-  IsoAbaqusMeshDestroy(&reader->instance);
-  reader->mesh = &reader->top;
+  free(reader->instance.spans);
+  reader->instance = (Mesh){0};
   return ok;
 }
 
@@ -290,29 +303,30 @@ static bool ReadDeck(Reader *reader) {
   }
   if (reader->deck.failed) return false;
   if (reader->mesh != &reader->top) return Refuse(reader, "the file ends inside a part or instance");
+  SwitchTo(reader, &reader->top);
   for (int p = 0; p < reader->num_parts && reader->num_instances == 0; p++) {
-    if (!Place(reader, &reader->parts[p], reader->parts[p].name, &ISO_NO_TRANSFORM)) return false;
+    if (!Place(reader, &reader->parts[p], p, &ISO_NO_TRANSFORM)) return false;
   }
-  if (!Place(reader, &reader->top, "", &ISO_NO_TRANSFORM)) return false;
-  if (!reader->other_type) return true;
+  if (!Place(reader, &reader->top, -1, &ISO_NO_TRANSFORM)) return false;
+  if (!IsoNameKeyIsSet(reader->other_type.key)) return true;
   IsoNote(import->notes, "%.400s: left out the elements that are no beams, such as %.60s", import->request->path,
-          reader->other_type);
-  return import->draft.num_struts || import->request->name ||
+          reader->other_type.text);
+  return import->draft.num_meshes || import->request->name ||
          IsoFail(import->error, (IsoSource){import->request->path, 0}, "the model has %.60s elements, but no beams",
-                 reader->other_type);
+                 reader->other_type.text);
 }
 
 bool IsoReadAbaqus(IsoImport *import, IsoText *text) {
   Reader reader = {.import = import,
                    .deck = {.arena = import->arena, .error = import->error, .files = {*text}},
-                   .allowance = 2.0 * ISO_MAX_IMPORTED,
-                   .top.name = ""};
+                   .top.name = IsoNameOf("")};
   reader.mesh = &reader.top;
   const bool ok = ReadDeck(&reader);
+  *text = reader.deck.files[0];
   IsoDeckDestroy(&reader.deck);
-  for (int p = 0; p < reader.num_parts; p++) IsoAbaqusMeshDestroy(&reader.parts[p]);
+  for (int p = 0; p < reader.num_parts; p++) free(reader.parts[p].spans);
   free(reader.parts);
-  IsoAbaqusMeshDestroy(&reader.instance);
-  IsoAbaqusMeshDestroy(&reader.top);
+  free(reader.instance.spans);
+  free(reader.top.spans);
   return ok;
 }

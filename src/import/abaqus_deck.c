@@ -9,7 +9,7 @@ const char *IsoDeckParameter(const IsoDeck *deck, const char *name) {
   for (int i = 1; i < deck->fields.count && i < ISO_MAX_FIELDS; i++) {
     if (!IsoStartsWith(deck->fields.words[i], name)) continue;
     const char *rest = deck->fields.words[i] + strlen(name);
-    if (*rest == '=' || !*rest) return IsoArenaCopyText(deck->arena, *rest ? rest + 1 : rest);
+    if (*rest == '=' || !*rest) return *rest ? rest + 1 : rest;
   }
   return NULL;
 }
@@ -19,8 +19,9 @@ static void SplitKeyword(IsoDeck *deck, const char *line) {
   IsoText *text = &deck->files[deck->depth];
   IsoFields *fields = &deck->fields;
   fields->count = 0;
+  IsoArenaDestroy(&deck->keyword);
   for (bool continues = true; continues && line; line = continues ? IsoTextNextLine(text) : NULL) {
-    char *out = IsoArenaCopyText(deck->arena, line);
+    char *out = IsoArenaCopyText(&deck->keyword, line);
     if (fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
     bool quoted = false;
     for (const char *c = line; *c; c++) {
@@ -31,9 +32,8 @@ static void SplitKeyword(IsoDeck *deck, const char *line) {
       if (parts && c[1] && fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
     }
     *out = '\0';
-    const char *next = text->data + text->next;
-    next += strspn(next, " \t\n");
-    continues = *line && line[strlen(line) - 1] == ',' && *next != '*' && next[strcspn(next, "=\n")] == '=';
+    const char *next = *line && line[strlen(line) - 1] == ',' ? IsoTextPeekLine(text) : "";
+    continues = *next != '*' && next[strcspn(next, "=\n")] == '=';
   }
 }
 
@@ -44,9 +44,14 @@ static bool Include(IsoDeck *deck, const char *name) {
                    ISO_MAX_INCLUDE_DEPTH, MAX_INCLUDES, ISO_MAX_FILE_BYTES >> 20);
   }
   const char *path = IsoArenaAdopt(deck->arena, IsoPathBeside(deck->files[0].path, name));
-  if (!IsoTextRead(path, deck->source, &deck->files[deck->depth + 1], deck->error)) return false;
-  deck->included_size += deck->files[++deck->depth].size;
-  return true;
+  IsoText *text = &deck->files[++deck->depth];
+  return IsoTextOpen(path, deck->source, text, deck->error) && IsoTextDecode(text, deck->error);
+}
+
+static void EndInclude(IsoDeck *deck) {
+  IsoText *text = &deck->files[deck->depth--];
+  deck->included_size += text->passed + text->size;
+  deck->failed = !IsoTextClose(text, !deck->failed, deck->error);
 }
 
 // These keywords take their data lines from the file that `input` names.
@@ -58,7 +63,7 @@ bool IsoDeckAdvance(IsoDeck *deck) {
   while (!deck->failed) {
     char *line = IsoTextNextLine(&deck->files[deck->depth]);
     if (!line && deck->depth == 0) return false;
-    if (!line) IsoTextDestroy(&deck->files[deck->depth--]);
+    if (!line) EndInclude(deck);
     if (!line || IsoStartsWith(line, "**")) continue;
     deck->source = IsoTextSource(&deck->files[deck->depth]);
     deck->is_keyword = *line == '*';
@@ -76,5 +81,6 @@ bool IsoDeckAdvance(IsoDeck *deck) {
 }
 
 void IsoDeckDestroy(IsoDeck *deck) {
-  while (deck->depth > 0) IsoTextDestroy(&deck->files[deck->depth--]);
+  while (deck->depth > 0) EndInclude(deck);
+  IsoArenaDestroy(&deck->keyword);
 }

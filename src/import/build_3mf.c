@@ -13,7 +13,7 @@ typedef struct {
   IsoPackage package;  // without an archive for a model on its own
   int num_models;
   Iso3mfModel *models;  // [MAX_PARTS]; the first is the main one
-  double num_triangles, num_short;
+  double num_triangles;
   bool has_balls, is_distorted;
 } Build;
 
@@ -37,9 +37,7 @@ static Iso3mfModel *LoadModel(Build *build, const char *part, IsoSource source) 
   if (!IsoPackageRead(&build->package, part, import->arena, &text, import->error)) return NULL;
   Iso3mfModel *model = &build->models[build->num_models++];
   model->part = part;
-  const bool ok = Iso3mfModelRead(import, &text, model);
-  IsoTextDestroy(&text);
-  return ok ? model : NULL;
+  return IsoTextClose(&text, Iso3mfModelRead(import, &text, model), import->error) ? model : NULL;
 }
 
 static bool Follow(Build *build, Iso3mfModel *from, const Iso3mfReference *reference, Target *target) {
@@ -58,7 +56,8 @@ static bool Measure(Build *build, Target target, int depth, IsoSource source) {
     return IsoFail(build->import->error, source, "components contain themselves, or nest over %d deep", MAX_NESTING);
   }
   object->state = ISO_3MF_OPEN;
-  object->size = object->lattice.num_struts ? fmax(object->lattice.num_struts, object->lattice.num_nodes) : 1;
+  const int *count = object->lattice.count;
+  object->size = count[ISO_STRUTS] ? fmax(count[ISO_STRUTS], count[ISO_NODES]) : 1;
   for (int c = 0; c < object->num_components; c++) {
     Target component;
     if (!Follow(build, target.model, &object->components[c], &component)) return false;
@@ -86,10 +85,11 @@ static bool Place(Build *build, Target target, const IsoTransform *transform, in
                    "the lattice is clipped by a mesh; export it with its beams trimmed");
   }
   build->num_triangles += object->num_triangles;
-  build->num_short += object->num_short;
   build->has_balls |= object->has_balls;
-  build->is_distorted |= object->lattice.num_struts && !KeepsCircles(transform);
-  if (!IsoDraftPlace(import, &object->lattice, transform, source)) return false;
+  if (object->lattice.count[ISO_STRUTS] > 0) {
+    build->is_distorted |= !KeepsCircles(transform);
+    if (!IsoDraftPlace(import, 1, &object->lattice, transform, source)) return false;
+  }
   for (int c = 0; c < object->num_components; c++) {
     const Iso3mfReference *reference = &object->components[c];
     const IsoTransform composed = IsoTransformCompose(transform, &reference->transform);
@@ -125,17 +125,14 @@ static bool PlaceItems(Build *build) {
   Iso3mfModel *model = build->models;
   for (int i = 0; i < model->num_items; i++) {
     const Iso3mfReference *item = &model->items[i];
-    const int first = draft->num_struts;
     Target target;
     if (!Follow(build, model, item, &target)) return false;
     if (!IsWanted(import, target.object)) continue;
+    IsoDraftStartPiece(draft, IsoNameOf(target.object->name), (uintptr_t)target.object);
     if (!Place(build, target, &item->transform, 0, item->source)) return false;
-    if (draft->num_struts == first) continue;
-    import->used_name = true;
-    ISO_APPEND(draft->pieces, draft->num_pieces) = (IsoDraftPiece){target.object->name, target.object, first};
-    IsoDraftLabel(draft, target.object->name, first, false);
   }
-  if (draft->num_struts || import->request->name) return true;
+  import->used_name = draft->num_meshes > 0;
+  if (draft->num_meshes || import->request->name) return true;
   return IsoFail(import->error, (IsoSource){import->request->path, 0}, "the build has no beam lattice%s",
                  build->num_triangles > 0 ? ", only triangles; export the struts as beams, not as a mesh" : "");
 }
@@ -144,7 +141,6 @@ static void NoteOmissions(const Build *build) {
   IsoNotes *notes = build->import->notes;
   const char *path = build->import->request->path;
   if (build->num_triangles > 0) IsoNote(notes, "%.400s: left out solids of %.0f triangles", path, build->num_triangles);
-  if (build->num_short > 0) IsoNote(notes, "%.400s: left out %.0f beams below its minlength", path, build->num_short);
   if (build->has_balls) IsoNote(notes, "%.400s: left out the balls at the nodes; the real joints are stiffer", path);
   if (build->is_distorted) IsoNote(notes, "%.400s: a transform flattens the struts; took circles of equal area", path);
 }

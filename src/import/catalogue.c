@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/tensor.h"
 #include "import/formats.h"
 
@@ -41,7 +40,7 @@ static bool ReadRow(IsoImport *import, Part part, char *line, IsoSource source) 
     return IsoFail(import->error, source, "expected %d numbers, found %d", widths[part], fields.count);
   }
   if (part == IN_PARAMETERS) return ReadParameters(import, &fields, source);
-  if (part == IN_NODES) return IsoImportNode(import, &import->draft, 0, fields.words, source);
+  if (part == IN_NODES) return IsoImportNode(import, IsoDraftCount(&import->draft, ISO_NODES), fields.words, source);
   int start = 0, end = 0;
   if (!IsoImportInteger(import, fields.words[0], source, &start)) return false;
   if (!IsoImportInteger(import, fields.words[1], source, &end)) return false;
@@ -73,15 +72,9 @@ static bool ReadBody(IsoImport *import, IsoText *body) {
     }
   }
   if (!graph->has_vectors) return IsoFail(import->error, graph->source, "this record has no unit cell parameters");
-  for (int n = 0; n < import->draft.num_nodes; n++) {
-    double *position = import->draft.nodes[n].position;
-    const double fractions[3] = {position[0], position[1], position[2]};
-    for (int i = 0; i < 3; i++) {
-      const double column[3] = {graph->vectors[0][i], graph->vectors[1][i], graph->vectors[2][i]};
-      position[i] = IsoDot(fractions, column);
-    }
-  }
-  return IsoDraftNumberNodes(import, body->path) && IsoDraftResolve(&import->draft, body->path, import->error);
+  IsoTransform from_fractions = {0};
+  for (int k = 0; k < 9; k++) from_fractions.matrix[k] = graph->vectors[k % 3][k / 3];
+  return IsoDraftNumberNodes(import, body->path) && IsoDraftPlaceAll(import, &from_fractions);
 }
 
 // By the full name, or else by the base name that derived catalogues extend with "_p_...".
@@ -113,14 +106,17 @@ bool IsoReadIndexedCatalogue(IsoImport *import, const IsoCatalogueIndex *index) 
   if (!record) return false;
   import->used_name = true;
   if (record->is_starred) IsoNote(import->notes, "the catalogue marks %.100s with a star", record->name);
-  IsoText body = {import->request->path, IsoCopyText(record->body), strlen(record->body), 0, record->line};
+  IsoText body = {.path = import->request->path,
+                  .data = IsoCopyText(record->body),
+                  .size = strlen(record->body),
+                  .line = record->line};
   const bool ok = ReadBody(import, &body);
   IsoTextDestroy(&body);
   return ok;
 }
 
 bool IsoReadCatalogue(IsoImport *import, IsoText *text) {
-  return IsoReadIndexedCatalogue(import, IsoCatalogueIndexCreate(text));
+  return IsoTextReadRest(text, import->error) && IsoReadIndexedCatalogue(import, IsoCatalogueIndexCreate(text));
 }
 
 int IsoCatalogueList(const IsoGraphRequest *request, IsoArena *arena, const char ***names, IsoError *error) {
@@ -129,6 +125,7 @@ int IsoCatalogueList(const IsoGraphRequest *request, IsoArena *arena, const char
     IsoText text;
     if (!IsoTextRead(request->path, request->source, &text, error)) return 0;
     index = IsoCatalogueIndexCreate(&text);
+    IsoTextDestroy(&text);
   }
   if (index->records->line == 0) {
     IsoFail(error, request->source, "'name: all' needs a catalogue, and %.400s is none", request->path);

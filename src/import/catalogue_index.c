@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "import/draft.h"
+#include "base/memory.h"
 
 // A smaller file is quick to read again, and can be rewritten within one tick of its time stamp.
 enum { LEAST_RECALLED_SIZE = 1 << 18 };
@@ -41,7 +41,7 @@ const IsoCatalogueIndex *IsoCatalogueIndexCreate(IsoText *text) {
   latest.data = text->data;
   if (stat(text->path, &latest.status) != 0) latest.status.st_size = 0;
   FindRecords(text->data, text->size, &latest.index);
-  *text = (IsoText){.path = text->path};
+  text->data = NULL;
   return &latest.index;
 }
 

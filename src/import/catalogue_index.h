@@ -15,7 +15,7 @@ typedef struct {
   IsoCatalogueRecord *records;
 } IsoCatalogueIndex;
 
-// Takes over the data of a decoded text.
+// Takes over the data of a whole decoded text, which can then only be destroyed.
 const IsoCatalogueIndex *IsoCatalogueIndexCreate(IsoText *text);
 // The latest index, if it is of this file and the file is large and unchanged; else NULL.
 const IsoCatalogueIndex *IsoCatalogueIndexRecall(const char *path);

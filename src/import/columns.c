@@ -126,29 +126,25 @@ bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *not
   return true;
 }
 
-typedef struct {
-  bool is_whole, is_constant, ascends, counts;  // `counts` by one from row to row
-} Pattern;
-
-static Pattern PatternOf(const IsoTable *table, int position) {
-  Pattern pattern = {true, true, true, true};
-  double previous = 0;
-  for (int row = 0; row < table->num_rows; row++) {
+void IsoTableCountRow(IsoTable *table, const char *const words[]) {
+  const bool is_first = table->num_rows++ == 0;
+  for (int i = 0; i < (table->has_header ? 1 : ISO_NUM_PATTERNS) && i < table->width; i++) {
+    IsoColumnPattern *pattern = &table->patterns[i];
     double value = 0.5;
-    (void)IsoParseField(table->words[(size_t)row * (size_t)table->width + (size_t)position], &value);
-    pattern.is_whole &= value == floor(value);
-    pattern.is_constant &= row == 0 || value == previous;
-    pattern.ascends &= pattern.is_whole && (row == 0 || value > previous);
-    pattern.counts &= pattern.is_whole && (row == 0 || value == previous + 1);
-    previous = value;
+    (void)IsoParseField(words[i], &value);
+    if (is_first) *pattern = (IsoColumnPattern){true, true, true, true, value};
+    pattern->is_whole &= value == floor(value);
+    pattern->is_constant &= value == pattern->latest;
+    pattern->ascends &= pattern->is_whole && (is_first || value > pattern->latest);
+    pattern->counts &= pattern->is_whole && (is_first || value == pattern->latest + 1);
+    pattern->latest = value;
   }
-  return pattern;
 }
 
 // A layout has one letter a column: i for the id, x y z, X Y Z for a segment's end, a b for nodes, r R for radii.
 static const char *InferLayout(const IsoTable *table) {
   const int width = table->width;
-  const Pattern first = PatternOf(table, 0);
+  const IsoColumnPattern first = table->patterns[0];
   if (table->kind == ISO_TABLE_NODES && width == 3) return first.counts && table->num_rows > 3 ? NULL : "xyz";
   if (table->kind == ISO_TABLE_NODES) return width == 4 && first.ascends ? "ixyz" : NULL;
   if (table->kind == ISO_TABLE_SEGMENTS && width == 6) return "xyzXYZ";
@@ -156,21 +152,21 @@ static const char *InferLayout(const IsoTable *table) {
     return width != 7 || table->num_rows < 3 ? NULL : first.counts ? "ixyzXYZ" : "xyzXYZr";
   if (width == 2) return "ab";
   if (width != 3 && width != 4) return NULL;
-  const Pattern third = PatternOf(table, 2);
+  const IsoColumnPattern third = table->patterns[2];
   if (!third.is_whole) return width == 3 ? "abr" : "abrR";
   if (!first.counts || third.is_constant) return NULL;
   if (width == 3) return "iab";
-  return PatternOf(table, 3).is_whole ? NULL : "iabr";
+  return table->patterns[3].is_whole ? NULL : "iabr";
 }
 
 bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
   static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
   static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
   if (table->has_header) {
-    if (table->has_added_index && !PatternOf(table, 0).counts) {
+    if (table->has_added_index && !table->patterns[0].counts) {
       return IsoFail(error, table->source, "the rows have one value more than this header has names");
     }
-    if (table->may_have_ids && PatternOf(table, 0).ascends) table->columns[ISO_COLUMN_ID] = 1;
+    if (table->may_have_ids && table->patterns[0].ascends) table->columns[ISO_COLUMN_ID] = 1;
     return true;
   }
   const char *layout = InferLayout(table);

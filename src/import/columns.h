@@ -20,6 +20,14 @@ typedef enum {
 
 typedef enum { ISO_TABLE_UNKNOWN, ISO_TABLE_NODES, ISO_TABLE_STRUTS, ISO_TABLE_SEGMENTS } IsoTableKind;
 
+// What the values of a column have shown so far.
+typedef struct {
+  bool is_whole, is_constant, ascends, counts;  // `counts` by one from row to row
+  double latest;
+} IsoColumnPattern;
+
+enum { ISO_NUM_PATTERNS = 4 };
+
 typedef struct {
   IsoTableKind kind;
   IsoSource source;  // of the header, or else of the first row
@@ -28,15 +36,16 @@ typedef struct {
   bool may_have_ids;  // the header does not say what the first column is
   IsoFields header;
   int columns[ISO_NUM_COLUMNS];  // where each is, from 1; 0 if it is absent
-  int width, num_rows, num_words;
-  const char **words;  // [num_rows][width], owned; the texts are not
-  int *lines;          // [num_rows], owned
+  int width, num_rows;
+  IsoColumnPattern patterns[ISO_NUM_PATTERNS];  // of the first columns
 } IsoTable;
 
 // If the fields name the columns of a table, starts `table` with them and returns true.
 bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table);
 // Puts a nameless column before those of the header, as pandas and R do. Its rows must then count up.
 void IsoTableAddIndex(IsoTable *table);
+// Counts a row, and notes what it shows of the columns.
+void IsoTableCountRow(IsoTable *table, const char *const words[]);
 // Refuses a header with a column twice or with lengths in different units, and notes the columns that are ignored.
 // `unit` carries the unit that earlier headers stated, and starts NULL.
 bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);
@@ -45,7 +54,6 @@ bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *not
 bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error);
 
 // NULL if the table has no such column.
-static inline const char *IsoTableWord(const IsoTable *table, int row, int column) {
-  return table->columns[column] ? table->words[(size_t)row * (size_t)table->width + (size_t)table->columns[column] - 1]
-                                : NULL;
+static inline const char *IsoTableWord(const IsoTable *table, const char *const words[], int column) {
+  return table->columns[column] ? words[table->columns[column] - 1] : NULL;
 }

@@ -1,83 +1,62 @@
 #include "import/draft.h"
 
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/tensor.h"
 
-void *IsoGrow(void *array, int count, size_t size) {
-  return count & (count - 1) ? array : IsoResize(array, count ? 2 * (size_t)count : 1, size);
+IsoDraft IsoDraftCreate(const IsoTeam *team) {
+  const size_t sizes[ISO_NUM_PILES] = {
+      [ISO_NODES] = sizeof(IsoDraftNode), [ISO_STRUTS] = sizeof(IsoDraftStrut), [ISO_SETS] = sizeof(IsoDraftSet),
+      [ISO_NODE_IDS] = sizeof(int),       [ISO_COPIES] = sizeof(IsoDraftCopy),  [ISO_PIECES] = sizeof(IsoDraftPiece)};
+  // A row of a table can have both a group and a material.
+  return (IsoDraft){.dealer = IsoDealerCreate(team, ISO_NUM_PILES, sizes, 2 * ISO_MAX_IMPORTED),
+                    .lowest_end = INT_MAX,
+                    .highest_end = INT_MIN};
 }
 
-void IsoDraftAddStrut(IsoDraft *draft, int start, int end, int line) {
-  ISO_APPEND(draft->struts, draft->num_struts) = (IsoGraphStrut){.nodes = {start, end}, .material = -1, .line = line};
+IsoDraftStrut *IsoDraftAddStrut(IsoDraft *draft, int start, int end, int line) {
+  draft->lowest_end = (int)fmin(draft->lowest_end, fmin(start, end));
+  draft->highest_end = (int)fmax(draft->highest_end, fmax(start, end));
+  const IsoDraftStrut strut = {.element = IsoDraftCount(draft, ISO_STRUTS),
+                               .strut = {.nodes = {start, end}, .material = -1, .line = line}};
+  return IsoDealerAdd(&draft->dealer, ISO_STRUTS, &strut);
 }
 
-void IsoDraftLabel(IsoDraft *draft, const char *name, int first, bool is_material) {
-  if (!name || first == draft->num_struts) return;
-  ISO_APPEND(draft->labels, draft->num_labels) = (IsoStrutLabel){name, first, draft->num_struts - first, is_material};
+static bool IsPlainRange(const IsoDraftSet *set) {
+  return !IsoNameKeyIsSet(set->members.inner) && set->members.step == 1 && set->members.first <= set->members.last;
 }
 
-static int CompareIds(const void *a, const void *b) {
-  const IsoDraftNode *first = a, *second = b;
-  return (first->id > second->id) - (first->id < second->id);
-}
-
-// Most files number their nodes in a row, which spares the search.
-static int FindNode(const IsoDraft *draft, int id) {
-  if (draft->num_nodes == 0) return -1;
-  const long guess = (long)id - draft->nodes[0].id;
-  if (guess >= 0 && guess < draft->num_nodes && draft->nodes[guess].id == id) return (int)guess;
-  const IsoDraftNode key = {.id = id};
-  const IsoDraftNode *node = bsearch(&key, draft->nodes, (size_t)draft->num_nodes, sizeof key, CompareIds);
-  return node ? (int)(node - draft->nodes) : -1;
-}
-
-bool IsoDraftResolve(IsoDraft *draft, const char *path, IsoError *error) {
-  if (draft->num_nodes) qsort(draft->nodes, (size_t)draft->num_nodes, sizeof(IsoDraftNode), CompareIds);
-  for (int i = 1; i < draft->num_nodes; i++) {
-    const IsoDraftNode *a = &draft->nodes[i - 1], *b = a + 1;
-    if (a->id != b->id) continue;
-    return IsoFail(error, (IsoSource){path, 0}, "node %d is defined twice, on lines %d and %d", a->id, a->line,
-                   b->line);
+void IsoDraftAddSet(IsoDraft *draft, const IsoDraftSet *set) {
+  IsoDraftSet *latest =
+      IsoDraftCount(draft, ISO_SETS) > draft->span_start[ISO_SETS] ? IsoDraftLatest(draft, ISO_SETS) : NULL;
+  if (latest && IsPlainRange(latest) && IsPlainRange(set) && set->members.first == latest->members.last + 1LL &&
+      latest->is_material == set->is_material && IsoNameKeyCompare(latest->name.key, set->name.key) == 0) {
+    latest->members.last = set->members.last;
+  } else {
+    IsoDealerAdd(&draft->dealer, ISO_SETS, set);
   }
-  for (int s = 0; s < draft->num_struts; s++) {
-    IsoGraphStrut *strut = &draft->struts[s];
-    for (int end = 0; end < 2; end++) {
-      const int index = FindNode(draft, strut->nodes[end]);
-      if (index < 0) {
-        return IsoFail(error, (IsoSource){path, strut->line}, "a strut ends at node %d, which is not defined",
-                       strut->nodes[end]);
-      }
-      strut->nodes[end] = index;
-      if (strut->radius[end] == 0) strut->radius[end] = draft->nodes[index].radius;
-    }
-    if ((strut->radius[0] == 0) != (strut->radius[1] == 0)) {
-      return IsoFail(error, (IsoSource){path, strut->line}, "this strut has a radius at only one of its ends");
-    }
-  }
-  return true;
+}
+
+void IsoDraftLabel(IsoDraft *draft, const char *name, int first, int last, bool is_material) {
+  if (!name || first > last) return;
+  IsoDraftAddSet(draft, &(IsoDraftSet){.members = {.first = first, .last = last, .step = 1},
+                                       .name = IsoNameOf(name),
+                                       .is_material = is_material});
 }
 
 bool IsoDraftNumberNodes(IsoImport *import, const char *path) {
   IsoDraft *draft = &import->draft;
-  int lowest = INT_MAX, highest = INT_MIN;
-  for (int s = 0; s < 2 * draft->num_struts; s++) {
-    const int id = draft->struts[s / 2].nodes[s % 2];
-    if (id < lowest) lowest = id;
-    if (id > highest) highest = id;
-  }
+  const int num_nodes = IsoDraftCount(draft, ISO_NODES);
   const IsoGraphRequest *request = import->request;
-  if (!request->has_first_node && draft->num_struts && lowest > 0 && highest < draft->num_nodes) {
+  if (!request->has_first_node && IsoDraftCount(draft, ISO_STRUTS) && draft->lowest_end > 0 &&
+      draft->highest_end < num_nodes) {
     return IsoFail(import->error, (IsoSource){path, 0},
                    "cannot tell whether nodes count from 0 or 1: no strut ends at node 0 or at node %d; "
                    "give the cell 'first_node: 0' or 'first_node: 1'",
-                   draft->num_nodes);
+                   num_nodes);
   }
-  const int first = request->has_first_node ? request->first_node : lowest > 0;
-  for (int i = 0; i < draft->num_nodes; i++) draft->nodes[i].id = first + i;
+  draft->id_shift = request->has_first_node ? request->first_node : draft->lowest_end > 0;
   return true;
 }
 
@@ -90,54 +69,43 @@ IsoTransform IsoTransformCompose(const IsoTransform *outer, const IsoTransform *
   return product;
 }
 
-// The radius of the circle with the area of the transformed section: volume scales by the determinant.
-static double RadiusFactor(const IsoTransform *transform, const double start[3], const double end[3]) {
-  const double along[3] = {end[0] - start[0], end[1] - start[1], end[2] - start[2]};
-  double image[3];
-  for (int i = 0; i < 3; i++) image[i] = IsoDot(transform->matrix + 3 * i, along);
-  const double volume = fabs(IsoDeterminant(transform->matrix));
-  return IsoNorm(image) > 0 ? sqrt(volume * (IsoNorm(along) / IsoNorm(image))) : cbrt(volume);
+IsoSpan IsoDraftCutSpan(IsoDraft *draft) {
+  IsoSpan span;
+  for (int pile = 0; pile < ISO_NUM_COPIED; pile++) {
+    span.first[pile] = draft->span_start[pile];
+    draft->span_start[pile] = IsoDraftCount(draft, pile);
+    span.count[pile] = draft->span_start[pile] - span.first[pile];
+  }
+  return span;
 }
 
-bool IsoDraftPlace(IsoImport *import, const IsoDraft *part, const IsoTransform *transform, IsoSource source) {
-  IsoDraft *whole = &import->draft;
-  if (part->num_struts == 0) return true;
-  if (part->num_nodes > ISO_MAX_IMPORTED - whole->num_nodes ||
-      part->num_struts > ISO_MAX_IMPORTED - whole->num_struts ||
-      part->num_labels > ISO_MAX_IMPORTED - whole->num_labels) {
-    return IsoFail(import->error, source, "the model is past the limit of %d nodes or struts", ISO_MAX_IMPORTED);
-  }
-  for (int l = 0; l < part->num_labels; l++) {
-    IsoStrutLabel label = part->labels[l];
-    label.first += whole->num_struts;
-    ISO_APPEND(whole->labels, whole->num_labels) = label;
-  }
-  for (int s = 0; s < part->num_struts; s++) {
-    IsoGraphStrut strut = part->struts[s];
-    const double factor =
-        RadiusFactor(transform, part->nodes[strut.nodes[0]].position, part->nodes[strut.nodes[1]].position);
-    for (int end = 0; end < 2; end++) {
-      strut.nodes[end] += whole->num_nodes;
-      strut.radius[end] *= factor;
+void IsoDraftStartPiece(IsoDraft *draft, IsoName name, uintptr_t original) {
+  IsoDealerAdd(&draft->dealer, ISO_PIECES, &(IsoDraftPiece){name, original});
+}
+
+bool IsoDraftPlace(IsoImport *import, int num_spans, const IsoSpan spans[], const IsoTransform *transform,
+                   IsoSource source) {
+  IsoDraft *draft = &import->draft;
+  for (int s = 0; s < num_spans; s++) {
+    IsoDraftCopy copy = {.span = spans[s],
+                         .mesh = draft->num_meshes,
+                         .piece = IsoDraftCount(draft, ISO_PIECES) - 1,
+                         .transform = *transform};
+    for (int pile = 0; pile < ISO_NUM_COPIED; pile++) {
+      copy.to[pile] = draft->num_copied[pile];
+      draft->num_copied[pile] += spans[s].count[pile];
+      if (draft->num_copied[pile] <= (pile == ISO_SETS ? 2 : 1) * ISO_MAX_IMPORTED) continue;
+      return IsoFail(import->error, source, "the model is past the limit of %d nodes or struts", ISO_MAX_IMPORTED);
     }
-    ISO_APPEND(whole->struts, whole->num_struts) = strut;
+    IsoDealerAdd(&draft->dealer, ISO_COPIES, &copy);
   }
-  for (int n = 0; n < part->num_nodes; n++) {
-    IsoDraftNode node = part->nodes[n];
-    for (int i = 0; i < 3; i++) {
-      node.position[i] = IsoDot(transform->matrix + 3 * i, part->nodes[n].position) + transform->shift[i];
-    }
-    ISO_APPEND(whole->nodes, whole->num_nodes) = node;
-  }
+  draft->num_meshes++;
   return true;
 }
 
-void IsoDraftDestroy(IsoDraft *draft) {
-  free(draft->nodes);
-  free(draft->struts);
-  free(draft->labels);
-  free(draft->pieces);
-  *draft = (IsoDraft){0};
+bool IsoDraftPlaceAll(IsoImport *import, const IsoTransform *transform) {
+  const IsoSpan span = IsoDraftCutSpan(&import->draft);
+  return IsoDraftPlace(import, 1, &span, transform, (IsoSource){import->request->path, 0});
 }
 
 bool IsoImportNumber(IsoImport *import, const char *word, IsoSource source, double *value) {
@@ -158,21 +126,21 @@ bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, doub
   return *radius > 0 || IsoFail(import->error, source, "the size of a strut must be positive, not %.60s", word);
 }
 
-bool IsoImportPosition(IsoImport *import, IsoDraft *draft, int id, const double position[3], IsoSource source) {
-  if (draft->num_nodes == ISO_MAX_IMPORTED) {
+bool IsoImportPosition(IsoImport *import, int id, const double position[3], IsoSource source) {
+  if (IsoDraftCount(&import->draft, ISO_NODES) == ISO_MAX_IMPORTED) {
     return IsoFail(import->error, source, "the file is past the limit of %d nodes", ISO_MAX_IMPORTED);
   }
-  ISO_APPEND(draft->nodes, draft->num_nodes) =
-      (IsoDraftNode){id, source.line, {position[0], position[1], position[2]}, 0};
+  const IsoDraftNode node = {.id = id, .line = source.line, .position = {position[0], position[1], position[2]}};
+  IsoDealerAdd(&import->draft.dealer, ISO_NODES, &node);
   return true;
 }
 
-bool IsoImportNode(IsoImport *import, IsoDraft *draft, int id, const char *const words[3], IsoSource source) {
+bool IsoImportNode(IsoImport *import, int id, const char *const words[3], IsoSource source) {
   double position[3];
   for (int i = 0; i < 3; i++) {
     if (!IsoImportNumber(import, words[i], source, &position[i])) return false;
   }
-  return IsoImportPosition(import, draft, id, position, source);
+  return IsoImportPosition(import, id, position, source);
 }
 
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source) {

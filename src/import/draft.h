@@ -1,36 +1,64 @@
 // A graph while a reader collects it, and what all the readers share.
+//
+// Rank 0 reads, and its entries leave for the other ranks as they come. So a reader cannot look back at them: it names
+// nodes and elements by their ids, and import/layout.h later works out what those refer to.
 #pragma once
 
+#include "base/memory.h"
+#include "import/dealer.h"
 #include "import/fields.h"
 #include "import/graph_file.h"
 
 #define ISO_MAX_IMPORTED 20000000  // nodes, and struts
 
-// Makes room at the end of a growing array, and gives the new entry. The capacity is the next power of two.
-#define ISO_APPEND(array, count) (*((array) = IsoGrow(array, count, sizeof *(array)), &(array)[(count)++]))
-void *IsoGrow(void *array, int count, size_t size) __attribute__((returns_nonnull));
+// Nodes, struts and sets get into the graph by copies of their spans.
+enum {
+  ISO_NODES,
+  ISO_STRUTS,
+  ISO_SETS,
+  ISO_NUM_COPIED,
+  ISO_NODE_IDS = ISO_NUM_COPIED,
+  ISO_COPIES,
+  ISO_PIECES,
+  ISO_NUM_PILES
+};
+
+// Set as an entry is copied. Ids and the names of sets hold within one mesh.
+typedef struct {
+  int mesh, copy;
+} IsoDraftOrigin;
 
 typedef struct {
-  int id, line;
+  IsoDraftOrigin origin;
+  int id, line;  // if the pile of node ids is used, that has the ids
   double position[3];
   double radius;  // for struts that have none; or 0
 } IsoDraftNode;
 
-// One placed copy of an instance or object. It ends where the next begins.
 typedef struct {
-  const char *name;
-  const void *original;  // equal for copies of the same thing
-  int first_strut;
-} IsoDraftPiece;
+  IsoDraftOrigin origin;
+  int element;          // what sets know it by; unless the reader changes it, its number in the pile
+  int piece;            // set with the origin
+  double least_length;  // below which it is left out
+  IsoGraphStrut strut;  // with the ids of its nodes
+} IsoDraftStrut;
 
-// Zero-initialise to start.
+// The elements first, first + step, ... up to last; or, if `inner` is set, those of that set.
 typedef struct {
-  int num_nodes, num_struts, num_labels, num_pieces;
-  IsoDraftNode *nodes;
-  IsoGraphStrut *struts;  // they hold node ids until IsoDraftResolve makes those indices
-  IsoStrutLabel *labels;
-  IsoDraftPiece *pieces;
-} IsoDraft;
+  IsoNameKey inner;
+  int first, last, step;
+} IsoDraftMembers;
+
+// Gives a name to some struts. Several entries may share a name.
+typedef struct {
+  IsoDraftOrigin origin;
+  IsoDraftMembers members;
+  IsoName name;  // a section may have none
+  bool is_material;
+  bool is_section;   // it gives its members `radius` too, and cannot be the `inner` of another
+  double radius;     // 0 if the section is no circle
+  IsoSource source;  // of a section; `file` is an address on rank 0
+} IsoDraftSet;
 
 // x -> matrix x + shift, with the matrix by rows.
 typedef struct {
@@ -39,27 +67,66 @@ typedef struct {
 
 static const IsoTransform ISO_NO_TRANSFORM = {.matrix = {1, 0, 0, 0, 1, 0, 0, 0, 1}};
 
+// Consecutive nodes, struts and sets.
+typedef struct {
+  int first[ISO_NUM_COPIED], count[ISO_NUM_COPIED];
+} IsoSpan;
+
+typedef struct {
+  IsoSpan span;
+  int to[ISO_NUM_COPIED];  // where the copy starts in the graph
+  int mesh, piece;         // the latter is -1 in a file without pieces
+  IsoTransform transform;
+} IsoDraftCopy;
+
+// One placed instance or object, whose struts bear its name.
+typedef struct {
+  IsoName name;
+  uintptr_t original;  // equal for copies of the same thing
+} IsoDraftPiece;
+
+typedef struct {
+  IsoDealer dealer;
+  int span_start[ISO_NUM_COPIED];
+  int num_meshes, num_copied[ISO_NUM_COPIED];
+  int lowest_end, highest_end;  // of the node ids given to IsoDraftAddStrut
+  int id_shift;                 // to be added to the id of every node
+} IsoDraft;
+
 typedef struct {
   const IsoGraphRequest *request;
   IsoArena *arena;
   IsoNotes *notes;
   IsoError *error;
   IsoDecimalMark decimals;
-  IsoDraft draft;      // a reader leaves its result here, resolved
-  IsoGraphFile *file;  // and sets only the vectors and `other_section` here
+  IsoDraft draft;      // a reader leaves its result here, placed
+  IsoGraphFile *file;  // and sets only the vectors and the source's line here
   double unit;         // that the file states, in metres; or 0
   bool used_name;      // the reader has applied the request's name
 } IsoImport;
 
-void IsoDraftAddStrut(IsoDraft *draft, int start, int end, int line);
-// Labels the struts from `first` to the last one. `name` must outlive the draft.
-void IsoDraftLabel(IsoDraft *draft, const char *name, int first, bool is_material);
-bool IsoDraftResolve(IsoDraft *draft, const char *path, IsoError *error);
-// Gives the nodes consecutive ids, from 0 or from 1 as the request says or the struts show.
+IsoDraft IsoDraftCreate(const IsoTeam *team);
+static inline int IsoDraftCount(const IsoDraft *draft, int pile) { return draft->dealer.piles[pile].total; }
+// The latest entry of a pile, which can still be changed.
+static inline void *IsoDraftLatest(IsoDraft *draft, int pile) { return IsoDealerLatest(&draft->dealer, pile); }
+
+IsoDraftStrut *IsoDraftAddStrut(IsoDraft *draft, int start, int end, int line);
+// Joins a range to the latest entry, if it continues that.
+void IsoDraftAddSet(IsoDraft *draft, const IsoDraftSet *set);
+// Names the elements from `first` to `last`, unless `name` is NULL.
+void IsoDraftLabel(IsoDraft *draft, const char *name, int first, int last, bool is_material);
+// Nodes with the ids 0, 1, ... may count from 1 instead, as the request says or the struts show.
 bool IsoDraftNumberNodes(IsoImport *import, const char *path);
-// Appends a resolved draft to the result.
-bool IsoDraftPlace(IsoImport *import, const IsoDraft *part, const IsoTransform *transform, IsoSource source);
-void IsoDraftDestroy(IsoDraft *draft);
+
+// Returns what was added since the last call.
+IsoSpan IsoDraftCutSpan(IsoDraft *draft);
+// What is placed from now on belongs to this piece.
+void IsoDraftStartPiece(IsoDraft *draft, IsoName name, uintptr_t original);
+// Appends a copy of some spans to the graph, as one mesh.
+bool IsoDraftPlace(IsoImport *import, int num_spans, const IsoSpan spans[], const IsoTransform *transform,
+                   IsoSource source);
+// The same for all that a file of one mesh holds.
+bool IsoDraftPlaceAll(IsoImport *import, const IsoTransform *transform);
 // The transform that applies `inner` and then `outer`.
 IsoTransform IsoTransformCompose(const IsoTransform *outer, const IsoTransform *inner);
 
@@ -67,7 +134,7 @@ IsoTransform IsoTransformCompose(const IsoTransform *outer, const IsoTransform *
 bool IsoImportNumber(IsoImport *import, const char *word, IsoSource source, double *value);
 bool IsoImportInteger(IsoImport *import, const char *word, IsoSource source, int *value);
 bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, double *radius);
-bool IsoImportNode(IsoImport *import, IsoDraft *draft, int id, const char *const words[3], IsoSource source);
-bool IsoImportPosition(IsoImport *import, IsoDraft *draft, int id, const double position[3], IsoSource source);
+bool IsoImportNode(IsoImport *import, int id, const char *const words[3], IsoSource source);
+bool IsoImportPosition(IsoImport *import, int id, const double position[3], IsoSource source);
 // `name` may be NULL.
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source);

@@ -1,4 +1,4 @@
-// One reader for each format. Each may cut up its text, and leaves a resolved draft in `import`.
+// One reader for each format. Each may cut up its text, and leaves a placed draft in `import`.
 #pragma once
 
 #include "import/catalogue_index.h"

@@ -14,18 +14,13 @@ typedef struct {
 } Physical;
 
 typedef struct {
-  int tag, num_names;
-  const char **names;
-} Curve;
-
-typedef struct {
   IsoImport *import;
   IsoGmshValues values;
   bool is_version_4, is_binary;
   bool has_parameters;  // the nodes of the present section, in format 2
-  int num_physicals, num_curves;
+  bool has_curves;
+  int num_physicals;
   Physical *physicals;
-  Curve *curves;  // sorted by tag
 } Gmsh;
 
 static bool Refuse(const Gmsh *gmsh, const char *cause) { return IsoGmshRefuse(&gmsh->values, cause); }
@@ -71,19 +66,15 @@ static bool ReadNames(Gmsh *gmsh) {
   return true;
 }
 
-// A group without a name goes by its number.
-static const char *PhysicalName(const Gmsh *gmsh, int tag) {
-  for (int i = 0; i < gmsh->num_physicals; i++) {
-    if (gmsh->physicals[i].tag == abs(tag)) return gmsh->physicals[i].name;
-  }
+// Puts the elements from `first` to `last` into a group. One without a name goes by its number.
+static void Label(const Gmsh *gmsh, int tag, int first, int last) {
   char number[16];
   (void)snprintf(number, sizeof number, "%d", abs(tag));
-  return tag ? IsoArenaCopyText(gmsh->import->arena, number) : NULL;
-}
-
-static int CompareCurves(const void *a, const void *b) {
-  const Curve *first = a, *second = b;
-  return (first->tag > second->tag) - (first->tag < second->tag);
+  const char *name = tag ? number : NULL;
+  for (int i = gmsh->num_physicals - 1; i >= 0; i--) {
+    if (gmsh->physicals[i].tag == abs(tag)) name = gmsh->physicals[i].name;
+  }
+  IsoDraftLabel(&gmsh->import->draft, name, first, last, false);
 }
 
 // Passes over a count and that many tags. Text needs no reading to find the next row.
@@ -98,52 +89,55 @@ static bool SkipEntity(Gmsh *gmsh, int dimension) {
          IsoGmshSkip(&gmsh->values, 'd', dimension ? 6 : 3) && SkipTags(gmsh) && (!dimension || SkipTags(gmsh));
 }
 
+// In format 4 a strut's curve stands for its element id.
 static bool ReadCurve(Gmsh *gmsh) {
   IsoGmshValues *values = &gmsh->values;
-  Curve curve = {0};
-  int tags[MAX_GROUPS_OF_CURVE];
-  if (!NextRow(gmsh, "i", &curve.tag) || !IsoGmshSkip(values, 'd', 6) || !IsoGmshRead(values, "n", &curve.num_names)) {
+  int curve = 0, num_groups = 0, group = 0;
+  if (!NextRow(gmsh, "i", &curve) || !IsoGmshSkip(values, 'd', 6) || !IsoGmshRead(values, "n", &num_groups))
     return false;
+  if (num_groups < 0 || num_groups > MAX_GROUPS_OF_CURVE) return Refuse(gmsh, "a curve is in over 16 groups");
+  for (int i = 0; i < num_groups; i++) {
+    if (!IsoGmshRead(values, "i", &group)) return false;
+    if (gmsh->is_version_4) Label(gmsh, group, curve, curve);
   }
-  if (curve.num_names < 0 || curve.num_names > MAX_GROUPS_OF_CURVE) return Refuse(gmsh, "a curve is in over 16 groups");
-  for (int i = 0; i < curve.num_names; i++) {
-    if (!IsoGmshRead(values, "i", &tags[i])) return false;
-  }
-  curve.names = IsoArenaAllocate(gmsh->import->arena, (size_t)curve.num_names, sizeof(char *));
-  for (int i = 0; i < curve.num_names; i++) curve.names[i] = PhysicalName(gmsh, tags[i]);
-  ISO_APPEND(gmsh->curves, gmsh->num_curves) = curve;
+  gmsh->has_curves = true;
   return SkipTags(gmsh);
 }
 
 static bool ReadEntities(Gmsh *gmsh) {
   int counts[4] = {0};  // points, curves, surfaces, volumes
-  if (gmsh->num_curves) return Refuse(gmsh, "a second $Entities section");
+  if (gmsh->has_curves) return Refuse(gmsh, "a second $Entities section");
   gmsh->values.is_binary = gmsh->is_binary;
   bool ok = NextRow(gmsh, "nnnn", counts);
   for (int dimension = 0; dimension < 4; dimension++) {
     for (int i = 0; ok && i < counts[dimension]; i++)
       ok = dimension == 1 ? ReadCurve(gmsh) : SkipEntity(gmsh, dimension);
   }
-  if (gmsh->num_curves) qsort(gmsh->curves, (size_t)gmsh->num_curves, sizeof(Curve), CompareCurves);
   return ok;
+}
+
+static bool ReadNodeId(Gmsh *gmsh, const char *layout) {
+  int id = 0;
+  if (!NextRow(gmsh, layout, &id)) return false;
+  IsoDealerAdd(&gmsh->import->draft.dealer, ISO_NODE_IDS, &id);
+  return true;
 }
 
 // Format 4 lists a block's ids first, and then its positions.
 static bool ReadNodeBlock(Gmsh *gmsh) {
-  int header[4] = {0}, num_ids = 0, *ids = NULL;  // dimension, entity, parametric, count
+  int header[4] = {0};  // dimension, entity, parametric, count
   bool ok = NextRow(gmsh, "iiin", header);
-  while (ok && num_ids < header[3]) ok = NextRow(gmsh, "n", &ISO_APPEND(ids, num_ids));
-  for (int i = 0; ok && i < num_ids; i++) {
-    ok = NextRow(gmsh, "", NULL) && IsoGmshReadNode(&gmsh->values, ids[i]) &&
+  for (int i = 0; ok && i < header[3]; i++) ok = ReadNodeId(gmsh, "n");
+  for (int i = 0; ok && i < header[3]; i++) {
+    ok = NextRow(gmsh, "", NULL) && IsoGmshReadNode(&gmsh->values) &&
          IsoGmshSkip(&gmsh->values, 'd', header[2] ? header[0] : 0);
   }
-  free(ids);
   return ok;
 }
 
 static bool ReadNodeRow(Gmsh *gmsh) {
-  int id = 0, entity[2] = {0};  // dimension, tag
-  if (!NextRow(gmsh, "i", &id) || !IsoGmshReadNode(&gmsh->values, id)) return false;
+  int entity[2] = {0};  // dimension, tag
+  if (!ReadNodeId(gmsh, "i") || !IsoGmshReadNode(&gmsh->values)) return false;
   return !gmsh->is_binary || !gmsh->has_parameters ||
          (IsoGmshRead(&gmsh->values, "ii", entity) && IsoGmshSkip(&gmsh->values, 'd', entity[0] % 3));
 }
@@ -156,7 +150,7 @@ static bool ReadNodes(Gmsh *gmsh) {
 }
 
 // A line lists its two ends, and then its inner nodes in order.
-static bool ReadConnectivity(Gmsh *gmsh, int type) {
+static bool ReadConnectivity(Gmsh *gmsh, int type, int element) {
   static const int line_types[MAX_LINE_NODES - 1] = {1, 8, 26, 27, 28};
   IsoGmshValues *values = &gmsh->values;
   const char *layout = gmsh->is_version_4 ? "n" : "i";
@@ -172,32 +166,28 @@ static bool ReadConnectivity(Gmsh *gmsh, int type) {
     return Refuse(gmsh, "this element has more nodes than its type");
   for (int i = 1; i < count; i++) {
     IsoDraftAddStrut(&gmsh->import->draft, nodes[i == 1 ? 0 : i], nodes[i + 1 < count ? i + 1 : 1],
-                     IsoGmshSource(values).line);
+                     IsoGmshSource(values).line)
+        ->element = element;
   }
   return true;
 }
 
 static bool ReadElementBlock(Gmsh *gmsh) {
-  IsoDraft *draft = &gmsh->import->draft;
-  const int first = draft->num_struts;
   int header[4] = {0}, id = 0;  // dimension, entity, type, count
   bool ok = NextRow(gmsh, "iiin", header);
-  for (int i = 0; ok && i < header[3]; i++) ok = NextRow(gmsh, "n", &id) && ReadConnectivity(gmsh, header[2]);
-  const Curve key = {.tag = header[1]};
-  const Curve *curve =
-      gmsh->curves ? bsearch(&key, gmsh->curves, (size_t)gmsh->num_curves, sizeof key, CompareCurves) : NULL;
-  for (int i = 0; curve && i < curve->num_names; i++) IsoDraftLabel(draft, curve->names[i], first, false);
+  for (int i = 0; ok && i < header[3]; i++)
+    ok = NextRow(gmsh, "n", &id) && ReadConnectivity(gmsh, header[2], header[1]);
   return ok;
 }
 
 // In format 2, what follows an element's id and type. Its first tag is its group.
 static bool ReadTaggedElement(Gmsh *gmsh, int type, int num_tags) {
-  const int first = gmsh->import->draft.num_struts;
+  const int first = IsoDraftCount(&gmsh->import->draft, ISO_STRUTS);
   int physical = 0, other = 0;
   bool ok = true;
   for (int i = 0; ok && i < num_tags; i++) ok = IsoGmshRead(&gmsh->values, "i", i ? &other : &physical);
-  ok = ok && ReadConnectivity(gmsh, type);
-  IsoDraftLabel(&gmsh->import->draft, PhysicalName(gmsh, physical), first, false);
+  ok = ok && ReadConnectivity(gmsh, type, first);
+  Label(gmsh, physical, first, IsoDraftCount(&gmsh->import->draft, ISO_STRUTS) - 1);
   return ok;
 }
 
@@ -241,9 +231,7 @@ static bool ReadSection(Gmsh *gmsh, const char *heading) {
 bool IsoReadGmsh(IsoImport *import, IsoText *text) {
   Gmsh gmsh = {.import = import, .values = {.import = import, .text = text}};
   bool ok = true;
-  for (const char *line = IsoTextNextLine(text); ok && line; line = IsoTextNextLine(text))
-    ok = ReadSection(&gmsh, line);
+  for (const char *line; ok && (line = IsoTextNextLine(text));) ok = ReadSection(&gmsh, line);
   free(gmsh.physicals);
-  free(gmsh.curves);
-  return ok && IsoDraftResolve(&import->draft, text->path, import->error);
+  return ok && IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

@@ -14,12 +14,12 @@ IsoSource IsoGmshSource(const IsoGmshValues *values) {
 bool IsoGmshRefuse(const IsoGmshValues *values, const char *cause) {
   IsoError *error = values->import->error;
   if (!values->size_bytes) return IsoFail(error, IsoGmshSource(values), "%s", cause);
-  return IsoFail(error, IsoGmshSource(values), "at byte %zu: %s", values->text->next, cause);
+  return IsoFail(error, IsoGmshSource(values), "at byte %zu: %s", values->text->passed + values->text->next, cause);
 }
 
 static bool NextBytes(IsoGmshValues *values, size_t size, void *value) {
   IsoText *text = values->text;
-  if (size > text->size - text->next) return IsoGmshRefuse(values, ENDS_EARLY);
+  if (IsoTextFill(text, size) < size) return IsoGmshRefuse(values, ENDS_EARLY);
   for (size_t i = 0; i < size; i++) ((char *)value)[values->is_swapped ? size - 1 - i : i] = text->data[text->next + i];
   text->next += size;
   return true;
@@ -68,36 +68,34 @@ bool IsoGmshRead(IsoGmshValues *values, const char *layout, int integers[]) {
 }
 
 bool IsoGmshSkip(IsoGmshValues *values, char letter, int count) {
-  IsoText *text = values->text;
   if (!values->is_binary) {
     while (count > 0 && IsoNextWord(&values->rest)) count--;
     return true;
   }
-  if (count < 0 || (size_t)count > (text->size - text->next) / SizeOf(values, letter)) {
-    return IsoGmshRefuse(values, ENDS_EARLY);
-  }
-  text->next += (size_t)count * SizeOf(values, letter);
-  return true;
+  bool ok = count >= 0 || IsoGmshRefuse(values, ENDS_EARLY);
+  for (int i = 0; i < count && ok; i++) ok = NextBytes(values, SizeOf(values, letter), &(uint64_t){0});
+  return ok;
 }
 
-bool IsoGmshReadNode(IsoGmshValues *values, int id) {
+bool IsoGmshReadNode(IsoGmshValues *values) {
   IsoImport *import = values->import;
   if (!values->is_binary) {
     const char *words[3];
     for (int i = 0; i < 3; i++) words[i] = IsoNextWord(&values->rest);
-    return IsoImportNode(import, &import->draft, id, words, IsoGmshSource(values));
+    return IsoImportNode(import, 0, words, IsoGmshSource(values));
   }
   double position[3] = {0};
   for (int i = 0; i < 3; i++) {
     if (!NextBytes(values, sizeof(double), &position[i])) return false;
     if (!isfinite(position[i])) return IsoGmshRefuse(values, "a coordinate is not finite");
   }
-  return IsoImportPosition(import, &import->draft, id, position, IsoGmshSource(values));
+  return IsoImportPosition(import, 0, position, IsoGmshSource(values));
 }
 
 bool IsoGmshEndSection(IsoGmshValues *values) {
   IsoText *text = values->text;
   // Bytes that are left over could pass for empty lines.
+  IsoTextFill(text, 64);
   const char *next = text->data + text->next;
   const bool is_used_up = !values->is_binary || next[strspn(next, "\r\n")] == '$';
   values->is_binary = false;

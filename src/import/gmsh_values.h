@@ -24,7 +24,7 @@ bool IsoGmshNextRow(IsoGmshValues *values);
 // For layouts of `i` and `n`.
 bool IsoGmshRead(IsoGmshValues *values, const char *layout, int integers[]);
 bool IsoGmshSkip(IsoGmshValues *values, char letter, int count);
-// Adds a node at the next three values to the import's draft.
-bool IsoGmshReadNode(IsoGmshValues *values, int id);
+// Adds a node at the next three values to the import's draft. Its id goes on the pile of ids.
+bool IsoGmshReadNode(IsoGmshValues *values);
 // Requires the line that ends a section, and goes back to text.
 bool IsoGmshEndSection(IsoGmshValues *values);

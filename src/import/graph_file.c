@@ -4,16 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "import/formats.h"
+#include "import/layout.h"
 
-enum { MAX_COMPARED_PIECES = 1000 };
+enum { FIRST_BYTES = 1 << 16 };  // that are looked at to tell the format
 
 typedef bool (*Reader)(IsoImport *import, IsoText *text);
-
-typedef struct {
-  double lower[3], upper[3];
-} Box;
 
 double IsoLengthUnit(const char *name) {
   static const struct {
@@ -34,11 +30,21 @@ double IsoLengthUnit(const char *name) {
 }
 
 // The root is the first tag that is no declaration or comment.
-static Reader XmlReader(const char *xml) {
+static const char *FindRoot(const char *xml) {
   while (xml && (xml[0] != '<' || xml[1] == '?' || xml[1] == '!')) {
     xml = IsoStartsWith(xml, "<!--") ? strstr(xml, "-->") : strchr(xml + 1, '<');
   }
-  return xml && IsoStartsWith(xml, "<model") ? IsoRead3mf : IsoReadLtcx;
+  return xml;
+}
+
+static Reader XmlReader(IsoText *text) {
+  for (size_t wanted = FIRST_BYTES;; wanted *= 2) {
+    const bool has_ended = IsoTextFill(text, wanted) < wanted;
+    const char *root = FindRoot(text->data + text->next);
+    if (has_ended || (root && strlen(root) >= strlen("<model"))) {
+      return root && IsoStartsWith(root, "<model") ? IsoRead3mf : IsoReadLtcx;
+    }
+  }
 }
 
 static Reader ReaderOfLine(const char *line) {
@@ -52,26 +58,29 @@ static Reader ReaderOfLine(const char *line) {
   return is_vertex && strspn(line + 1 + strspn(line + 1, " \t"), "+-.0123456789") ? IsoReadObj : NULL;
 }
 
-static Reader ChooseReader(const IsoText *text) {
-  const char *line = text->data + strspn(text->data, " \t\n");
-  if (*line == '<') return XmlReader(line);
-  while (*line) {
+// Returns NULL for an empty text.
+static Reader ChooseReader(IsoText *text) {
+  const char first = IsoTextSkipSpace(text);
+  if (!first) return NULL;
+  if (first == '<') return XmlReader(text);
+  for (const char *line = IsoTextNextLine(text); line; line = IsoTextNextLine(text)) {
     const Reader reader = ReaderOfLine(line);
     if (reader) return reader;
-    line += strcspn(line, "\n");
-    line += strspn(line, " \t\n");
   }
   return IsoReadTables;
 }
 
 static bool ReadContent(IsoImport *import, IsoText *text) {
   const IsoGraphRequest *request = import->request;
-  const IsoSource file = {text->path, 0};
-  const bool is_binary =
-      IsoIsZip(text) || (IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size));
-  if (!is_binary && !IsoTextDecode(text, import->error)) return false;
-  if (!text->data[strspn(text->data, " \t\n")]) return IsoFail(import->error, file, "the file is empty");
-  const Reader reader = IsoIsZip(text) ? IsoRead3mf : ChooseReader(text);
+  IsoTextFill(text, FIRST_BYTES);
+  const bool is_binary_mesh = IsoStartsWith(text->data, "$MeshFormat") && memchr(text->data, 0, text->size);
+  Reader reader = IsoIsZip(text) ? IsoRead3mf : is_binary_mesh ? IsoReadGmsh : NULL;
+  if (!reader) {
+    if (!IsoTextDecode(text, import->error)) return false;
+    reader = ChooseReader(text);
+    IsoTextRestart(text);
+  }
+  if (!reader) return IsoFail(import->error, (IsoSource){text->path, 0}, "the file is empty");
   if (request->struts_path && reader != IsoReadTables) {
     return IsoFail(import->error, request->source, "%.400s is not a node table; name it under 'file'", text->path);
   }
@@ -83,79 +92,50 @@ static bool ReadFile(IsoImport *import) {
   const IsoCatalogueIndex *index = request->struts_path ? NULL : IsoCatalogueIndexRecall(request->path);
   if (index) return IsoReadIndexedCatalogue(import, index);
   IsoText text;
-  if (!IsoTextLoad(request->path, request->source, &text, import->error)) return false;
-  const bool ok = ReadContent(import, &text);
-  IsoTextDestroy(&text);
-  return ok;
+  const bool ok = IsoTextOpen(request->path, request->source, &text, import->error) && ReadContent(import, &text);
+  return IsoTextClose(&text, ok, import->error);
 }
 
 static bool ReadDraft(IsoImport *import) {
   const IsoGraphRequest *request = import->request;
-  const IsoSource file = {request->path, 0};
   if (!ReadFile(import) || !IsoCheckDecimalMark(&import->decimals, import->error)) return false;
   if (request->name && !import->used_name) {
     return IsoFail(import->error, request->source,
                    "%.400s has no record, instance or object with struts named '%.100s'", request->path, request->name);
   }
-  if (import->draft.num_struts > ISO_MAX_IMPORTED) {
-    return IsoFail(import->error, file, "the file is past the limit of %d struts", ISO_MAX_IMPORTED);
-  }
-  return import->draft.num_struts > 0 || IsoFail(import->error, file, "the file holds no struts");
-}
-
-static Box BoxOfPiece(const IsoDraft *draft, int piece) {
-  const int end = piece + 1 < draft->num_pieces ? draft->pieces[piece + 1].first_strut : draft->num_struts;
-  Box box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  for (int s = 2 * draft->pieces[piece].first_strut; s < 2 * end; s++) {
-    const double *position = draft->nodes[draft->struts[s / 2].nodes[s % 2]].position;
-    for (int i = 0; i < 3; i++) {
-      box.lower[i] = fmin(box.lower[i], position[i]);
-      box.upper[i] = fmax(box.upper[i], position[i]);
-    }
-  }
-  return box;
-}
-
-// Whether a piece stands apart from all later ones, and they are copies of it.
-static bool IsSeparateCopy(const IsoDraft *draft, const Box boxes[], int piece) {
-  const Box *own = &boxes[piece];
-  for (int p = piece + 1; p < draft->num_pieces; p++) {
-    bool is_apart = false;
-    for (int i = 0; i < 3; i++) {
-      const double gap = fmax(boxes[p].lower[i] - own->upper[i], own->lower[i] - boxes[p].upper[i]);
-      is_apart |= gap > 0.01 * (own->upper[i] - own->lower[i]);
-    }
-    if (!is_apart || draft->pieces[p].original != draft->pieces[piece].original) return false;
-  }
-  return true;
-}
-
-// Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them. Whether one
-// part is meant or all of them, which carry more, cannot be told.
-static bool ChoosePieces(IsoImport *import) {
-  IsoDraft *draft = &import->draft;
-  const IsoGraphRequest *request = import->request;
-  if (draft->num_pieces < 2 || (!request->is_cell && draft->num_pieces > MAX_COMPARED_PIECES)) return true;
-  Box *boxes = IsoAllocate((size_t)draft->num_pieces, sizeof *boxes);
-  for (int p = 0; p < draft->num_pieces; p++) boxes[p] = BoxOfPiece(draft, p);
-  bool are_separate = true;
-  for (int p = 0; p < (request->is_cell ? 1 : draft->num_pieces) && are_separate; p++) {
-    are_separate = IsSeparateCopy(draft, boxes, p);
-  }
-  free(boxes);
-  if (!are_separate) return true;
-  if (!request->is_cell) {
+  if (import->draft.dealer.is_full) {
     return IsoFail(import->error, (IsoSource){request->path, 0},
-                   "this holds %d separate copies of one lattice, and a part has to be in one piece; choose an "
-                   "instance with the cell's 'name' (the first is '%.100s'), or save one copy alone",
-                   draft->num_pieces, draft->pieces[0].name);
+                   "the file is past the limit of %d struts, or of twice as many entries of sets", ISO_MAX_IMPORTED);
   }
-  IsoNote(import->notes,
-          "%.400s holds %d separate copies of one lattice; took the first, '%.100s' (choose with the cell's 'name')",
-          request->path, draft->num_pieces, draft->pieces[0].name);
-  draft->num_struts = draft->pieces[1].first_strut;
-  while (draft->num_labels && draft->labels[draft->num_labels - 1].first >= draft->num_struts) draft->num_labels--;
-  return true;
+  return request->unit == 0 || import->unit != 0 ||
+         IsoFail(import->error, request->source, "%.400s states no unit to convert from; use 'scale', not 'unit'",
+                 request->path);
+}
+
+// Rank 0 reads, while the others take their shares. They then learn what else it found.
+static bool DealDraft(IsoImport *import) {
+  const IsoTeam *team = &import->request->team;
+  IsoGraph *graph = &import->file->graph;
+  const int first_note = import->notes ? import->notes->count : 0;
+  const bool ok = team->rank > 0 || ReadDraft(import);
+  IsoDealerFinish(&import->draft.dealer);
+  IsoTeamBroadcast(team, 0, import->draft.num_copied, sizeof import->draft.num_copied);
+  IsoTeamBroadcast(team, 0, &import->draft.id_shift, sizeof import->draft.id_shift);
+  IsoTeamBroadcast(team, 0, &import->unit, sizeof import->unit);
+  IsoTeamBroadcast(team, 0, &graph->has_vectors, sizeof graph->has_vectors);
+  IsoTeamBroadcast(team, 0, graph->vectors, sizeof graph->vectors);
+  IsoTeamBroadcast(team, 0, &graph->source.line, sizeof graph->source.line);
+  return IsoTeamReport(team, ok, first_note, import->notes, import->error);
+}
+
+static bool CountStruts(IsoImport *import, const IsoLayout *layout) {
+  const IsoGraphRequest *request = import->request;
+  int num_short = 0;
+  for (int s = 0; s < layout->num_struts; s++) num_short += !layout->is_kept[s];
+  num_short = (int)IsoTeamSum(&request->team, num_short);
+  if (num_short) IsoNote(import->notes, "%.400s: left out %d beams below its minlength", request->path, num_short);
+  return import->draft.num_copied[ISO_STRUTS] > num_short ||
+         IsoFail(import->error, (IsoSource){request->path, 0}, "the file holds no struts");
 }
 
 static double UnitFactor(const IsoImport *import) {
@@ -168,48 +148,71 @@ static double UnitFactor(const IsoImport *import) {
   return factor;
 }
 
+static void DeliverStruts(IsoImport *import, const IsoLayout *layout, double factor) {
+  IsoGraphFile *file = import->file;
+  IsoGraph *graph = &file->graph;
+  int *kept_before = IsoAllocate((size_t)layout->num_struts + 1, sizeof(int));
+  graph->struts = IsoArenaAllocate(import->arena, (size_t)layout->num_struts, sizeof(IsoGraphStrut));
+  for (int s = 0; s < layout->num_struts; kept_before[++s] = graph->num_struts) {
+    if (!layout->is_kept[s]) continue;
+    IsoGraphStrut *strut = &graph->struts[graph->num_struts++];
+    *strut = layout->struts[s].strut;
+    for (int end = 0; end < 2; end++) strut->radius[end] *= factor;
+  }
+  file->labels = IsoArenaAllocate(import->arena, (size_t)layout->num_labels, sizeof(IsoStrutLabel));
+  for (int l = 0; l < layout->num_labels; l++) {
+    IsoStrutLabel label = layout->labels[l];
+    label.count = kept_before[label.first + label.count] - kept_before[label.first];
+    label.first = kept_before[label.first];
+    if (label.count > 0) file->labels[file->num_labels++] = label;
+  }
+  free(kept_before);
+}
+
 // Nodes that no strut uses, such as reference points, are left out: they would enlarge the cell's box.
-static bool Deliver(IsoImport *import) {
-  IsoDraft *draft = &import->draft;
+static void DeliverNodes(IsoImport *import, const IsoLayout *layout, double factor) {
   IsoGraph *graph = &import->file->graph;
+  IsoSpread nodes = IsoSpreadCreate(&import->request->team, layout->num_nodes);
+  int *ends = IsoAllocate(2 * (size_t)graph->num_struts, sizeof(int));
+  for (int end = 0; end < 2 * graph->num_struts; end++) ends[end] = graph->struts[end / 2].nodes[end % 2];
+  int *uses = IsoSpreadTally(&nodes, 2 * graph->num_struts, ends);
+  int *numbers = IsoTeamNumberKept(&nodes.team, nodes.count, uses);
+  int *new_ends = IsoSpreadFetch(&nodes, numbers, sizeof(int), 2 * graph->num_struts, ends);
+  for (int end = 0; end < 2 * graph->num_struts; end++) graph->struts[end / 2].nodes[end % 2] = new_ends[end];
+  graph->nodes = IsoArenaAllocate(import->arena, (size_t)nodes.count, sizeof *graph->nodes);
+  for (int n = 0; n<nodes.count; graph->num_nodes += uses[n++]> 0) {
+    for (int i = 0; i < 3; i++) graph->nodes[graph->num_nodes][i] = factor * layout->nodes[n].position[i];
+  }
+  void *arrays[] = {ends, uses, numbers, new_ends};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  IsoSpreadDestroy(&nodes);
+}
+
+static bool Deliver(IsoImport *import, const IsoLayout *layout) {
+  const IsoGraph *graph = &import->file->graph;
   const double factor = UnitFactor(import), largest = 1e60;
+  DeliverStruts(import, layout, factor);
+  DeliverNodes(import, layout, factor);
   bool is_finite = true;
-  for (int n = 0; n < draft->num_nodes; n++) draft->nodes[n].id = -1;
-  for (int s = 0; s < 2 * draft->num_struts; s++) draft->nodes[draft->struts[s / 2].nodes[s % 2]].id = 0;
-  graph->nodes = IsoArenaAllocate(import->arena, (size_t)draft->num_nodes, sizeof *graph->nodes);
-  for (int n = 0; n < draft->num_nodes; n++) {
-    if (draft->nodes[n].id < 0) continue;
-    for (int i = 0; i < 3; i++) {
-      graph->nodes[graph->num_nodes][i] = factor * draft->nodes[n].position[i];
-      is_finite &= fabs(draft->nodes[n].position[i]) < largest;
-    }
-    draft->nodes[n].id = graph->num_nodes++;
-  }
-  for (int s = 0; s < 2 * draft->num_struts; s++) {
-    IsoGraphStrut *strut = &draft->struts[s / 2];
-    strut->nodes[s % 2] = draft->nodes[strut->nodes[s % 2]].id;
-    strut->radius[s % 2] *= factor;
-    is_finite &= strut->radius[s % 2] < largest;
-  }
-  graph->num_struts = draft->num_struts;
-  graph->struts = IsoArenaAdopt(import->arena, draft->struts);
-  import->file->num_labels = draft->num_labels;
-  import->file->labels = IsoArenaAdopt(import->arena, draft->labels);
-  draft->struts = NULL;
-  draft->labels = NULL;
-  return is_finite || IsoFail(import->error, graph->source, "a coordinate or radius is above %g", largest);
+  for (int i = 0; i < 3 * graph->num_nodes; i++) is_finite &= fabs(graph->nodes[i / 3][i % 3]) < factor * largest;
+  for (int end = 0; end < 2 * graph->num_struts; end++) is_finite &= graph->struts[end / 2].radius[end % 2] < largest;
+  return !IsoTeamAny(&import->request->team, !is_finite) ||
+         IsoFail(import->error, graph->source, "a coordinate or radius is above %g", largest);
 }
 
 bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphFile *file, IsoNotes *notes,
                       IsoError *error) {
   *file = (IsoGraphFile){.graph.source.file = request->struts_path ? request->struts_path : request->path};
-  IsoImport import = {.request = request, .arena = arena, .notes = notes, .error = error, .file = file};
-  bool ok = ReadDraft(&import);
-  if (ok && request->unit != 0 && import.unit == 0) {
-    ok = IsoFail(error, request->source, "%.400s states no unit to convert from; use 'scale', not 'unit'",
-                 request->path);
-  }
-  ok = ok && ChoosePieces(&import) && Deliver(&import);
-  IsoDraftDestroy(&import.draft);
+  IsoImport import = {.request = request,
+                      .arena = arena,
+                      .notes = notes,
+                      .error = error,
+                      .draft = IsoDraftCreate(&request->team),
+                      .file = file};
+  IsoLayout layout = {0};
+  const bool ok = DealDraft(&import) && IsoLayoutCreate(&import, &layout) && CountStruts(&import, &layout) &&
+                  IsoLayoutChoosePieces(&import, &layout) && Deliver(&import, &layout);
+  IsoLayoutDestroy(&layout);
+  IsoDealerDestroy(&import.draft.dealer);
   return ok;
 }

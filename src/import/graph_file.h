@@ -2,6 +2,8 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/team.h"
+#include "import/name.h"
 #include "lattice/graph.h"
 
 typedef struct {
@@ -13,23 +15,25 @@ typedef struct {
   bool has_first_node;      // else the number of the first row of a node table without ids is inferred
   int first_node;
   IsoSource source;  // of the request
+  IsoTeam team;
 } IsoGraphRequest;
 
-// A run of struts that the file names. Several runs may share a name.
+// A run of this rank's struts that the file names. Several runs may share a name. Labels are in the order of the file.
 typedef struct {
-  const char *name;
+  const IsoName *name;
   int first, count;
+  int order;  // the same for all runs of one entry in the file
   bool is_material;
 } IsoStrutLabel;
 
 typedef struct {
-  IsoGraph graph;  // its arrays belong to the arena
+  IsoGraph graph;  // this rank's slices
   int num_labels;
   IsoStrutLabel *labels;
   IsoSource other_section;  // where the file gives a section that is not a circle; `file` is NULL if nowhere
 } IsoGraphFile;
 
-// All results live in `arena`, or in the request.
+// Collective over the request's team, of which only rank 0 opens files. All results live in `arena`, or in the request.
 bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphFile *file, IsoNotes *notes,
                       IsoError *error);
 // The names of a catalogue's records. Returns their number, or 0 with `error` set.

@@ -15,13 +15,12 @@ static bool ReadRadius(IsoImport *import, const IsoXmlElement *element, double *
 }
 
 static bool ReadNode(IsoImport *import, const IsoXmlElement *element) {
-  IsoDraft *draft = &import->draft;
   const char *const words[3] = {IsoXmlAttribute(element, "x"), IsoXmlAttribute(element, "y"),
                                 IsoXmlAttribute(element, "z")};
   int id = 0;
   return IsoImportInteger(import, IsoXmlAttribute(element, "id"), element->source, &id) &&
-         IsoImportNode(import, draft, id, words, element->source) &&
-         ReadRadius(import, element, &draft->nodes[draft->num_nodes - 1].radius);
+         IsoImportNode(import, id, words, element->source) &&
+         ReadRadius(import, element, &((IsoDraftNode *)IsoDraftLatest(&import->draft, ISO_NODES))->radius);
 }
 
 static bool ReadBeam(IsoImport *import, const IsoXmlElement *element) {
@@ -30,8 +29,7 @@ static bool ReadBeam(IsoImport *import, const IsoXmlElement *element) {
       !IsoImportInteger(import, IsoXmlAttribute(element, "n2"), element->source, &end)) {
     return false;
   }
-  IsoDraftAddStrut(&import->draft, start, end, element->source.line);
-  double *radius = import->draft.struts[import->draft.num_struts - 1].radius;
+  double *radius = IsoDraftAddStrut(&import->draft, start, end, element->source.line)->strut.radius;
   if (!ReadRadius(import, element, &radius[0])) return false;
   radius[1] = radius[0];
   return true;
@@ -67,5 +65,5 @@ bool IsoReadLtcx(IsoImport *import, IsoText *text) {
   }
   if (ltcx.num_faces)
     IsoNote(import->notes, "%.400s: left out %d faces; only beams are read", text->path, ltcx.num_faces);
-  return IsoDraftResolve(&import->draft, text->path, import->error);
+  return IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

@@ -13,7 +13,6 @@ typedef struct {
   Iso3mfObject *object;  // the latest
   double radius, min_length;
   const char *set_name;
-  int num_beams, *kept_before;  // for each beam of the object as written, the number of struts before it
 } Parser;
 
 static const char *CopyAttribute(const Parser *parser, const IsoXmlElement *element, const char *key) {
@@ -44,7 +43,18 @@ static bool ReadReference(const Parser *parser, const IsoXmlElement *element, Is
   return IsoDeterminant(transform->matrix) != 0 || IsoFail(import->error, element->source, "the transform is singular");
 }
 
+// The number of vertices or beams that the latest object has so far.
+static int CountInObject(const Parser *parser, int pile) {
+  return IsoDraftCount(&parser->import->draft, pile) - parser->import->draft.span_start[pile];
+}
+
+static void EndObject(Parser *parser) {
+  if (parser->object) parser->object->lattice = IsoDraftCutSpan(&parser->import->draft);
+  parser->object = NULL;
+}
+
 static bool StartObject(Parser *parser, const IsoXmlElement *element) {
+  EndObject(parser);
   Iso3mfModel *model = parser->model;
   if (model->num_objects == MAX_OBJECTS) {
     return IsoFail(parser->import->error, element->source, "the model is past the limit of %d objects", MAX_OBJECTS);
@@ -52,7 +62,6 @@ static bool StartObject(Parser *parser, const IsoXmlElement *element) {
   parser->object = &ISO_APPEND(model->objects, model->num_objects);
   const char *name = CopyAttribute(parser, element, "name");
   *parser->object = (Iso3mfObject){.name = name ? name : CopyAttribute(parser, element, "id")};
-  parser->num_beams = 0;
   parser->radius = parser->min_length = 0;
   return ReadInteger(parser, element, "id", &parser->object->id);
 }
@@ -69,37 +78,31 @@ static bool StartLattice(Parser *parser, const IsoXmlElement *element) {
 
 static bool ReadBeam(Parser *parser, const IsoXmlElement *element) {
   IsoImport *import = parser->import;
-  IsoDraft *lattice = &parser->object->lattice;
+  const int num_vertices = CountInObject(parser, ISO_NODES);
   IsoGraphStrut strut = {.radius = {parser->radius}, .material = -1, .line = element->source.line};
   for (int end = 0; end < 2; end++) {
     if (!ReadInteger(parser, element, end ? "v2" : "v1", &strut.nodes[end])) return false;
-    if (strut.nodes[end] < 0 || strut.nodes[end] >= lattice->num_nodes) {
+    if (strut.nodes[end] < 0 || strut.nodes[end] >= num_vertices) {
       return IsoFail(import->error, element->source, "no vertex %d: the object's %d vertices count from 0",
-                     strut.nodes[end], lattice->num_nodes);
+                     strut.nodes[end], num_vertices);
     }
     strut.radius[end] = strut.radius[0];
     if (!IsoImportRadius(import, IsoXmlAttribute(element, end ? "r2" : "r1"), element->source, &strut.radius[end]))
       return false;
   }
   if (strut.radius[0] == 0 && strut.radius[1] != 0) return IsoFail(import->error, element->source, "'r2' needs 'r1'");
-  ISO_APPEND(parser->kept_before, parser->num_beams) = lattice->num_struts;
-  const double *a = lattice->nodes[strut.nodes[0]].position, *b = lattice->nodes[strut.nodes[1]].position;
-  const bool is_short = IsoNorm((double[3]){a[0] - b[0], a[1] - b[1], a[2] - b[2]}) < parser->min_length;
-  parser->object->num_short += is_short;
-  if (!is_short) ISO_APPEND(lattice->struts, lattice->num_struts) = strut;
+  const IsoDraftStrut beam = {
+      .element = CountInObject(parser, ISO_STRUTS), .least_length = parser->min_length, .strut = strut};
+  IsoDealerAdd(&import->draft.dealer, ISO_STRUTS, &beam);
   return true;
 }
 
 static bool ReadSetMember(Parser *parser, const IsoXmlElement *element) {
-  IsoDraft *lattice = &parser->object->lattice;
   int beam = 0;
   if (!ReadInteger(parser, element, "index", &beam)) return false;
-  if (beam < 0 || beam >= parser->num_beams) return IsoFail(parser->import->error, element->source, "no beam %d", beam);
-  const int first = parser->kept_before[beam];
-  const int next = beam + 1 < parser->num_beams ? parser->kept_before[beam + 1] : lattice->num_struts;
-  if (parser->set_name && next > first) {
-    ISO_APPEND(lattice->labels, lattice->num_labels) = (IsoStrutLabel){parser->set_name, first, 1, false};
-  }
+  if (beam < 0 || beam >= CountInObject(parser, ISO_STRUTS))
+    return IsoFail(parser->import->error, element->source, "no beam %d", beam);
+  IsoDraftLabel(&parser->import->draft, parser->set_name, beam, beam, false);
   return true;
 }
 
@@ -108,7 +111,7 @@ static bool VisitInObject(Parser *parser, const IsoXmlElement *element) {
   if (IsoXmlIs(element, "vertex")) {
     const char *const words[3] = {IsoXmlAttribute(element, "x"), IsoXmlAttribute(element, "y"),
                                   IsoXmlAttribute(element, "z")};
-    return IsoImportNode(parser->import, &object->lattice, 0, words, element->source);
+    return IsoImportNode(parser->import, CountInObject(parser, ISO_NODES), words, element->source);
   }
   if (IsoXmlIs(element, "beam")) return ReadBeam(parser, element);
   if (IsoXmlIs(element, "beamlattice")) return StartLattice(parser, element);
@@ -130,7 +133,7 @@ static bool Visit(void *context, const IsoXmlElement *element) {
   }
   if (IsoXmlIs(element, "object")) return StartObject(parser, element);
   // Other resources, such as slices, have vertices of their own.
-  if (IsoSameWord(element->parent, "resources") || IsoXmlIs(element, "build")) parser->object = NULL;
+  if (IsoSameWord(element->parent, "resources") || IsoXmlIs(element, "build")) EndObject(parser);
   if (IsoXmlIs(element, "item") && IsoSameWord(element->parent, "build")) {
     return ReadReference(parser, element, &ISO_APPEND(model->items, model->num_items));
   }
@@ -142,10 +145,10 @@ static int CompareObjects(const void *a, const void *b) {
   return (first->id > second->id) - (first->id < second->id);
 }
 
-bool Iso3mfModelRead(IsoImport *import, const IsoText *text, Iso3mfModel *model) {
+bool Iso3mfModelRead(IsoImport *import, IsoText *text, Iso3mfModel *model) {
   Parser parser = {.import = import, .model = model};
   const bool ok = IsoXmlVisit(text, Visit, &parser, import->error);
-  free(parser.kept_before);
+  EndObject(&parser);
   if (!ok) return false;
   if (model->num_objects) qsort(model->objects, (size_t)model->num_objects, sizeof(Iso3mfObject), CompareObjects);
   for (int i = 1; i < model->num_objects; i++) {
@@ -161,10 +164,7 @@ Iso3mfObject *Iso3mfModelFind(const Iso3mfModel *model, int id) {
 }
 
 void Iso3mfModelDestroy(Iso3mfModel *model) {
-  for (int i = 0; i < model->num_objects; i++) {
-    IsoDraftDestroy(&model->objects[i].lattice);
-    free(model->objects[i].components);
-  }
+  for (int i = 0; i < model->num_objects; i++) free(model->objects[i].components);
   free(model->objects);
   free(model->items);
   *model = (Iso3mfModel){0};

@@ -13,10 +13,10 @@ typedef struct {
 typedef struct {
   int id;
   const char *name;
-  IsoDraft lattice;  // resolved
+  IsoSpan lattice;
   int num_components;
   Iso3mfReference *components;
-  int num_triangles, num_short;  // left out: the mesh, and beams below the lattice's minlength
+  int num_triangles;  // which are left out
   bool has_balls;
   IsoSource clipped;  // `file` is NULL if the lattice is not clipped
   // Set by the builder, with components expanded.
@@ -32,7 +32,7 @@ typedef struct {
 } Iso3mfModel;
 
 // Destroy the model whether or not this succeeds.
-bool Iso3mfModelRead(IsoImport *import, const IsoText *text, Iso3mfModel *model);
+bool Iso3mfModelRead(IsoImport *import, IsoText *text, Iso3mfModel *model);
 // NULL if there is none.
 Iso3mfObject *Iso3mfModelFind(const Iso3mfModel *model, int id);
 void Iso3mfModelDestroy(Iso3mfModel *model);

@@ -1,4 +1,5 @@
 // Wavefront OBJ: vertices `v`, polylines `l`, and the curves of degree 1 that CAD programs write for lines.
+#include <stdlib.h>
 #include <string.h>
 
 #include "import/formats.h"
@@ -6,7 +7,7 @@
 typedef struct {
   IsoImport *import;
   IsoText *text;
-  const char *group;
+  char *group;
   int degree, num_faces;
 } Obj;
 
@@ -21,30 +22,37 @@ static char *NextWord(Obj *obj, char **rest) {
   return *rest ? word : NULL;
 }
 
+// The words are copied, since the vertex may go on in another line.
 static bool ReadVertex(Obj *obj, char *rest) {
-  const char *words[3];
-  for (int i = 0; i < 3; i++) words[i] = NextWord(obj, &rest);
-  IsoDraft *draft = &obj->import->draft;
-  return IsoImportNode(obj->import, draft, draft->num_nodes + 1, words, IsoTextSource(obj->text));
+  char *words[3];
+  for (int i = 0; i < 3; i++) {
+    const char *word = NextWord(obj, &rest);
+    words[i] = word ? IsoCopyText(word) : NULL;
+  }
+  const int id = IsoDraftCount(&obj->import->draft, ISO_NODES) + 1;
+  const bool ok = IsoImportNode(obj->import, id, (const char *const *)words, IsoTextSource(obj->text));
+  for (int i = 0; i < 3; i++) free(words[i]);
+  return ok;
 }
 
 // A negative index counts back from the last vertex so far.
 static bool ReadPolyline(Obj *obj, char *rest) {
   IsoImport *import = obj->import;
   IsoDraft *draft = &import->draft;
-  const int first = draft->num_struts;
+  const int first = IsoDraftCount(draft, ISO_STRUTS);
   int previous = 0;
   for (char *word = NextWord(obj, &rest); word; word = NextWord(obj, &rest)) {
     int index = 0;
     word[strcspn(word, "/")] = '\0';
     if (!IsoRequireInteger(word, IsoTextSource(obj->text), &index, import->error)) return false;
-    if (index < 0) index += draft->num_nodes + 1;
+    if (index < 0) index += IsoDraftCount(draft, ISO_NODES) + 1;
     if (index <= 0) return IsoFail(import->error, IsoTextSource(obj->text), "no vertex %.20s; OBJ counts from 1", word);
     if (previous) IsoDraftAddStrut(draft, previous, index, obj->text->line);
     previous = index;
   }
-  IsoDraftLabel(draft, obj->group, first, false);
-  return draft->num_struts > first || IsoFail(import->error, IsoTextSource(obj->text), "a line needs two vertices");
+  const int last = IsoDraftCount(draft, ISO_STRUTS) - 1;
+  IsoDraftLabel(draft, obj->group, first, last, false);
+  return last >= first || IsoFail(import->error, IsoTextSource(obj->text), "a line needs two vertices");
 }
 
 static bool ReadStatement(Obj *obj, char *rest) {
@@ -61,8 +69,10 @@ static bool ReadStatement(Obj *obj, char *rest) {
     for (int i = 0; i < 2; i++) NextWord(obj, &rest);  // the range of the parameter
     return ReadPolyline(obj, rest);
   }
-  if (IsoSameWord(keyword, "g") || IsoSameWord(keyword, "o"))
-    obj->group = IsoArenaCopyText(import->arena, IsoTrim(rest));
+  if (IsoSameWord(keyword, "g") || IsoSameWord(keyword, "o")) {
+    free(obj->group);
+    obj->group = IsoCopyText(IsoTrim(rest));
+  }
   obj->num_faces += IsoSameWord(keyword, "f") || IsoSameWord(keyword, "surf");
   // Skipping a mistyped vertex would renumber all that follow.
   const bool is_mistyped = strchr("vVlL", keyword[0]) && keyword[1] && strchr("+-.,;0123456789", keyword[1]);
@@ -72,13 +82,14 @@ static bool ReadStatement(Obj *obj, char *rest) {
 
 bool IsoReadObj(IsoImport *import, IsoText *text) {
   Obj obj = {.import = import, .text = text};
-  for (char *line = IsoTextNextLine(text); line; line = IsoTextNextLine(text)) {
-    if (!ReadStatement(&obj, line)) return false;
-  }
-  if (obj.num_faces && !import->draft.num_struts) {
+  char *line = IsoTextNextLine(text);
+  while (line && ReadStatement(&obj, line)) line = IsoTextNextLine(text);
+  free(obj.group);
+  if (line) return false;
+  if (obj.num_faces && !IsoDraftCount(&import->draft, ISO_STRUTS)) {
     return IsoFail(import->error, (IsoSource){text->path, 0}, "this OBJ is a surface; export the struts' centrelines");
   }
   if (obj.num_faces)
     IsoNote(import->notes, "%.400s: left out %d faces; only lines are read", text->path, obj.num_faces);
-  return IsoDraftResolve(&import->draft, text->path, import->error);
+  return IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

@@ -12,10 +12,10 @@ typedef struct {
   size_t allowance;  // the bytes that may still be unpacked
 } IsoPackage;
 
-// `bytes` must outlive the package. On failure there is nothing to close.
-bool IsoPackageOpen(const IsoText *bytes, IsoPackage *package, IsoError *error);
+// `bytes` is the undecoded file, and must outlive the package. On failure there is nothing to close.
+bool IsoPackageOpen(IsoText *bytes, IsoPackage *package, IsoError *error);
 void IsoPackageClose(IsoPackage *package);
-// Unpacks and decodes one part. Its `path`, "archive/part", lives in the arena. On failure there is nothing to destroy.
+// Opens one part as decoded text. Its `path`, "archive/part", lives in the arena. On failure there is nothing to close.
 bool IsoPackageRead(IsoPackage *package, const char *part, IsoArena *arena, IsoText *text, IsoError *error);
 // The name of the part that holds the main model, in the arena; or NULL with `error` set.
 const char *IsoPackageFindModel(IsoPackage *package, IsoArena *arena, IsoError *error);

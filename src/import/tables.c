@@ -1,15 +1,16 @@
 // Node and strut tables as CSV or plain text: in one file or two, or as one table of segments.
+// The text is scanned twice: to find the tables and what their columns mean, and then to read the rows.
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "import/columns.h"
 #include "import/formats.h"
+#include "import/table_rows.h"
 
 enum { MAX_TABLES = 2, MAX_NOTED_ROWS = 5 };
 
 typedef struct {
   IsoImport *import;
+  IsoTableReader *reader;  // in the second scan
   int count, num_skipped;
   IsoTable tables[MAX_TABLES];
   IsoTable open;  // the one that rows are added to
@@ -33,12 +34,6 @@ static IsoTableKind KindNamed(const char *word) {
   if (length < sizeof name) memcpy(name, word, length);
   if (IsOneOf(name, nodes)) return ISO_TABLE_NODES;
   return IsOneOf(name, struts) ? ISO_TABLE_STRUTS : ISO_TABLE_UNKNOWN;
-}
-
-static void DestroyTable(IsoTable *table) {
-  free(table->words);
-  free(table->lines);
-  *table = (IsoTable){0};
 }
 
 static bool CloseTable(Scan *scan) {
@@ -73,12 +68,14 @@ static bool AddRow(Scan *scan, const char *const words[], int count, IsoSource s
                    "the values",
                    count, table->source.line, table->width);
   }
-  if (table->num_rows == ISO_MAX_IMPORTED || table->num_words > 10 * ISO_MAX_IMPORTED) {
+  if (table->num_rows == ISO_MAX_IMPORTED) {
     return IsoFail(scan->import->error, source, "the table is past the limit of %d rows", ISO_MAX_IMPORTED);
   }
-  for (int i = 0; i < table->width; i++) ISO_APPEND(table->words, table->num_words) = i < count ? words[i] : "";
-  ISO_APPEND(table->lines, table->num_rows) = source.line;
-  return true;
+  if (!scan->reader) {
+    IsoTableCountRow(table, words);
+    return true;
+  }
+  return IsoTableReadRow(scan->reader, scan->count, table->num_rows++, words, table->width, source);
 }
 
 static bool AddDataRow(Scan *scan, const IsoFields *fields, IsoSource source) {
@@ -118,6 +115,9 @@ static bool ScanWords(Scan *scan, const IsoFields *fields, bool is_comment, IsoS
   if (next.kind == ISO_TABLE_UNKNOWN && (is_comment || scan->open.num_rows == 0)) return true;
   if (!CloseTable(scan)) return false;
   scan->open = next;
+  for (int i = 0; i < next.header.count; i++) {
+    scan->open.header.words[i] = IsoArenaCopyText(scan->import->arena, next.header.words[i]);
+  }
   return true;
 }
 
@@ -182,7 +182,8 @@ static bool ScanLine(Scan *scan, char *line, IsoSource source) {
     return IsoImportInteger(scan->import, fields.words[0], source, &scan->announced);
   }
   if (IsData(scan, &fields, numbers)) return AddDataRow(scan, &fields, source);
-  if (numbers > 0 && (scan->open.num_rows > 0 || scan->count > 0) && scan->num_skipped++ < MAX_NOTED_ROWS) {
+  if (numbers > 0 && !scan->reader && (scan->open.num_rows > 0 || scan->count > 0) &&
+      scan->num_skipped++ < MAX_NOTED_ROWS) {
     IsoNote(scan->import->notes, "%.400s:%d: skipped this row as a title", source.file, source.line);
   }
   return ScanWords(scan, &fields, false, source);
@@ -195,48 +196,6 @@ static bool ScanText(Scan *scan, IsoText *text) {
   if (!CloseTable(scan)) return false;
   scan->open = (IsoTable){0};
   return !scan->announced_at.file || IsoFail(scan->import->error, scan->announced_at, "this row has only one number");
-}
-
-static bool ReadSize(IsoImport *import, const IsoTable *table, int row, int end, double *radius) {
-  const IsoSource source = {table->source.file, table->lines[row]};
-  double diameter = 2 * *radius;
-  if (!IsoImportRadius(import, IsoTableWord(table, row, ISO_COLUMN_DIAMETER + end), source, &diameter)) return false;
-  *radius = diameter / 2;
-  return IsoImportRadius(import, IsoTableWord(table, row, ISO_COLUMN_RADIUS + end), source, radius);
-}
-
-static bool ReadPoint(IsoImport *import, const IsoTable *table, int row, int column, int id) {
-  const char *words[3];
-  for (int i = 0; i < 3; i++) words[i] = IsoTableWord(table, row, column + i);
-  return IsoImportNode(import, &import->draft, id, words, (IsoSource){table->source.file, table->lines[row]});
-}
-
-static bool ReadNode(IsoImport *import, const IsoTable *table, int row) {
-  const char *word = IsoTableWord(table, row, ISO_COLUMN_ID);
-  int id = 0;
-  return (!word || IsoImportInteger(import, word, (IsoSource){table->source.file, table->lines[row]}, &id)) &&
-         ReadPoint(import, table, row, ISO_COLUMN_X, id) &&
-         ReadSize(import, table, row, 0, &import->draft.nodes[row].radius);
-}
-
-static bool ReadStrut(IsoImport *import, const IsoTable *table, int row) {
-  IsoDraft *draft = &import->draft;
-  const IsoSource source = {table->source.file, table->lines[row]};
-  IsoDraftAddStrut(draft, 2 * row, 2 * row + 1, source.line);
-  IsoGraphStrut *strut = &draft->struts[row];
-  for (int end = 0; end < 2; end++) {
-    const bool ok =
-        table->kind == ISO_TABLE_SEGMENTS
-            ? ReadPoint(import, table, row, ISO_COLUMN_X + 3 * end, strut->nodes[end])
-            : IsoImportInteger(import, IsoTableWord(table, row, ISO_COLUMN_START + end), source, &strut->nodes[end]);
-    strut->radius[end] = strut->radius[0];
-    if (!ok || !ReadSize(import, table, row, end, &strut->radius[end])) return false;
-  }
-  for (int column = ISO_COLUMN_GROUP; column <= ISO_COLUMN_MATERIAL; column++) {
-    const char *name = IsoTableWord(table, row, column);
-    if (name && *name) IsoDraftLabel(draft, IsoArenaCopyText(import->arena, name), row, column == ISO_COLUMN_MATERIAL);
-  }
-  return true;
 }
 
 // Where nothing says otherwise the nodes come first, and a table on its own lists segments.
@@ -259,38 +218,23 @@ static bool AssignKinds(Scan *scan, const char *path) {
                  "expected one table of nodes and one of struts, or one of segments");
 }
 
-static bool ReadRows(Scan *scan) {
-  IsoImport *import = scan->import;
-  const char *unit = NULL, *path = import->file->graph.source.file;
-  bool has_ids = true;
-  for (IsoTable *table = scan->tables; table < scan->tables + scan->count; table++) {
-    if (table->has_header && !IsoTableCheckHeader(table, &unit, import->notes, import->error)) return false;
-    if (!IsoTableInferColumns(table, import->notes, import->error)) return false;
-    if (table > scan->tables && table->source.file != table[-1].source.file) {
-      if (!IsoCheckDecimalMark(&import->decimals, import->error)) return false;
-      import->decimals = (IsoDecimalMark){0};
-    }
-    import->decimals.comma_is_decimal |= table->has_semicolons;
-    const bool is_nodes = table->kind == ISO_TABLE_NODES;
-    if (is_nodes) has_ids = table->columns[ISO_COLUMN_ID] && !(table->may_have_ids && import->request->has_first_node);
-    for (int row = 0; row < table->num_rows; row++) {
-      if (!(is_nodes ? ReadNode : ReadStrut)(import, table, row)) return false;
-    }
-  }
-  return (has_ids || IsoDraftNumberNodes(import, path)) && IsoDraftResolve(&import->draft, path, import->error);
+static bool ScanAgain(Scan *scan, IsoText *text) {
+  IsoTextRestart(text);
+  return ScanText(scan, text);
 }
 
 bool IsoReadTables(IsoImport *import, IsoText *text) {
   const IsoGraphRequest *request = import->request;
-  Scan scan = {.import = import};
+  Scan first = {.import = import};
   IsoText struts = {0};
-  bool ok = ScanText(&scan, text);
+  bool ok = ScanText(&first, text);
   if (ok && request->struts_path) {
-    ok = IsoTextRead(request->struts_path, request->source, &struts, import->error) && ScanText(&scan, &struts);
+    ok = IsoTextOpen(request->struts_path, request->source, &struts, import->error) &&
+         IsoTextDecode(&struts, import->error) && ScanText(&first, &struts);
   }
-  ok = ok && AssignKinds(&scan, text->path) && ReadRows(&scan);
-  for (int t = 0; t < scan.count; t++) DestroyTable(&scan.tables[t]);
-  DestroyTable(&scan.open);
-  IsoTextDestroy(&struts);
-  return ok;
+  IsoTableReader reader = {.import = import, .count = first.count, .tables = first.tables};
+  Scan second = {.import = import, .reader = &reader};
+  ok = ok && AssignKinds(&first, text->path) && ScanAgain(&second, text) &&
+       (!request->struts_path || ScanAgain(&second, &struts)) && IsoTableFinishRows(&reader);
+  return IsoTextClose(&struts, ok, import->error);
 }

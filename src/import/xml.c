@@ -90,17 +90,33 @@ static void ReportProblem(void *data, Problem problem) {
                             "not valid XML: %.*s", (int)strcspn(message, "\n"), message);
 }
 
-// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first.
-static bool HasCrowdedTag(const char *xml) {
-  int quotes = 0;
-  for (; *xml && quotes <= 8 * MAX_ATTRIBUTES; xml++) quotes = *xml == '<' ? 0 : quotes + (*xml == '"' || *xml == '\'');
-  return *xml;
+// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first. `quotes` carries
+// the count from one chunk to the next.
+static bool HasCrowdedTag(const char *xml, size_t size, int *quotes) {
+  for (size_t i = 0; i < size && *quotes <= 8 * MAX_ATTRIBUTES; i++) {
+    *quotes = xml[i] == '<' ? 0 : *quotes + (xml[i] == '"' || xml[i] == '\'');
+  }
+  return *quotes > 8 * MAX_ATTRIBUTES;
 }
 
-bool IsoXmlVisit(const IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error) {
-  const IsoSource file = {text->path, 0};
-  if (HasCrowdedTag(text->data))
-    return IsoFail(error, file, "a tag is past the limit of %d attributes", MAX_ATTRIBUTES);
+static void Parse(Stream *stream, IsoText *text) {
+  int quotes = 0;
+  IsoTextSkipSpace(text);
+  stream->skipped_lines = text->line;
+  for (bool is_last = false; !is_last && !stream->failed;) {
+    const size_t left = IsoTextFill(text, CHUNK + 1), size = left < CHUNK ? left : CHUNK;
+    is_last = left == size;
+    if (HasCrowdedTag(text->data + text->next, size, &quotes)) {
+      stream->failed = !IsoFail(stream->error, (IsoSource){text->path, 0}, "a tag is past the limit of %d attributes",
+                                MAX_ATTRIBUTES);
+      return;
+    }
+    (void)xmlParseChunk(stream->parser, text->data + text->next, (int)size, is_last);
+    text->next += size;
+  }
+}
+
+bool IsoXmlVisit(IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error) {
   Stream stream = {.path = text->path, .visit = visit, .context = context, .error = error, .open = {""}};
   xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
                            .startElementNs = StartElement,
@@ -108,14 +124,9 @@ bool IsoXmlVisit(const IsoText *text, IsoXmlVisitor visit, void *context, IsoErr
                            .internalSubset = RefuseDocumentType,
                            .serror = ReportProblem};
   stream.parser = xmlCreatePushParserCtxt(&handler, &stream, NULL, 0, NULL);
-  if (!stream.parser) return IsoFail(error, file, "out of memory");
+  if (!stream.parser) return IsoFail(error, (IsoSource){text->path, 0}, "out of memory");
   (void)xmlCtxtUseOptions(stream.parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
-  size_t done = strspn(text->data, " \t\n");
-  for (size_t i = 0; i < done; i++) stream.skipped_lines += text->data[i] == '\n';
-  for (bool is_last = false; !is_last && !stream.failed; done += CHUNK) {
-    is_last = text->size - done <= CHUNK;
-    (void)xmlParseChunk(stream.parser, text->data + done, is_last ? (int)(text->size - done) : CHUNK, is_last);
-  }
+  Parse(&stream, text);
   if (!stream.parser->wellFormed || stream.depth != 0) Stop(&stream, "not valid XML");
   xmlFreeDoc(stream.parser->myDoc);
   xmlFreeParserCtxt(stream.parser);

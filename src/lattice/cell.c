@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
@@ -20,19 +21,25 @@ void IsoCellSetDuals(IsoCell *cell) {
   }
 }
 
-static int CompareLengths(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
+// Positive doubles are in the order of their bits.
+static int CompareBits(const void *a, const void *b) { return ISO_COMPARE(*(const int64_t *)a, *(const int64_t *)b); }
 
+// Bisects for the greatest length that has at most half of all below it.
 void IsoCellSetSpacing(IsoCell *cell) {
-  double *lengths = IsoAllocate((size_t)cell->num_edges + 1, sizeof(double)), vector[3];
-  size_t count = 0;
+  int64_t *lengths = IsoAllocate((size_t)cell->num_edges, sizeof *lengths), median = 0;
+  int count = 0;
   for (int e = 0; e < cell->num_edges; e++) {
-    const double length = IsoEdgeVector(cell, &cell->edges[e], vector);
-    if (length > 0) lengths[count++] = length;
+    const double length = IsoEdgeVector(cell, &cell->edges[e], (double[3]){0});
+    if (length > 0) memcpy(&lengths[count++], &length, sizeof length);
   }
-  qsort(lengths, count, sizeof(double), CompareLengths);
-  cell->spacing = lengths[count / 2];
+  IsoSort(lengths, count, sizeof *lengths, CompareBits);
+  const int64_t total = IsoTeamSum(&cell->team, count);
+  for (int bit = 62; bit >= 0 && total > 0; bit--) {
+    const int64_t trial = median | INT64_C(1) << bit;
+    const int below = IsoLowerBound(&trial, lengths, count, sizeof trial, CompareBits);
+    if (IsoTeamSum(&cell->team, below) <= total / 2) median = trial;
+  }
+  memcpy(&cell->spacing, &median, sizeof median);
   free(lengths);
 }
 
@@ -51,61 +58,94 @@ void IsoCellScale(IsoCell *cell, const double factors[3]) {
 // A node a rounding error below a face would otherwise land at exactly 1.
 static double WholePeriods(double fraction) { return floor(fraction + 1e-12); }
 
+static int Wrap(double *fraction) {
+  const double periods = WholePeriods(*fraction);
+  *fraction = fmax(0, *fraction - periods);
+  return (int)periods;
+}
+
 void IsoCellWrapNodes(IsoCell *cell) {
   for (int k = 0; k < 3; k++) {
     if (!cell->wraps[k]) continue;
-    for (IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
-      edge->offset[k] +=
-          (int)(WholePeriods(cell->nodes[edge->nodes[1]].at[k]) - WholePeriods(cell->nodes[edge->nodes[0]].at[k]));
+    for (int e = 0; e < cell->num_edges; e++) {
+      IsoEdge *edge = &cell->edges[e];
+      edge->offset[k] += Wrap(&edge->ends[1].at[k]) - Wrap(&edge->ends[0].at[k]);
     }
-    for (IsoCellNode *node = cell->nodes; node < cell->nodes + cell->num_nodes; node++) {
-      node->at[k] = fmax(0, node->at[k] - WholePeriods(node->at[k]));
-    }
+    for (int n = 0; n < cell->num_nodes; n++) Wrap(&cell->nodes[n].at[k]);
   }
 }
 
-void IsoCellDropUnusedNodes(IsoCell *cell) {
-  int *numbers = IsoAllocate((size_t)cell->num_nodes, sizeof(int)), count = 0;
-  for (int end = 0; end < 2 * cell->num_edges; end++) numbers[cell->edges[end / 2].nodes[end % 2]] = 1;
+static int *ListEnds(const IsoCell *cell) {
+  int *nodes = IsoAllocate(2 * (size_t)cell->num_edges, sizeof(int));
+  for (int end = 0; end < 2 * cell->num_edges; end++) nodes[end] = cell->edges[end / 2].nodes[end % 2];
+  return nodes;
+}
+
+void *IsoCellFetchAtEnds(const IsoCell *cell, const void *values, size_t size) {
+  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes);
+  int *ends = ListEnds(cell);
+  void *fetched = IsoSpreadFetch(&nodes, values, size, 2 * cell->num_edges, ends);
+  free(ends);
+  IsoSpreadDestroy(&nodes);
+  return fetched;
+}
+
+void IsoCellRenewEnds(IsoCell *cell) {
+  IsoCellNode *ends = IsoCellFetchAtEnds(cell, cell->nodes, sizeof *ends);
+  for (int end = 0; end < 2 * cell->num_edges; end++) cell->edges[end / 2].ends[end % 2] = ends[end];
+  free(ends);
+}
+
+int *IsoCellCountEnds(const IsoCell *cell) {
+  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes);
+  int *ends = ListEnds(cell), *counts = IsoSpreadTally(&nodes, 2 * cell->num_edges, ends);
+  free(ends);
+  IsoSpreadDestroy(&nodes);
+  return counts;
+}
+
+void IsoCellKeepNodes(IsoCell *cell, const int is_kept[]) {
+  int *numbers = IsoTeamNumberKept(&cell->team, cell->num_nodes, is_kept), count = 0;
   for (int n = 0; n < cell->num_nodes; n++) {
-    if (!numbers[n]) continue;
-    cell->nodes[count] = cell->nodes[n];
-    numbers[n] = count++;
+    if (is_kept[n]) cell->nodes[count++] = cell->nodes[n];
   }
-  for (int end = 0; end < 2 * cell->num_edges; end++) {
-    int *node = &cell->edges[end / 2].nodes[end % 2];
-    *node = numbers[*node];
-  }
+  int *ends = IsoCellFetchAtEnds(cell, numbers, sizeof(int));
+  for (int end = 0; end < 2 * cell->num_edges; end++) cell->edges[end / 2].nodes[end % 2] = ends[end];
   cell->num_nodes = count;
+  cell->nodes = IsoTeamConcatenate(&cell->team, cell->nodes, &cell->num_nodes, NULL, 0, sizeof(IsoCellNode));
   free(numbers);
+  free(ends);
+}
+
+void IsoCellDropUnusedNodes(IsoCell *cell) {
+  int *counts = IsoCellCountEnds(cell);
+  IsoCellKeepNodes(cell, counts);
+  free(counts);
+}
+
+IsoEdge IsoCellFirstEdge(const IsoCell *cell) {
+  IsoEdge first = cell->num_edges ? cell->edges[0] : (IsoEdge){0};
+  IsoTeamChooseFirst(&cell->team, cell->num_edges > 0, &first, sizeof first);
+  return first;
 }
 
 double IsoCellHeight(const IsoCell *cell, int period) { return 1 / IsoNorm(cell->duals[period]); }
 
 double IsoEdgeVector(const IsoCell *cell, const IsoEdge *edge, double vector[3]) {
-  IsoCellSeparation(cell, cell->nodes[edge->nodes[0]].at, cell->nodes[edge->nodes[1]].at, edge->offset, vector);
+  IsoCellSeparation(cell, edge->ends[0].at, edge->ends[1].at, edge->offset, vector);
   return IsoNorm(vector);
 }
 
-void IsoEdgePoint(const IsoCell *cell, const IsoEdge *edge, double fraction, double point[3]) {
-  const double *start = cell->nodes[edge->nodes[0]].at, *end = cell->nodes[edge->nodes[1]].at;
+void IsoEdgePoint(const IsoEdge *edge, double fraction, double point[3]) {
+  const double *start = edge->ends[0].at, *end = edge->ends[1].at;
   for (int k = 0; k < 3; k++) point[k] = start[k] + fraction * (end[k] + edge->offset[k] - start[k]);
-}
-
-double *IsoCellShortestEdges(const IsoCell *cell) {
-  double *shortest = IsoAllocate((size_t)cell->num_nodes, sizeof(double)), vector[3];
-  for (int n = 0; n < cell->num_nodes; n++) shortest[n] = INFINITY;
-  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
-    const double length = IsoEdgeVector(cell, edge, vector);
-    for (int side = 0; side < 2; side++) shortest[edge->nodes[side]] = fmin(shortest[edge->nodes[side]], length);
-  }
-  return shortest;
 }
 
 IsoEdge IsoEdgeReversed(const IsoEdge *edge) {
   IsoEdge reversed = *edge;
   for (int side = 0; side < 2; side++) {
     reversed.nodes[side] = edge->nodes[1 - side];
+    reversed.ends[side] = edge->ends[1 - side];
     reversed.radius[side] = edge->radius[1 - side];
   }
   for (int k = 0; k < 3; k++) reversed.offset[k] = -edge->offset[k];
@@ -120,20 +160,4 @@ IsoEdgeName IsoNameEdge(const IsoEdge *edge) {
     (void)snprintf(name.text, sizeof name.text, "strut %d", edge->strut);
   }
   return name;
-}
-
-IsoAdjacency IsoAdjacencyCreate(const IsoCell *cell) {
-  const int num_ends = 2 * cell->num_edges;
-  int *first = IsoAllocate((size_t)cell->num_nodes + 2, sizeof(int));
-  int *ends = IsoAllocate((size_t)num_ends, sizeof(int));
-  for (int end = 0; end < num_ends; end++) first[cell->edges[end / 2].nodes[end % 2] + 2]++;
-  for (int n = 0; n < cell->num_nodes; n++) first[n + 2] += first[n + 1];
-  for (int end = 0; end < num_ends; end++) ends[first[cell->edges[end / 2].nodes[end % 2] + 1]++] = end;
-  return (IsoAdjacency){first, ends};
-}
-
-void IsoAdjacencyDestroy(IsoAdjacency *adjacency) {
-  free(adjacency->first);
-  free(adjacency->ends);
-  *adjacency = (IsoAdjacency){0};
 }

@@ -1,10 +1,9 @@
-// Whether a graph is periodic, and in one piece.
+// Whether a graph is in one piece, and reaches its images.
 #include <stdint.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "lattice/node_sets.h"
 #include "lattice/repair.h"
 
 // A loose piece of a whole part is taken for debris up to this share of the struts.
@@ -16,7 +15,7 @@ typedef struct {
 } Translations;
 
 // Euclid's algorithm on each column in turn.
-static void AddTranslation(Translations *basis, const int translation[3]) {
+static void AddTranslation(Translations *basis, const int64_t translation[3]) {
   int64_t rest[3] = {translation[0], translation[1], translation[2]};
   for (int k = 0; k < 3; k++) {
     while (rest[k] != 0) {
@@ -30,55 +29,93 @@ static void AddTranslation(Translations *basis, const int translation[3]) {
   }
 }
 
-static IsoNodeSet *FindPieces(const IsoCell *cell) {
-  IsoNodeSet *sets = IsoNodeSetsCreate(cell->num_nodes);
-  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
-    IsoNodeSetsJoin(sets, edge->nodes[0], edge->nodes[1], edge->offset, (int[3]){0});
+// A connected piece goes by its lowest node, and the rank of that node keeps its figures.
+typedef struct {
+  IsoSpread nodes;
+  int *of_edge;
+  int64_t (*loops)[3];  // the translation round the loop that each edge closes
+} Pieces;
+
+typedef struct {
+  int number, num_edges;
+  bool is_endless;  // it runs on through the lattice
+} Piece;
+
+static Pieces PiecesCreate(const IsoCell *cell) {
+  Pieces pieces = {.nodes = IsoSpreadCreate(&cell->team, cell->num_nodes),
+                   .of_edge = IsoAllocate((size_t)cell->num_edges, sizeof(int)),
+                   .loops = IsoAllocate((size_t)cell->num_edges, sizeof *pieces.loops)};
+  IsoNodeLink *links = IsoAllocate((size_t)cell->num_edges, sizeof *links);
+  for (int e = 0; e < cell->num_edges; e++) links[e] = IsoEdgeLink(&cell->edges[e]);
+  IsoNodeSet *sets = IsoNodeSetsConnect(&pieces.nodes, links, cell->num_edges);
+  IsoNodeSet(*ends)[2] = IsoCellFetchAtEnds(cell, sets, sizeof *sets);
+  for (int e = 0; e < cell->num_edges; e++) {
+    pieces.of_edge[e] = ends[e][0].parent;
+    for (int k = 0; k < 3; k++)
+      pieces.loops[e][k] = ends[e][1].offset[k] + cell->edges[e].offset[k] - ends[e][0].offset[k];
   }
-  return sets;
+  free(sets);
+  free(ends);
+  return pieces;
 }
 
-static int PieceOf(IsoNodeSet sets[], const IsoEdge *edge) {
-  return IsoNodeSetsFind(sets, edge->nodes[0], (int[3]){0});
-}
-
-// Gives the translation round the loop that an edge closes, and returns whether there is one.
-static bool GetLoop(IsoNodeSet sets[], const IsoEdge *edge, int loop[3]) {
-  IsoNodeSetsJoin(sets, edge->nodes[0], edge->nodes[1], edge->offset, loop);
-  return loop[0] || loop[1] || loop[2];
+static void PiecesDestroy(Pieces *pieces) {
+  IsoSpreadDestroy(&pieces->nodes);
+  free(pieces->of_edge);
+  free(pieces->loops);
 }
 
 static Translations GetTranslations(const IsoCell *cell) {
-  IsoNodeSet *sets = FindPieces(cell);
-  Translations basis = {0};
-  for (int e = 0, loop[3]; e < cell->num_edges; e++) {
-    if (GetLoop(sets, &cell->edges[e], loop)) AddTranslation(&basis, loop);
-  }
-  free(sets);
+  Translations own = {0}, basis = {0};
+  if (!cell->wraps[0] && !cell->wraps[1] && !cell->wraps[2]) return basis;
+  Pieces pieces = PiecesCreate(cell);
+  for (int e = 0; e < cell->num_edges; e++) AddTranslation(&own, pieces.loops[e]);
+  Translations *all = IsoTeamGather(&cell->team, &own, sizeof own);
+  for (int i = 0; i < 3 * IsoTeamSize(&cell->team); i++) AddTranslation(&basis, all[i / 3].rows[i % 3]);
+  free(all);
+  PiecesDestroy(&pieces);
   return basis;
 }
 
 bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]) {
   Translations basis = GetTranslations(cell);
   for (int k = 0; k < 3; k++) {
-    int period[3] = {0};
+    int64_t period[3] = {0};
     period[k] = repeat[k];
     AddTranslation(&basis, period);
   }
   return llabs(basis.rows[0][0] * basis.rows[1][1] * basis.rows[2][2]) == 1;
 }
 
-// A piece that runs on through the lattice beats any that does not; then the number of edges decides.
-static int FindMainPiece(const IsoCell *cell, IsoNodeSet sets[], bool is_endless[], int sizes[]) {
-  for (int e = 0, loop[3]; e < cell->num_edges; e++) {
-    const int piece = PieceOf(sets, &cell->edges[e]);
-    sizes[piece]++;
-    is_endless[piece] |= GetLoop(sets, &cell->edges[e], loop);
+// Returns the piece of each of this rank's edges.
+static Piece *MeasurePieces(const IsoCell *cell) {
+  Pieces pieces = PiecesCreate(cell);
+  int *with_loop = IsoAllocate((size_t)cell->num_edges, sizeof(int)), count = 0;
+  for (int e = 0; e < cell->num_edges; e++) {
+    if (pieces.loops[e][0] || pieces.loops[e][1] || pieces.loops[e][2]) with_loop[count++] = pieces.of_edge[e];
   }
-  int best = 0;
-  for (int n = 1; n < cell->num_nodes; n++) {
-    if (is_endless[n] != is_endless[best] ? is_endless[n] : sizes[n] > sizes[best]) best = n;
+  int *num_edges = IsoSpreadTally(&pieces.nodes, cell->num_edges, pieces.of_edge);
+  int *num_loops = IsoSpreadTally(&pieces.nodes, count, with_loop);
+  Piece *own = IsoAllocate((size_t)cell->num_nodes, sizeof *own);
+  for (int n = 0; n < cell->num_nodes; n++) own[n] = (Piece){pieces.nodes.first + n, num_edges[n], num_loops[n] > 0};
+  Piece *of_edge = IsoSpreadFetch(&pieces.nodes, own, sizeof *own, cell->num_edges, pieces.of_edge);
+  void *arrays[] = {with_loop, num_edges, num_loops, own};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  PiecesDestroy(&pieces);
+  return of_edge;
+}
+
+// An endless piece beats any other; then the number of edges decides, and then the lower number.
+static Piece FindMainPiece(const IsoCell *cell, const Piece pieces[]) {
+  Piece best = {0};
+  int64_t least = ISO_NO_KEY;
+  for (const Piece *piece = pieces; piece < pieces + cell->num_edges; piece++) {
+    const int64_t key = piece->number - ((int64_t)piece->num_edges << 31) - ((int64_t)piece->is_endless << 62);
+    if (key >= least) continue;
+    least = key;
+    best = *piece;
   }
+  IsoTeamChoose(&cell->team, least, &best, sizeof best);
   return best;
 }
 
@@ -87,7 +124,7 @@ static bool CutsCorner(const IsoCell *cell, const IsoEdge *edge) {
   bool is_on_face[2] = {false, false};
   for (int k = 0; k < 3; k++) {
     const double slack = cell->tolerance / IsoCellHeight(cell, k);
-    const double at[2] = {cell->nodes[edge->nodes[0]].at[k], cell->nodes[edge->nodes[1]].at[k]};
+    const double at[2] = {edge->ends[0].at[k], edge->ends[1].at[k]};
     if (fabs(at[1] - at[0]) >= 1 - 2 * slack) return false;
     for (int side = 0; side < 2; side++) is_on_face[side] |= fmin(fabs(at[side]), fabs(1 - at[side])) <= slack;
   }
@@ -96,40 +133,42 @@ static bool CutsCorner(const IsoCell *cell, const IsoEdge *edge) {
 
 // Cutting a box out of a lattice leaves lone struts at its corners. They do not count against the share of debris, so
 // long as the main piece outnumbers all that is loose two to one.
-static bool IsDebris(const IsoCell *cell, IsoNodeSet sets[], const int sizes[], int main_piece) {
+static bool IsDebris(const IsoCell *cell, const Piece pieces[], Piece main_piece, int num_loose) {
   int count = 0;
-  for (const IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
-    const int piece = PieceOf(sets, edge);
-    count += piece != main_piece && !(sizes[piece] == 1 && CutsCorner(cell, edge));
+  for (int e = 0; e < cell->num_edges; e++) {
+    count += pieces[e].number != main_piece.number && !(pieces[e].num_edges == 1 && CutsCorner(cell, &cell->edges[e]));
   }
-  return count <= DEBRIS_SHARE * cell->num_edges && 2 * (cell->num_edges - sizes[main_piece]) < sizes[main_piece];
+  count = (int)IsoTeamSum(&cell->team, count);
+  return count <= DEBRIS_SHARE * (main_piece.num_edges + num_loose) && 2 * num_loose < main_piece.num_edges;
 }
 
 static bool DropLoosePieces(IsoCell *cell, IsoNotes *notes, IsoError *error) {
-  IsoNodeSet *sets = FindPieces(cell);
-  bool *is_endless = IsoAllocate((size_t)cell->num_nodes, sizeof(bool)), ok = true;
-  int *sizes = IsoAllocate((size_t)cell->num_nodes, sizeof(int)), kept = 0;
-  const int main_piece = FindMainPiece(cell, sets, is_endless, sizes), num_loose = cell->num_edges - sizes[main_piece];
-  const bool is_debris = is_endless[main_piece] || IsDebris(cell, sets, sizes, main_piece);
+  Piece *pieces = MeasurePieces(cell);
+  const Piece main_piece = FindMainPiece(cell, pieces);
+  const int num_loose = (int)IsoTeamSum(&cell->team, cell->num_edges) - main_piece.num_edges;
+  const bool is_debris = main_piece.is_endless || IsDebris(cell, pieces, main_piece, num_loose);
+  IsoEdgeName first_dropped = {0};
+  bool ok = true;
+  int kept = 0;
   for (int e = 0; e < cell->num_edges && ok; e++) {
     const IsoEdge *edge = &cell->edges[e];
-    const int piece = PieceOf(sets, edge);
-    if (piece == main_piece) {
+    if (pieces[e].number == main_piece.number) {
       cell->edges[kept++] = *edge;
-    } else if (is_endless[piece] || !is_debris) {
+    } else if (pieces[e].is_endless || !is_debris) {
       ok = IsoFail(error, cell->source, "the graph is not in one piece: %s is in a loose piece of %d strut(s)",
-                   IsoNameEdge(edge).text, sizes[piece]);
+                   IsoNameEdge(edge).text, pieces[e].num_edges);
     } else if (kept == e) {
-      IsoNote(notes, "dropped %d loose strut(s) that nothing holds; the first is %s", num_loose,
-              IsoNameEdge(edge).text);
+      first_dropped = IsoNameEdge(edge);
     }
+  }
+  free(pieces);
+  if (!IsoTeamAgree(&cell->team, ok, error)) return false;
+  if (IsoTeamChooseFirst(&cell->team, kept < cell->num_edges, &first_dropped, sizeof first_dropped)) {
+    IsoNote(notes, "dropped %d loose strut(s) that nothing holds; the first is %s", num_loose, first_dropped.text);
   }
   cell->num_edges = kept;
   IsoCellDropUnusedNodes(cell);
-  free(sets);
-  free(is_endless);
-  free(sizes);
-  return ok;
+  return true;
 }
 
 bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error) {
@@ -137,72 +176,10 @@ bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error) {
   const Translations basis = GetTranslations(cell);
   for (int k = 0; k < 3; k++) {
     if (!cell->wraps[k] || basis.rows[k][k] != 0) continue;
+    const IsoEdge first = IsoCellFirstEdge(cell);
     return IsoFail(error, cell->source,
                    "the graph is not periodic: no chain of struts leads from %s to its image along period %d",
-                   IsoNameEdge(&cell->edges[0]).text, k + 1);
+                   IsoNameEdge(&first).text, k + 1);
   }
   return true;
-}
-
-static IsoEdgeName NameEdgeAt(const IsoCell *cell, const IsoAdjacency *adjacency, int node) {
-  return IsoNameEdge(&cell->edges[adjacency->ends[adjacency->first[node]] / 2]);
-}
-
-static bool CheckFreeEnds(const IsoCell *cell, const IsoAdjacency *adjacency, IsoNotes *notes, IsoError *error) {
-  int count = 0, first = 0;
-  for (int n = 0; n < cell->num_nodes; n++) {
-    if (IsoValence(adjacency, n) != 1) continue;
-    if (cell->nodes[n].faces) {
-      return IsoFail(error, cell->source,
-                     "the graph is not periodic: %s ends on or beyond a face of the cell, and nothing continues it "
-                     "from the opposite face (to within %.2g)",
-                     NameEdgeAt(cell, adjacency, n).text, cell->tolerance);
-    }
-    if (count++ == 0) first = n;
-  }
-  if (count && cell->wraps[0] && cell->wraps[1] && cell->wraps[2]) {
-    IsoNote(notes, "%d strut end(s) inside the cell meet nothing and carry no load; the first is on %s", count,
-            NameEdgeAt(cell, adjacency, first).text);
-  }
-  return true;
-}
-
-// Whether an edge leads from the node out through a face of period k.
-static bool LeadsOut(const IsoCell *cell, const IsoAdjacency *adjacency, int node, int k, int side) {
-  for (int i = adjacency->first[node]; i < adjacency->first[node + 1]; i++) {
-    double vector[3];
-    IsoEdgeVector(cell, &cell->edges[adjacency->ends[i] / 2], vector);
-    const double rise = IsoDot(cell->duals[k], vector) * IsoCellHeight(cell, k);
-    if ((adjacency->ends[i] % 2 == side ? -rise : rise) > 2 * cell->tolerance) return true;
-  }
-  return false;
-}
-
-// A node may touch a face from one side by chance. When nodes do so from both sides, they were meant to meet.
-static bool CheckPartners(const IsoCell *cell, const IsoAdjacency *adjacency, int k, IsoNotes *notes, IsoError *error) {
-  int lone[2] = {-1, -1};
-  for (int n = cell->num_nodes - 1; n >= 0; n--) {
-    const unsigned sides = cell->nodes[n].faces >> (2 * k) & 3U;
-    if ((sides == 1 || sides == 2) && !LeadsOut(cell, adjacency, n, k, sides == 2)) lone[sides - 1] = n;
-  }
-  if (lone[0] >= 0 && lone[1] >= 0) {
-    return IsoFail(error, cell->source,
-                   "the graph is not periodic: %s and %s end on opposite faces of period %d, at nodes that have no "
-                   "partner on the other face (to within %.2g)",
-                   NameEdgeAt(cell, adjacency, lone[0]).text, NameEdgeAt(cell, adjacency, lone[1]).text, k + 1,
-                   cell->tolerance);
-  }
-  if (lone[0] >= 0 || lone[1] >= 0) {
-    IsoNote(notes, "a node of %s lies on a face of period %d and has no partner on the opposite face; kept as given",
-            NameEdgeAt(cell, adjacency, lone[lone[0] < 0]).text, k + 1);
-  }
-  return true;
-}
-
-bool IsoCellCheckFaces(const IsoCell *cell, const bool is_confined[3], IsoNotes *notes, IsoError *error) {
-  IsoAdjacency adjacency = IsoAdjacencyCreate(cell);
-  bool ok = CheckFreeEnds(cell, &adjacency, notes, error);
-  for (int k = 0; k < 3 && ok; k++) ok = !is_confined[k] || CheckPartners(cell, &adjacency, k, notes, error);
-  IsoAdjacencyDestroy(&adjacency);
-  return ok;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/sorted.h"
 #include "base/tensor.h"
 #include "lattice/near_pairs.h"
 #include "lattice/repair.h"
@@ -15,8 +16,10 @@ static const double PART_OVER_SPACING = 1.25;
 
 // Edges are divided into parts of bounded length, which the search for near points finds by their middles.
 typedef struct {
-  int edge;
+  IsoNearPoint middle;
+  int number;       // of the edge
   double from, to;  // fractions of the edge
+  IsoEdge edge;
 } Part;
 
 typedef struct {
@@ -26,57 +29,67 @@ typedef struct {
 } Split;
 
 typedef struct {
+  int64_t order;  // of the pair of parts
+  int place;      // among those that this rank has found
+  IsoCellNode node;
+} Crossing;
+
+typedef struct {
   const IsoCell *cell;
-  int num_parts;
+  int count, total;  // of the parts: on this rank, and on all
   Part *parts;
-  IsoCellNode *middles;
   double longest;  // of the parts
-  int count, capacity;
+  // What one of the visitors finds.
+  int num_found;
+  Crossing *crossings;
   Split *splits;
-  const double *radii;
+  double scale;  // on the radii
   IsoContacts contacts;
-  double depth;  // of the worst contact, over the sum of the radii; 1 more if it is midway
+  double depth;   // of the worst contact, over the sum of the radii; 1 more if it is midway
+  int64_t order;  // of that contact
 } Search;
 
 // Where two edges come closest.
 typedef struct {
-  int edges[2];
+  const Part *parts[2];
   double fractions[2];
   double gap, end_distance;
 } Approach;
 
 static Search SearchCreate(const IsoCell *cell) {
   Search search = {.cell = cell};
-  double vector[3], total = 0;
-  for (int e = 0; e < cell->num_edges; e++) total += IsoEdgeVector(cell, &cell->edges[e], vector);
-  const double limit = PART_OVER_SPACING * fmax(cell->spacing, total / cell->num_edges / 2);
-  const size_t capacity = (size_t)cell->num_edges + (size_t)(total / limit) + 1;
-  search.parts = IsoAllocate(capacity, sizeof(Part));
-  search.middles = IsoAllocate(capacity, sizeof(IsoCellNode));
+  IsoSpread edges = IsoSpreadCreate(&cell->team, cell->num_edges);
+  double *lengths = IsoAllocate((size_t)cell->num_edges, sizeof(double));
+  for (int e = 0; e < cell->num_edges; e++) lengths[e] = IsoEdgeVector(cell, &cell->edges[e], (double[3]){0});
+  const double mean = IsoTeamSumInOrder(&cell->team, cell->num_edges, lengths) / edges.total;
+  const double limit = PART_OVER_SPACING * fmax(cell->spacing, mean / 2);
   for (int e = 0; e < cell->num_edges; e++) {
-    const double length = IsoEdgeVector(cell, &cell->edges[e], vector);
-    const int count = (int)ceil(length / limit);
-    search.longest = fmax(search.longest, length / count);
+    const int count = (int)ceil(lengths[e] / limit);
+    search.longest = fmax(search.longest, lengths[e] / count);
     for (int i = 0; i < count; i++) {
-      search.parts[search.num_parts] = (Part){e, (double)i / count, (double)(i + 1) / count};
-      IsoEdgePoint(cell, &cell->edges[e], (i + 0.5) / count, search.middles[search.num_parts++].at);
+      Part part = {
+          .number = edges.first + e, .from = (double)i / count, .to = (double)(i + 1) / count, .edge = cell->edges[e]};
+      IsoEdgePoint(&part.edge, (i + 0.5) / count, part.middle.at);
+      ISO_APPEND(search.parts, search.count) = part;
     }
   }
+  IsoSpread parts = IsoSpreadCreate(&cell->team, search.count);
+  for (int p = 0; p < search.count; p++) search.parts[p].middle.number = parts.first + p;
+  search.total = parts.total;
+  search.longest = IsoTeamMax(&cell->team, search.longest);
+  free(lengths);
+  IsoSpreadDestroy(&edges);
+  IsoSpreadDestroy(&parts);
   return search;
 }
 
-static void SearchDestroy(Search *search) {
+// Uses up the parts.
+static void VisitParts(Search *search, double radius, IsoNearPairVisitor *visit) {
+  const IsoNearItems near = IsoNearItemsCreate(search->cell, search->parts, search->count, sizeof(Part), radius);
+  search->parts = near.items;
+  IsoVisitNearPairs(&near, visit, search);
   free(search->parts);
-  free(search->middles);
-  free(search->splits);
-}
-
-static void AddSplit(Search *search, Split split) {
-  if (search->count == search->capacity) {
-    search->capacity = 2 * search->capacity + 16;
-    search->splits = IsoResize(search->splits, (size_t)search->capacity, sizeof split);
-  }
-  search->splits[search->count++] = split;
+  search->parts = NULL;
 }
 
 static bool ShareNode(const IsoEdge *a, const IsoEdge *b, const int offset[3]) {
@@ -94,12 +107,12 @@ static double Clamp(double fraction) { return fmax(0, fmin(1, fraction)); }
 // Returns false for edges with a common node.
 static bool GetApproach(const Search *search, const IsoNearPair *pair, Approach *approach) {
   const IsoCell *cell = search->cell;
-  *approach = (Approach){.edges = {search->parts[pair->first].edge, search->parts[pair->second].edge}};
-  const IsoEdge *a = &cell->edges[approach->edges[0]], *b = &cell->edges[approach->edges[1]];
+  *approach = (Approach){.parts = {&search->parts[pair->first], &search->parts[pair->second]}};
+  const IsoEdge *a = &approach->parts[0]->edge, *b = &approach->parts[1]->edge;
   if (ShareNode(a, b, pair->offset)) return false;
   double u[3], v[3], w[3];
   const double u_length = IsoEdgeVector(cell, a, u), v_length = IsoEdgeVector(cell, b, v);
-  IsoCellSeparation(cell, cell->nodes[a->nodes[0]].at, cell->nodes[b->nodes[0]].at, pair->offset, w);
+  IsoCellSeparation(cell, a->ends[0].at, b->ends[0].at, pair->offset, w);
   // Minimise |w + t v - s u| over s and t in [0, 1].
   const double uu = IsoDot(u, u), vv = IsoDot(v, v), uv = IsoDot(u, v), uw = IsoDot(u, w), vw = IsoDot(v, w);
   const double determinant = uu * vv - uv * uv;
@@ -122,39 +135,66 @@ static void VisitCrossing(const IsoNearPair *pair, void *context) {
   Search *search = context;
   Approach approach;
   if (!GetApproach(search, pair, &approach) || !Meets(search->cell, approach.gap, approach.end_distance)) return;
-  AddSplit(search, (Split){.edge = approach.edges[0], .fraction = approach.fractions[0]});
+  Crossing crossing = {.order = pair->order, .place = search->num_found};
+  IsoEdgePoint(&approach.parts[0]->edge, approach.fractions[0], crossing.node.at);
+  ISO_APPEND(search->crossings, search->num_found) = crossing;
+}
+
+static int CompareCrossings(const void *a, const void *b) {
+  const Crossing *p = a, *q = b;
+  return p->order != q->order ? ISO_COMPARE(p->order, q->order) : p->place - q->place;
 }
 
 // The new nodes have no edges yet. Merging makes one of those where three or more edges cross.
-static void AddNodesAtCrossings(IsoCell *cell, Search *search) {
-  IsoVisitNearPairs(cell, search->num_parts, search->middles, search->longest + cell->tolerance, VisitCrossing, search);
-  if (search->count == 0) return;
-  cell->nodes = IsoResize(cell->nodes, (size_t)cell->num_nodes + search->count, sizeof(IsoCellNode));
-  for (const Split *split = search->splits; split < search->splits + search->count; split++) {
-    IsoCellNode *node = &cell->nodes[cell->num_nodes++];
-    *node = (IsoCellNode){0};
-    IsoEdgePoint(cell, &cell->edges[split->edge], split->fraction, node->at);
-  }
+static void AddNodesAtCrossings(IsoCell *cell) {
+  Search search = SearchCreate(cell);
+  VisitParts(&search, search.longest + cell->tolerance, VisitCrossing);
+  int count = search.num_found;
+  if (!IsoTeamAny(&cell->team, count > 0)) return;
+  Crossing *crossings = IsoTeamSort(&cell->team, search.crossings, &count, sizeof(Crossing), CompareCrossings);
+  IsoCellNode *nodes = IsoAllocate((size_t)count, sizeof *nodes);
+  for (int n = 0; n < count; n++) nodes[n] = crossings[n].node;
+  cell->nodes = IsoTeamConcatenate(&cell->team, cell->nodes, &cell->num_nodes, nodes, count, sizeof *nodes);
+  free(crossings);
+  free(nodes);
   IsoCellWrapNodes(cell);
   IsoCellMergeNodes(cell, NULL);
-  SearchDestroy(search);
-  *search = SearchCreate(cell);
 }
 
-// The points are the parts' middles, followed by the nodes.
 static void VisitNodeOnEdge(const IsoNearPair *pair, void *context) {
   Search *search = context;
-  if (pair->first >= search->num_parts || pair->second < search->num_parts) return;
   const Part *part = &search->parts[pair->first];
+  const int node = search->parts[pair->second].middle.number - search->total;
+  if (part->middle.number >= search->total || node < 0) return;
   double axis[3], aside[3];
-  const double length = IsoEdgeVector(search->cell, &search->cell->edges[part->edge], axis);
+  const double length = IsoEdgeVector(search->cell, &part->edge, axis);
   const double fraction = (part->from + part->to) / 2 + IsoDot(pair->separation, axis) / (length * length);
   IsoCross(axis, pair->separation, aside);
   if (!Meets(search->cell, IsoNorm(aside) / length, fmin(fraction, 1 - fraction) * length)) return;
-  AddSplit(
-      search,
-      (Split){
-          part->edge, pair->second - search->num_parts, {pair->offset[0], pair->offset[1], pair->offset[2]}, fraction});
+  ISO_APPEND(search->splits, search->num_found) =
+      (Split){part->number, node, {pair->offset[0], pair->offset[1], pair->offset[2]}, fraction};
+}
+
+// Returns the places where nodes lie on this rank's edges. In the search the nodes pass for parts, after the true ones.
+static Split *FindSplits(const IsoCell *cell, int *count) {
+  Search search = SearchCreate(cell);
+  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes),
+            edges = IsoSpreadCreate(&cell->team, cell->num_edges);
+  for (int n = 0; n < cell->num_nodes; n++) {
+    const double *at = cell->nodes[n].at;
+    ISO_APPEND(search.parts, search.count) = (Part){.middle = {search.total + nodes.first + n, {at[0], at[1], at[2]}}};
+  }
+  VisitParts(&search, search.longest / 2 + cell->tolerance, VisitNodeOnEdge);
+  IsoMail mail = {.team = &cell->team, .size = sizeof(Split)};
+  for (int i = 0; i < search.num_found; i++) {
+    const int owner = IsoSpreadOwner(&edges, search.splits[i].edge);
+    search.splits[i].edge -= edges.starts[owner];
+    IsoMailPost(&mail, owner, &search.splits[i]);
+  }
+  free(search.splits);
+  IsoSpreadDestroy(&nodes);
+  IsoSpreadDestroy(&edges);
+  return IsoMailDeliver(&mail, count);
 }
 
 static int CompareSplits(const void *a, const void *b) {
@@ -166,7 +206,7 @@ static int CompareSplits(const void *a, const void *b) {
 // Cuts the pieces off the far end of each edge, last first. Returns their number.
 static int ApplySplits(IsoCell *cell, Split splits[], int count) {
   const int num_edges = cell->num_edges;
-  qsort(splits, (size_t)count, sizeof *splits, CompareSplits);
+  IsoSort(splits, count, sizeof *splits, CompareSplits);
   cell->edges = IsoResize(cell->edges, (size_t)num_edges + count, sizeof(IsoEdge));
   double remaining = 1;
   for (int i = count - 1; i >= 0; i--) {
@@ -187,21 +227,21 @@ static int ApplySplits(IsoCell *cell, Split splits[], int count) {
 }
 
 bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes) {
-  Search search = SearchCreate(cell);
-  AddNodesAtCrossings(cell, &search);
-  const int num_points = search.num_parts + cell->num_nodes;
-  search.middles = IsoResize(search.middles, (size_t)num_points, sizeof(IsoCellNode));
-  for (int n = 0; n < cell->num_nodes; n++) search.middles[search.num_parts + n] = cell->nodes[n];
-  IsoVisitNearPairs(cell, num_points, search.middles, search.longest / 2 + cell->tolerance, VisitNodeOnEdge, &search);
-  const int count = search.count ? ApplySplits(cell, search.splits, search.count) : 0;
+  AddNodesAtCrossings(cell);
+  int num_splits;
+  Split *splits = FindSplits(cell, &num_splits);
+  const int count = (int)IsoTeamSum(&cell->team, ApplySplits(cell, splits, num_splits));
   if (count) {
+    IsoEdgeName first = num_splits ? IsoNameEdge(&cell->edges[splits[0].edge]) : (IsoEdgeName){0};
+    IsoTeamChooseFirst(&cell->team, num_splits > 0, &first, sizeof first);
     IsoNote(notes,
             "split struts in %d place(s) where they cross, touch or overlap without a node, and joined them; "
             "the first is %s",
-            count, IsoNameEdge(&cell->edges[search.splits[0].edge]).text);
+            count, first.text);
+    IsoCellRenewEnds(cell);
   }
   IsoCellDropUnusedNodes(cell);
-  SearchDestroy(&search);
+  free(splits);
   return count > 0;
 }
 
@@ -209,31 +249,38 @@ static bool IsInPart(const Part *part, double fraction) {
   return fraction >= part->from && (fraction < part->to || part->to == 1);
 }
 
+static double MeanRadius(const IsoEdge *edge) { return (edge->radius[0] + edge->radius[1]) / 2; }
+
 static void VisitContact(const IsoNearPair *pair, void *context) {
   Search *search = context;
   Approach approach;
   if (!GetApproach(search, pair, &approach)) return;
-  const double radii = search->radii[approach.edges[0]] + search->radii[approach.edges[1]];
-  if (approach.gap >= radii || !IsInPart(&search->parts[pair->first], approach.fractions[0]) ||
-      !IsInPart(&search->parts[pair->second], approach.fractions[1])) {
+  const IsoEdge *a = &approach.parts[0]->edge, *b = &approach.parts[1]->edge;
+  const double radii = search->scale * (MeanRadius(a) + MeanRadius(b));
+  if (approach.gap >= radii || !IsInPart(approach.parts[0], approach.fractions[0]) ||
+      !IsInPart(approach.parts[1], approach.fractions[1])) {
     return;
   }
   const bool is_midway = approach.end_distance > radii;
   const double depth = 1 - approach.gap / radii + is_midway;
   search->contacts.count++;
-  if (depth <= search->depth) return;
+  if (depth < search->depth || (depth == search->depth && pair->order >= search->order)) return;
   search->depth = depth;
-  search->contacts = (IsoContacts){search->contacts.count, {approach.edges[0], approach.edges[1]}, is_midway};
+  search->order = pair->order;
+  search->contacts = (IsoContacts){search->contacts.count, {IsoNameEdge(a), IsoNameEdge(b)}, is_midway};
 }
 
-IsoContacts IsoCellFindContacts(const IsoCell *cell, const double radii[]) {
+IsoContacts IsoCellFindContacts(const IsoCell *cell, double scale) {
   Search search = SearchCreate(cell);
   double largest = 0;
-  for (int e = 0; e < cell->num_edges; e++) largest = fmax(largest, radii[e]);
-  search.radii = radii;
+  for (int e = 0; e < cell->num_edges; e++) largest = fmax(largest, scale * MeanRadius(&cell->edges[e]));
+  largest = IsoTeamMax(&cell->team, largest);
+  search.scale = scale;
   // The cap keeps the search linear when struts are absurdly thick; it finds a contact then anyway.
-  const double radius = search.longest + fmin(2 * largest, search.longest);
-  IsoVisitNearPairs(cell, search.num_parts, search.middles, radius, VisitContact, &search);
-  SearchDestroy(&search);
+  VisitParts(&search, search.longest + fmin(2 * largest, search.longest), VisitContact);
+  const long long count = IsoTeamSum(&cell->team, search.contacts.count);
+  const bool has_worst = IsoTeamMax(&cell->team, search.depth) == search.depth;
+  IsoTeamChoose(&cell->team, has_worst ? search.order : ISO_NO_KEY, &search.contacts, sizeof search.contacts);
+  search.contacts.count = count;
   return search.contacts;
 }

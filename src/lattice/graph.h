@@ -1,12 +1,11 @@
-// Nodes and struts as a user or a file gives them, before any repair.
+// Nodes and struts as a user or a file gives them, before any repair. In a team each rank has a slice of the nodes and
+// one of the struts (see base/spread.h).
 #pragma once
-
-#include <stdint.h>
 
 #include "base/error.h"
 
 typedef struct {
-  int nodes[2];      // from 0
+  int nodes[2];      // from 0, through all slices
   double radius[2];  // at each end; 0 takes the lattice's section
   int material;      // index into the case's materials; -1 takes the lattice's
   int line;          // in the source file; 0 if unknown
@@ -24,7 +23,6 @@ typedef struct {
 // What the rest of a case needs to know of its graph. All zero without one.
 typedef struct {
   int num_struts, num_with_radius, num_with_material;
-  uint64_t hash;  // of the case's files, up to and with the graph
 } IsoGraphDigest;
 
 void IsoGraphDestroy(IsoGraph *graph);

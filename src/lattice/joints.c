@@ -50,10 +50,7 @@ void IsoLatticeResetJoints(IsoLatticeModel *model) {
   IsoJointMemo *memo = model->memo = IsoAllocate(1, sizeof *memo);
   memo->is_regular = flaws->node_shift == 0 && flaws->radius_scatter == 0 && flaws->missing == 0;
   for (int k = 0; k < 3; k++) memo->is_regular &= model->options.grading[k] == 1;
-  for (int n = 0; n < model->cell.num_nodes; n++) {
-    const int valence = IsoValence(&model->tiling.adjacency, n);
-    if (valence > memo->max_ports) memo->max_ports = valence;
-  }
+  memo->max_ports = model->tiling.max_valence;
   memo->slots = IsoAllocate(MEMO_SLOTS, sizeof(Slot));
   memo->distances = IsoAllocate((size_t)MEMO_SLOTS * NUM_DISTANCES * memo->max_ports, sizeof(double));
 }
@@ -62,7 +59,8 @@ static IsoId MemoKey(const IsoLatticeModel *model, const IsoSite *site) {
   const IsoTiling *tiling = &model->tiling;
   if (!model->memo->is_regular) return 1 + IsoTilingJointId(tiling, site);
   // A joint feels the struts of its neighbours, and those may be cut loose by a face one more cell away.
-  return 1 + (tiling->is_periodic ? site->point : IsoTilingShrunkId(tiling, site, 3 * tiling->span + 1));
+  const IsoId cell = tiling->is_periodic ? 0 : IsoTilingShrunkCell(tiling, site->cell, 3 * tiling->span + 1);
+  return 1 + cell * tiling->num_points + tiling->window.point_ids[site->point];
 }
 
 static double *Distances(const IsoJointMemo *memo, const Slot *slot, Distance which) {

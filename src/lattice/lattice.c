@@ -25,6 +25,21 @@ static bool GetJoint(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
   return IsoLatticeGetJoint(model, &site, joint);
 }
 
+static int GetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbours[]) {
+  const IsoLatticeModel *model = structure->data;
+  return IsoTilingGetNeighbours(&model->tiling, id, neighbours);
+}
+
+static void Focus(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]) {
+  IsoLatticeModel *model = structure->data;
+  const int rings = IsoLatticeJointRings(model);
+  if (focus == ISO_FOCUS_STRUTS) {
+    IsoTilingViewStruts(&model->tiling, count, ids, rings);
+  } else {
+    IsoTilingViewJoints(&model->tiling, count, ids, focus == ISO_FOCUS_NEIGHBOURS ? 0 : 1 + rings);
+  }
+}
+
 static bool GetStrut(const IsoStructure *structure, IsoId id, IsoStrut *strut) {
   const IsoLatticeModel *model = structure->data;
   IsoTiledStrut tiled;
@@ -94,7 +109,8 @@ static void Destroy(IsoStructure *structure) {
   IsoLatticeModel *model = structure->data;
   IsoLatticeDestroyJoints(model);
   IsoLatticeDestroyKinds(model);
-  IsoLatticeDestroyGraph(model);
+  IsoTilingDestroy(&model->tiling);
+  IsoCellDestroy(&model->cell);
   free(model);
 }
 
@@ -124,7 +140,6 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int de
   options->cell_name = NULL;
   options->named_nodes = NULL;
   options->graph = (IsoGraph){0};
-  options->team = (IsoTeam){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
   if (options->elements == 0) options->elements = DEFAULT_ELEMENTS[degree < 4 ? degree : 4] + model->has_short_ends;
   if (options->taper == 0) options->taper = 1;
@@ -146,6 +161,19 @@ static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, 
   return IsoCellFromGraph(lattice, wraps, cell, notes, error);
 }
 
+static bool CheckValences(const IsoCell *cell, int max_valence, IsoError *error) {
+  if (max_valence <= ISO_MAX_PORTS) return true;
+  IsoStars stars = IsoStarsCreate(cell, true);
+  bool ok = true;
+  for (int n = 0; n < cell->num_nodes && ok; n++) {
+    ok = IsoValence(&stars, n) <= ISO_MAX_PORTS ||
+         IsoFail(error, cell->source, "%d struts meet at a node of %s; a joint takes at most %d", IsoValence(&stars, n),
+                 IsoNameEdge(&stars.edges[stars.first[n]]).text, ISO_MAX_PORTS);
+  }
+  IsoStarsDestroy(&stars);
+  return IsoTeamAgree(&cell->team, ok, error);
+}
+
 static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes, IsoError *error) {
   const IsoCell *cell = &model->cell;
   IsoTiling *tiling = &model->tiling;
@@ -156,13 +184,7 @@ static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes,
     return IsoFail(error, model->options.source, "node_shift is a length, and may be at most %g on struts %g long",
                    MAX_NODE_SHIFT * cell->spacing, cell->spacing);
   }
-  for (int n = 0; n < cell->num_nodes; n++) {
-    if (IsoValence(&tiling->adjacency, n) <= ISO_MAX_PORTS) continue;
-    return IsoFail(error, cell->source, "%d struts meet at a node of %s; a joint takes at most %d",
-                   IsoValence(&tiling->adjacency, n),
-                   IsoNameEdge(&cell->edges[tiling->adjacency.ends[tiling->adjacency.first[n]] / 2]).text,
-                   ISO_MAX_PORTS);
-  }
+  if (!CheckValences(cell, tiling->max_valence, error)) return false;
   if (periodic && !IsoCellTilesInOnePiece(cell, tiling->repeat)) {
     return IsoFail(error, cell->source, "repeated, the graph gives separate lattices that thread through each other");
   }
@@ -174,6 +196,7 @@ static void Describe(IsoLatticeModel *model) {
   structure->num_joint_ids = model->tiling.num_joint_ids;
   structure->num_strut_ids = model->tiling.num_strut_ids;
   structure->is_periodic = model->tiling.is_periodic;
+  structure->focus = IsoTilingSeesAll(&model->tiling) ? NULL : Focus;
   structure->joint_fidelity = model->options.joint_fidelity;
   for (int k = 0; k < 3; k++) {
     structure->origin[k] = model->cell.origin[k];
@@ -199,21 +222,10 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoLatticeSetUps(model);
   if (model->options.relative_density > 0 && !IsoLatticeReachDensity(model, notes, error)) return false;
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
+  IsoTilingResetView(&model->tiling);
   IsoLatticeResetJoints(model);
   NoteThinWalls(&model->options, notes);
   return IsoLatticeCheckContact(model, notes, error);
-}
-
-// A library's cell is small, and quicker to build on every rank.
-static bool BuildOrReceive(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic,
-                           const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
-  const IsoTeam *team = &lattice->team;
-  if (!IsoTeamExists(team) || lattice->cell_name) return Build(model, lattice, periodic, element, notes, error);
-  const int first_note = notes ? notes->count : 0;
-  const bool is_built = team->is_builder && Build(model, lattice, periodic, element, notes, error);
-  if (!IsoTeamReport(team, is_built, first_note, notes, error)) return false;
-  IsoLatticeShare(model, team, element);
-  return true;
 }
 
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
@@ -221,6 +233,7 @@ IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic
   IsoLatticeModel *model = IsoAllocate(1, sizeof *model);
   model->structure = (IsoStructure){.is_lattice = true,
                                     .get_joint = GetJoint,
+                                    .get_neighbours = GetNeighbours,
                                     .get_strut = GetStrut,
                                     .get_net = GetNet,
                                     .is_in_place = IsInPlace,
@@ -228,7 +241,7 @@ IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic
                                     .get_fallback = GetFallback,
                                     .destroy = Destroy,
                                     .data = model};
-  if (!BuildOrReceive(model, lattice, periodic, element, notes, error)) {
+  if (!Build(model, lattice, periodic, element, notes, error)) {
     Destroy(&model->structure);
     return NULL;
   }

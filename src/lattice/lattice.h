@@ -1,9 +1,9 @@
 // Lattices: a cell repeated into a block or a periodic volume.
 #pragma once
 
+#include "base/team.h"
 #include "geometry/structure.h"
 #include "lattice/graph.h"
-#include "lattice/team.h"
 
 typedef struct {
   uint64_t seed;
@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   char *cell_name;  // from the library; NULL for `graph`
   double angle;     // of the re-entrant cell, in degrees; 0 asks for the default
-  IsoGraph graph;   // in a team, only the builder has it
+  IsoGraph graph;   // this rank's slice
   IsoGraphDigest digest;
   IsoTeam team;
   bool has_size;  // a named cell's edges; on a graph, factors on its three periods
@@ -41,6 +41,6 @@ typedef struct {
 extern const char *const ISO_CELL_NAMES[];
 
 // Returns NULL with `error` set on bad input. The structure keeps no pointer to the arguments.
-// Collective over the lattice's team, if it has one.
+// Collective over the lattice's team.
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                                         IsoNotes *notes, IsoError *error);

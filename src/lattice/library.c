@@ -120,6 +120,7 @@ bool IsoCellFromLibrary(const IsoLattice *lattice, IsoCell *cell, IsoError *erro
     BuildReentrant(cell, post);
   }
   IsoCellSetDuals(cell);
+  IsoCellRenewEnds(cell);
   IsoCellWrapNodes(cell);
   IsoCellSetSpacing(cell);
   cell->tolerance = 1e-4 * fmin(size[0], fmin(size[1], size[2]));

@@ -1,17 +1,11 @@
-// What a lattice's IsoStructure holds, and the geometry that it computes from that on demand.
+// What a lattice's IsoStructure holds, and the geometry that it computes from that on demand. The functions that
+// set or check something of the whole model are collective.
 #pragma once
 
 #include "lattice/lattice.h"
-#include "lattice/tiling.h"
+#include "lattice/view.h"
 
 typedef struct IsoJointMemo IsoJointMemo;
-
-enum { ISO_MAX_SHARED_ARRAYS = 10 };
-
-typedef struct {
-  void *start;
-  size_t size;
-} IsoSharedArray;
 
 typedef struct {
   IsoStructure structure;
@@ -20,14 +14,10 @@ typedef struct {
   IsoTiling tiling;
   double aspect[2];  // half width and half height, over the radius
   double scale;      // on all radii
-  double (*ups)[3];  // by edge: the direction that the section's height leans to
   bool has_short_ends;
   int *kind_table;     // [material][elements of a strut - 1]
   double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net
   IsoJointMemo *memo;  // of solid joints
-  int num_shared;      // if positive, the arrays of `cell`, `tiling` and `ups` are these, and read-only
-  IsoSharedArray shared[ISO_MAX_SHARED_ARRAYS];
-  void (*release)(void *start, size_t size);
 } IsoLatticeModel;
 
 // A strut from node to node, with its imperfections.
@@ -39,19 +29,12 @@ typedef struct {
   double fractions[2];          // of the whole strut at its ends: not 0 and 1 where a face cuts it
 } IsoStrutShape;
 
-// The graph
-
-// Collective. Gives the builder's finished model to the other ranks, all but the description in its `structure`.
-void IsoLatticeShare(IsoLatticeModel *model, const IsoTeam *team, const IsoElementOptions *element);
-// The cell, the tiling and the sections' orientation, shared or not.
-void IsoLatticeDestroyGraph(IsoLatticeModel *model);
-
 // Struts
 
-// Sets the kinds and their fitting matrices.
+// Sets the kinds and their fitting matrices. The window must be on the rank's own edges.
 void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element);
 void IsoLatticeDestroyKinds(IsoLatticeModel *model);
-// Sets the sections' orientation.
+// Sets the sections' orientation, which holds from the window's next move on.
 void IsoLatticeSetUps(IsoLatticeModel *model);
 int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut);
 
@@ -72,8 +55,12 @@ double IsoLatticeStrutVolume(const IsoLatticeModel *model, const IsoTiledStrut *
 void IsoLatticeResetJoints(IsoLatticeModel *model);
 void IsoLatticeDestroyJoints(IsoLatticeModel *model);
 // Refuses cube joints on anything but equal square struts at right angles.
-bool IsoLatticeCheckCubes(const IsoLatticeModel *model, IsoError *error);
+bool IsoLatticeCheckCubes(IsoLatticeModel *model, IsoError *error);
 
+// How many rings of neighbours a joint's shape depends on.
+static inline int IsoLatticeJointRings(const IsoLatticeModel *model) {
+  return model->options.joints == ISO_JOINT_SOLID;
+}
 // Returns false if no strut ends at the site.
 bool IsoLatticeGetJoint(const IsoLatticeModel *model, const IsoSite *site, IsoJoint *joint);
 // Which port of its joint an end of a strut is.

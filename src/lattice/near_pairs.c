@@ -1,10 +1,13 @@
 #include "lattice/near_pairs.h"
 
-#include <stdint.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "base/tensor.h"
+
+// Space is cut into bins. Cubes of so many bins each way are dealt to the ranks at random, which evens out any shape.
+enum { BINS_PER_REGION = 12 };
 
 typedef struct {
   double at[3];  // brought into the cell
@@ -13,11 +16,11 @@ typedef struct {
   int shift[3];  // the periods taken off to get there
 } Entry;
 
-// A grid of bins, hashed so that empty ones cost nothing. Bucket b has entries first[b] to first[b + 1] - 1.
+// The bins are hashed, so that empty ones cost nothing. Bucket b has entries first[b] to first[b + 1] - 1.
 typedef struct {
-  const IsoCell *cell;
+  const IsoNearItems *near;
   int bins[3];
-  double radius, reach[3];  // the latter in periods
+  double reach[3];  // the radius in periods
   int64_t num_buckets;
   int *first;
   Entry *entries;
@@ -25,9 +28,28 @@ typedef struct {
   void *context;
 } Grid;
 
+// A box of bins, which may run on into the cell's images.
+typedef struct {
+  int lower[3], count[3], total;
+} Box;
+
+static Grid EmptyGrid(const IsoNearItems *near) {
+  Grid grid = {.near = near};
+  for (int k = 0; k < 3; k++) {
+    const double height = IsoCellHeight(near->cell, k);
+    grid.bins[k] = (int)fmax(1, fmin(1e5, height / fmax(near->radius, near->cell->spacing / 2)));
+    grid.reach[k] = near->radius / height;
+  }
+  return grid;
+}
+
+static const IsoNearPoint *Point(const IsoNearItems *near, int index) {
+  return (const IsoNearPoint *)((const char *)near->items + index * near->size);
+}
+
 static int BinAlong(const Grid *grid, int k, double fraction) {
   const double bin = floor(fraction * grid->bins[k]);
-  return (int)(grid->cell->wraps[k] ? bin : fmax(0, fmin(grid->bins[k] - 1, bin)));
+  return (int)(grid->near->cell->wraps[k] ? bin : fmax(0, fmin(grid->bins[k] - 1, bin)));
 }
 
 // Also gives the image of the cell that `index` lies in.
@@ -40,66 +62,107 @@ static int64_t BinNumber(const Grid *grid, const int index[3], int image[3]) {
   return number;
 }
 
-static Entry MakeEntry(const Grid *grid, const IsoCellNode points[], int point) {
+static int RankOfBin(const Grid *grid, int64_t bin) {
+  uint64_t region = 0;
+  for (int k = 0; k < 3; bin /= grid->bins[k++]) region = IsoHash(region) ^ (bin % grid->bins[k] / BINS_PER_REGION);
+  return (int)(IsoHash(region) % IsoTeamSize(&grid->near->cell->team));
+}
+
+static Box BoxAround(const Grid *grid, const double at[3], double margin) {
+  Box box = {.total = 1};
+  for (int k = 0; k < 3; k++) {
+    box.lower[k] = BinAlong(grid, k, at[k] - grid->reach[k] - margin);
+    box.count[k] = BinAlong(grid, k, at[k] + grid->reach[k] + margin) - box.lower[k] + 1;
+    box.total *= box.count[k];
+  }
+  return box;
+}
+
+static int64_t BinInBox(const Grid *grid, const Box *box, int place, int image[3]) {
+  int index[3];
+  for (int k = 0; k < 3; place /= box->count[k++]) index[k] = box->lower[k] + place % box->count[k];
+  return BinNumber(grid, index, image);
+}
+
+IsoNearItems IsoNearItemsCreate(const IsoCell *cell, void *items, int count, size_t size, double radius) {
+  const double rounding = 1e-9;  // in periods
+  IsoNearItems near = {cell, radius, size, count, (int)IsoTeamSum(&cell->team, count), items};
+  if (IsoTeamIsAlone(&cell->team)) return near;
+  const Grid grid = EmptyGrid(&near);
+  IsoMail mail = {.team = &cell->team, .size = size};
+  int *latest = IsoAllocate((size_t)cell->team.size, sizeof(int));  // the item posted to each rank, from 1
+  for (int i = 0; i < count; i++) {
+    const Box box = BoxAround(&grid, Point(&near, i)->at, rounding);
+    for (int place = 0; place < box.total; place++) {
+      const int rank = RankOfBin(&grid, BinInBox(&grid, &box, place, (int[3]){0}));
+      if (latest[rank] <= i) IsoMailPost(&mail, rank, Point(&near, i));
+      latest[rank] = i + 1;
+    }
+  }
+  free(latest);
+  free(items);
+  near.items = IsoMailDeliver(&mail, &near.count);
+  IsoSort(near.items, near.count, size, IsoCompareInts);
+  return near;
+}
+
+static Entry MakeEntry(const Grid *grid, int point) {
+  const double *at = Point(grid->near, point)->at;
   Entry entry = {.point = point};
   int index[3];
-  for (int k = 0; k < 3; k++) index[k] = BinAlong(grid, k, points[point].at[k]);
+  for (int k = 0; k < 3; k++) index[k] = BinAlong(grid, k, at[k]);
   entry.bin = BinNumber(grid, index, entry.shift);
-  for (int k = 0; k < 3; k++) entry.at[k] = points[point].at[k] - entry.shift[k];
+  for (int k = 0; k < 3; k++) entry.at[k] = at[k] - entry.shift[k];
   return entry;
 }
 
-static void Fill(Grid *grid, int count, const IsoCellNode points[]) {
+static void Fill(Grid *grid, int count) {
   grid->num_buckets = 2 * (int64_t)count + 1;
   grid->first = IsoAllocate((size_t)grid->num_buckets + 2, sizeof(int));
   grid->entries = IsoAllocate((size_t)count, sizeof(Entry));
-  for (int p = 0; p < count; p++) grid->first[MakeEntry(grid, points, p).bin % grid->num_buckets + 2]++;
+  for (int p = 0; p < count; p++) grid->first[MakeEntry(grid, p).bin % grid->num_buckets + 2]++;
   for (int64_t b = 0; b < grid->num_buckets; b++) grid->first[b + 2] += grid->first[b + 1];
   for (int p = 0; p < count; p++) {
-    const Entry entry = MakeEntry(grid, points, p);
+    const Entry entry = MakeEntry(grid, p);
     grid->entries[grid->first[entry.bin % grid->num_buckets + 1]++] = entry;
   }
 }
 
 static bool IsForward(const int image[3]) { return image[0] ? image[0] > 0 : image[1] ? image[1] > 0 : image[2] > 0; }
 
-static void SearchBin(const Grid *grid, const Entry *from, const int index[3]) {
-  int image[3];
-  const int64_t bin = BinNumber(grid, index, image), bucket = bin % grid->num_buckets;
+static void SearchBin(const Grid *grid, const Entry *from, int64_t order, int64_t bin, const int image[3]) {
+  const int64_t bucket = bin % grid->num_buckets;
   for (int i = grid->first[bucket + 1] - 1; i >= grid->first[bucket] && grid->entries[i].point >= from->point; i--) {
     const Entry *to = &grid->entries[i];
     if (to->bin != bin || (to == from && !IsForward(image))) continue;
-    IsoNearPair pair = {.first = from->point, .second = to->point};
-    IsoCellSeparation(grid->cell, from->at, to->at, image, pair.separation);
-    if (IsoDot(pair.separation, pair.separation) > grid->radius * grid->radius) continue;
+    IsoNearPair pair = {.first = from->point, .second = to->point, .order = order};
+    IsoCellSeparation(grid->near->cell, from->at, to->at, image, pair.separation);
+    if (IsoDot(pair.separation, pair.separation) > grid->near->radius * grid->near->radius) continue;
     for (int k = 0; k < 3; k++) pair.offset[k] = image[k] + from->shift[k] - to->shift[k];
     grid->visit(&pair, grid->context);
   }
 }
 
+// The order is that in which one rank with all items meets them. It numbers the nodes at crossings, and so must stay:
+// checkpoints and imperfections go by those numbers.
 static void SearchAround(const Grid *grid, const Entry *from) {
-  int lower[3], upper[3], index[3];
-  for (int k = 0; k < 3; k++) {
-    lower[k] = BinAlong(grid, k, from->at[k] - grid->reach[k]);
-    upper[k] = BinAlong(grid, k, from->at[k] + grid->reach[k]);
-  }
-  for (index[2] = lower[2]; index[2] <= upper[2]; index[2]++) {
-    for (index[1] = lower[1]; index[1] <= upper[1]; index[1]++) {
-      for (index[0] = lower[0]; index[0] <= upper[0]; index[0]++) SearchBin(grid, from, index);
-    }
+  const int64_t total = grid->near->total;
+  const int64_t order = from->bin % (2 * total + 1) * total + Point(grid->near, from->point)->number;
+  const Box box = BoxAround(grid, from->at, 0);
+  for (int place = 0, image[3]; place < box.total; place++) {
+    const int64_t bin = BinInBox(grid, &box, place, image);
+    SearchBin(grid, from, order, bin, image);
   }
 }
 
-void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoCellNode points[], double radius,
-                       IsoNearPairVisitor *visit, void *context) {
-  Grid grid = {.cell = cell, .radius = radius, .visit = visit, .context = context};
-  for (int k = 0; k < 3; k++) {
-    const double height = IsoCellHeight(cell, k);
-    grid.bins[k] = (int)fmax(1, fmin(1e5, height / fmax(radius, cell->spacing / 2)));
-    grid.reach[k] = radius / height;
+void IsoVisitNearPairs(const IsoNearItems *near, IsoNearPairVisitor *visit, void *context) {
+  Grid grid = EmptyGrid(near);
+  grid.visit = visit;
+  grid.context = context;
+  Fill(&grid, near->count);
+  for (const Entry *entry = grid.entries; entry < grid.entries + near->count; entry++) {
+    if (RankOfBin(&grid, entry->bin) == near->cell->team.rank) SearchAround(&grid, entry);
   }
-  Fill(&grid, count, points);
-  for (int i = 0; i < count; i++) SearchAround(&grid, &grid.entries[i]);
   free(grid.first);
   free(grid.entries);
 }

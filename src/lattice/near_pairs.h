@@ -3,15 +3,32 @@
 
 #include "lattice/cell.h"
 
-// The image of point `second` at `offset` lies at `separation` (Cartesian) from point `first`.
+// What each item of a search starts with. The numbers of all ranks count from 0, without gaps.
 typedef struct {
-  int first, second;
+  int number;
+  double at[3];  // in periods; it may lie outside the cell
+} IsoNearPoint;
+
+// The items in a rank's region of space, and within the radius of it, by ascending number.
+typedef struct {
+  const IsoCell *cell;
+  double radius;
+  size_t size;
+  int count, total;
+  void *items;  // release with free()
+} IsoNearItems;
+
+// The image of item `second` at `offset` lies at `separation` (Cartesian) from item `first`.
+typedef struct {
+  int first, second;  // indices into this rank's items
   int offset[3];
   double separation[3];
+  int64_t order;  // pairs of equal order are visited by one rank, in a sequence that no other rank affects
 } IsoNearPair;
 
 typedef void IsoNearPairVisitor(const IsoNearPair *pair, void *context);
 
-// Visits each pair within `radius` once, with first <= second. Points are in periods and may lie outside the cell.
-void IsoVisitNearPairs(const IsoCell *cell, int count, const IsoCellNode points[], double radius,
-                       IsoNearPairVisitor *visit, void *context);
+// Collective. Sends items to the ranks that need them. It takes over `items`.
+IsoNearItems IsoNearItemsCreate(const IsoCell *cell, void *items, int count, size_t size, double radius);
+// Each pair within the radius is visited once, by one of the ranks, with first <= second.
+void IsoVisitNearPairs(const IsoNearItems *near, IsoNearPairVisitor *visit, void *context);

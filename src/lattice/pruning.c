@@ -5,29 +5,49 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "lattice/node_sets.h"
 
 enum { MAX_DETOUR_SITES = 200, DRAW_MISSING = 100 };
 
-// Counts the struts of each piece at its root, and returns the root of the largest.
-static int MeasurePieces(const IsoTiling *block, IsoNodeSet sets[], int sizes[]) {
-  const int none[3] = {0};
-  int ignored[3], largest = 0;
-  for (IsoId id = 0; id < block->num_strut_ids; id++) {
-    IsoTiledStrut strut;
-    if (!IsoTilingGetStrut(block, id, &strut)) continue;
-    const int start = (int)IsoTilingJointId(block, &strut.ends[0]);
-    IsoNodeSetsJoin(sets, start, (int)IsoTilingJointId(block, &strut.ends[1]), none, ignored);
-    sizes[start]++;
-  }
-  for (int j = 0; j < block->num_joint_ids; j++) {
-    const int root = IsoNodeSetsFind(sets, j, ignored);
-    if (root != j) {
-      sizes[root] += sizes[j];
-      sizes[j] = 0;
+// The struts on this rank's edges, from joint to joint.
+static IsoNodeLink *ListStruts(const IsoTiling *block, int *count) {
+  IsoNodeLink *links = NULL;
+  *count = 0;
+  for (IsoId cell_start = 0; cell_start < block->num_strut_ids; cell_start += block->num_starts) {
+    for (int start = block->first_starts[0]; start < block->first_starts[block->cell->num_edges]; start++) {
+      IsoTiledStrut strut;
+      if (!IsoTilingGetStrut(block, cell_start + start, &strut)) continue;
+      ISO_APPEND(links, *count) = (IsoNodeLink){.first = (int)IsoTilingJointId(block, &strut.ends[0]),
+                                                .second = (int)IsoTilingJointId(block, &strut.ends[1])};
     }
-    if (sizes[root] > sizes[largest]) largest = root;
   }
+  return links;
+}
+
+// Gives the pieces of this rank's slice of the joints, and returns the number of struts of each at its root.
+static int *MeasurePieces(const IsoTiling *block, const IsoSpread *joints, IsoNodeSet **sets) {
+  int count;
+  IsoNodeLink *links = ListStruts(block, &count);
+  int *starts = IsoAllocate((size_t)count, sizeof(int));
+  for (int s = 0; s < count; s++) starts[s] = links[s].first;
+  *sets = IsoNodeSetsConnect(joints, links, count);
+  IsoNodeSet *roots = IsoSpreadFetch(joints, *sets, sizeof **sets, count, starts);
+  for (int s = 0; s < count; s++) starts[s] = roots[s].parent;
+  int *sizes = IsoSpreadTally(joints, count, starts);
+  free(roots);
+  free(starts);
+  return sizes;
+}
+
+typedef struct {
+  int root, size;
+} Piece;
+
+static Piece FindLargest(const IsoSpread *joints, const int sizes[], int except) {
+  Piece largest = {0};
+  for (int j = 0; j < joints->count; j++) {
+    if (joints->first + j != except && sizes[j] > largest.size) largest = (Piece){joints->first + j, sizes[j]};
+  }
+  IsoTeamChoose(&joints->team, -largest.size, &largest, sizeof largest);
   return largest;
 }
 
@@ -49,28 +69,26 @@ bool IsoTilingDropFragments(IsoTiling *tiling, IsoNotes *notes, IsoError *error)
   if (tiling->is_periodic || tiling->span == 0) return true;
   const IsoTiling block = ShrinkBlock(tiling);
   if (block.num_joint_ids > INT32_MAX) return IsoFail(error, tiling->cell->source, "the cell is too large to repeat");
-  const int count = (int)block.num_joint_ids;
-  IsoNodeSet *sets = IsoNodeSetsCreate(count);
-  int *sizes = IsoAllocate((size_t)count, sizeof(int)), second_size = 0;
-  const int largest = MeasurePieces(&block, sets, sizes);
-  for (int j = 0; j < count; j++) {
-    if (j != largest && sizes[j] > second_size) second_size = sizes[j];
-  }
-  if (second_size > 0) {
-    tiling->num_loose_flags = count;
-    tiling->is_loose = IsoAllocate((size_t)count, sizeof(bool));
-    for (int j = 0; j < count; j++) tiling->is_loose[j] = IsoNodeSetsFind(sets, j, (int[3]){0}) != largest;
+  IsoSpread joints = IsoSpreadCreateEven(&tiling->cell->team, (int)block.num_joint_ids);
+  IsoNodeSet *sets;
+  int *sizes = MeasurePieces(&block, &joints, &sets);
+  const Piece largest = FindLargest(&joints, sizes, -1), second = FindLargest(&joints, sizes, largest.root);
+  if (second.size > 0) {
+    tiling->num_shrunk_cells = joints.total / tiling->num_points;
+    tiling->loose_flags = IsoAllocate((size_t)joints.count, sizeof(bool));
+    for (int j = 0; j < joints.count; j++) tiling->loose_flags[j] = sets[j].parent != largest.root;
     IsoNote(notes, "dropped bits of struts that the block's faces cut loose from the rest");
   }
-  const bool is_whole = 2 * second_size < sizes[largest];
+  const bool is_whole = 2 * second.size < largest.size;
   free(sets);
   free(sizes);
+  IsoSpreadDestroy(&joints);
   return is_whole || IsoFail(error, tiling->cell->source, "a block of %d x %d x %d of these cells is not in one piece",
                              tiling->repeat[0], tiling->repeat[1], tiling->repeat[2]);
 }
 
 static double Lot(const IsoTiling *tiling, const IsoTiledStrut *strut) {
-  return IsoUniform(tiling->seed, IsoTilingKey(tiling, strut->cell, strut->edge), DRAW_MISSING);
+  return IsoUniform(tiling->seed, IsoTilingStrutKey(tiling, strut), DRAW_MISSING);
 }
 
 static bool IsSameSite(const IsoSite *a, const IsoSite *b) { return memcmp(a, b, sizeof *a) == 0; }

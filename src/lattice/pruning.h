@@ -3,7 +3,8 @@
 
 #include "lattice/tiling.h"
 
-// Marks all but the main piece of a block as loose. Refuses a block that falls into large pieces.
+// Collective. Marks all but the main piece of a block as loose. Refuses a block that falls into large pieces. The
+// window must be on the rank's own edges, and the marks hold from its next move on.
 bool IsoTilingDropFragments(IsoTiling *tiling, IsoNotes *notes, IsoError *error);
 
 // A strut goes missing only if its ends stay connected without it, so the lattice is always one piece.

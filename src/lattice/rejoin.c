@@ -1,9 +1,12 @@
-// Struts that are given in pieces: cut at the cell's faces, or meshed with several beam elements.
+// Struts that are given in pieces: cut at the cell's faces, or meshed with several beam elements. Each run of
+// pieces is simplified by one rank.
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/sorted.h"
 #include "base/tensor.h"
 #include "lattice/repair.h"
+#include "lattice/stars.h"
 
 // Away from the faces a kink may well be meant, so only this share of the tolerance is straightened.
 static const double INNER_SHARE = 0.1;
@@ -15,39 +18,85 @@ typedef struct {
   double end[3];
 } Link;
 
+// An end is named as 2 edge + side.
+typedef struct {
+  int number;
+  int next[2];  // the end that goes on from each side; -1 where the run stops
+  bool is_taken;
+  IsoEdge edge;
+} Piece;
+
+// The new edges are in the order of the ends that their runs start from, and then along those. Rings come last.
+typedef struct {
+  int start, place;
+  IsoEdge edge;
+} Stretch;
+
 typedef struct {
   const IsoCell *cell;
-  IsoAdjacency adjacency;
-  bool *is_taken;  // by edge
-  Link *run;       // run[0] holds the start point alone
-  int *pending;    // the last links of the stretches that are still to be examined
-  int num_edges, num_inner_nodes;
-  IsoEdge *edges;
+  int num_pieces, num_stretches, num_inner_nodes;
+  Piece *pieces;
+  Stretch *stretches;
+  int start;     // of the present run
+  Link *run;     // run[0] holds the start point alone
+  int *pending;  // the last links of the stretches that are still to be examined
 } Joiner;
 
-static IsoEdge EdgeFrom(const IsoCell *cell, int end) {
-  return end % 2 ? IsoEdgeReversed(&cell->edges[end / 2]) : cell->edges[end / 2];
+static bool IsPassage(const IsoCell *cell, const IsoStars *stars, int node) {
+  if (IsoValence(stars, node) != 2 || cell->nodes[node].is_named) return false;
+  const int *ends = stars->ends + stars->first[node];
+  const IsoEdge *edges = stars->edges + stars->first[node];
+  const double a = edges[0].radius[ends[0] % 2], b = edges[1].radius[ends[1] % 2];
+  return edges[0].material == edges[1].material && fabs(a - b) <= RADIUS_TOLERANCE * a;
 }
 
-static bool IsPassage(const Joiner *joiner, int node) {
-  if (IsoValence(&joiner->adjacency, node) != 2 || joiner->cell->nodes[node].is_named) return false;
-  const int *ends = joiner->adjacency.ends + joiner->adjacency.first[node];
-  const IsoEdge a = EdgeFrom(joiner->cell, ends[0]), b = EdgeFrom(joiner->cell, ends[1]);
-  return a.material == b.material && fabs(a.radius[0] - b.radius[0]) <= RADIUS_TOLERANCE * a.radius[0];
+// Returns the end that goes on from each end of this rank's edges, or -1.
+static int *FindNextEnds(const IsoCell *cell, const IsoSpread *edges) {
+  IsoStars stars = IsoStarsCreate(cell, true);
+  int *sums = IsoAllocate((size_t)cell->num_nodes, sizeof(int));  // of the two ends at a passage
+  for (int n = 0; n < cell->num_nodes; n++) {
+    sums[n] = IsPassage(cell, &stars, n) ? stars.ends[stars.first[n]] + stars.ends[stars.first[n] + 1] : -1;
+  }
+  IsoStarsDestroy(&stars);
+  int *next = IsoCellFetchAtEnds(cell, sums, sizeof(int));
+  for (int end = 0; end < 2 * cell->num_edges; end++) {
+    if (next[end] >= 0) next[end] -= 2 * edges->first + end;
+  }
+  free(sums);
+  return next;
+}
+
+// A run goes to the rank of its lowest edge. Returns this rank's pieces, ascending.
+static Piece *GatherRuns(const IsoCell *cell, const IsoSpread *edges, int *count) {
+  int *next = FindNextEnds(cell, edges), num_links = 0;
+  IsoNodeLink *links = NULL;
+  for (int end = 0; end < 2 * cell->num_edges; end++) {
+    if (next[end] >= 0) ISO_APPEND(links, num_links) = (IsoNodeLink){edges->first + end / 2, next[end] / 2, {0}};
+  }
+  IsoNodeSet *runs = IsoNodeSetsConnect(edges, links, num_links);
+  IsoMail mail = {.team = &cell->team, .size = sizeof(Piece)};
+  for (int e = 0; e < cell->num_edges; e++) {
+    const Piece piece = {edges->first + e, {next[2 * e], next[2 * e + 1]}, false, cell->edges[e]};
+    IsoMailPost(&mail, IsoSpreadOwner(edges, runs[e].parent), &piece);
+  }
+  free(next);
+  free(runs);
+  return IsoMailDeliver(&mail, count);
 }
 
 // Returns the number of links.
-static int FollowRun(Joiner *joiner, int end) {
-  for (int count = 1;; count++) {
-    Link *link = &joiner->run[count];
-    joiner->is_taken[end / 2] = true;
-    link->edge = EdgeFrom(joiner->cell, end);
+static int FollowRun(Joiner *joiner) {
+  int count = 0;
+  for (int end = joiner->start; end >= 0;) {
+    Piece *piece = &joiner->pieces[IsoFindInt(end / 2, joiner->pieces, joiner->num_pieces, sizeof *piece)];
+    Link *link = &joiner->run[++count];
+    piece->is_taken = true;
+    link->edge = end % 2 ? IsoEdgeReversed(&piece->edge) : piece->edge;
     IsoEdgeVector(joiner->cell, &link->edge, link->end);
     for (int i = 0; i < 3; i++) link->end[i] += link[-1].end[i];
-    if (!IsPassage(joiner, link->edge.nodes[1])) return count;
-    const int *ends = joiner->adjacency.ends + joiner->adjacency.first[link->edge.nodes[1]];
-    end = ends[0] == (end ^ 1) ? ends[1] : ends[0];
+    end = piece->next[1 - end % 2];
   }
+  return count;
 }
 
 // How far the end of link `middle` is from a straight, evenly tapered strut over the links after `start` up to `last`,
@@ -64,7 +113,7 @@ static double Deviation(const Joiner *joiner, int start, int middle, int last) {
   for (int i = 0; i < 3; i++) aside[i] -= along * chord[i];
   // Rounding moves the node and the chord by up to half a digit each, in three coordinates.
   const double inner_share = fmin(1, fmax(INNER_SHARE, sqrt(3) * joiner->cell->digit));
-  const double share = joiner->cell->nodes[run[middle].edge.nodes[1]].faces ? 1 : inner_share;
+  const double share = run[middle].edge.ends[1].faces ? 1 : inner_share;
   const double radius = (1 - along) * run[start + 1].edge.radius[0] + along * run[last].edge.radius[1];
   const double actual = run[middle].edge.radius[1], larger = fmax(radius, actual);
   return fmax(IsoNorm(aside) / (share * joiner->cell->tolerance),
@@ -87,12 +136,13 @@ static int FindCorner(const Joiner *joiner, int start, int last) {
 static void AddStretch(Joiner *joiner, int start, int last) {
   IsoEdge whole = joiner->run[start + 1].edge;
   for (const Link *link = joiner->run + start + 2; link <= joiner->run + last; link++) {
-    joiner->num_inner_nodes += !joiner->cell->nodes[link->edge.nodes[0]].faces;
+    joiner->num_inner_nodes += !link->edge.ends[0].faces;
     whole.nodes[1] = link->edge.nodes[1];
+    whole.ends[1] = link->edge.ends[1];
     whole.radius[1] = link->edge.radius[1];
     for (int k = 0; k < 3; k++) whole.offset[k] += link->edge.offset[k];
   }
-  joiner->edges[joiner->num_edges++] = whole;
+  ISO_APPEND(joiner->stretches, joiner->num_stretches) = (Stretch){joiner->start, start, whole};
 }
 
 // Douglas and Peucker's simplification. Judging whole stretches keeps a finely divided arc from being straightened.
@@ -111,31 +161,43 @@ static void SimplifyRun(Joiner *joiner, int num_links) {
   }
 }
 
+static void SimplifyRuns(Joiner *joiner, int total_edges) {
+  joiner->run = IsoAllocate((size_t)joiner->num_pieces + 1, sizeof(Link));
+  joiner->pending = IsoAllocate((size_t)joiner->num_pieces, sizeof(int));
+  for (int end = 0; end < 2 * joiner->num_pieces; end++) {
+    const Piece *piece = &joiner->pieces[end / 2];
+    if (piece->is_taken || piece->next[end % 2] >= 0) continue;
+    joiner->start = 2 * piece->number + end % 2;
+    SimplifyRun(joiner, FollowRun(joiner));
+  }
+  for (const Piece *piece = joiner->pieces; piece < joiner->pieces + joiner->num_pieces; piece++) {
+    if (piece->is_taken) continue;  // a closed ring has no start
+    ISO_APPEND(joiner->stretches, joiner->num_stretches) = (Stretch){2 * total_edges, piece->number, piece->edge};
+  }
+  free(joiner->run);
+  free(joiner->pending);
+}
+
+static int CompareStretches(const void *a, const void *b) {
+  const Stretch *p = a, *q = b;
+  return p->start != q->start ? p->start - q->start : p->place - q->place;
+}
+
 void IsoCellRejoinEdges(IsoCell *cell, IsoNotes *notes) {
-  const size_t count = (size_t)cell->num_edges;
-  Joiner joiner = {.cell = cell,
-                   .adjacency = IsoAdjacencyCreate(cell),
-                   .is_taken = IsoAllocate(count, sizeof(bool)),
-                   .run = IsoAllocate(count + 1, sizeof(Link)),
-                   .pending = IsoAllocate(count, sizeof(int)),
-                   .edges = IsoAllocate(count, sizeof(IsoEdge))};
-  for (int end = 0; end < 2 * cell->num_edges; end++) {
-    if (joiner.is_taken[end / 2] || IsPassage(&joiner, cell->edges[end / 2].nodes[end % 2])) continue;
-    SimplifyRun(&joiner, FollowRun(&joiner, end));
-  }
-  for (int e = 0; e < cell->num_edges; e++) {
-    if (!joiner.is_taken[e]) joiner.edges[joiner.num_edges++] = cell->edges[e];  // a closed ring has no start
-  }
-  if (joiner.num_inner_nodes) {
-    IsoNote(notes, "removed %d node(s) that only divide a straight strut", joiner.num_inner_nodes);
-  }
+  IsoSpread edges = IsoSpreadCreate(&cell->team, cell->num_edges);
+  Joiner joiner = {.cell = cell};
+  joiner.pieces = GatherRuns(cell, &edges, &joiner.num_pieces);
   free(cell->edges);
-  cell->edges = joiner.edges;
-  cell->num_edges = joiner.num_edges;
+  SimplifyRuns(&joiner, edges.total);
+  free(joiner.pieces);
+  const int num_removed = (int)IsoTeamSum(&cell->team, joiner.num_inner_nodes);
+  if (num_removed) IsoNote(notes, "removed %d node(s) that only divide a straight strut", num_removed);
+  cell->num_edges = joiner.num_stretches;
+  Stretch *sorted = IsoTeamSort(&cell->team, joiner.stretches, &cell->num_edges, sizeof(Stretch), CompareStretches);
+  cell->edges = IsoAllocate((size_t)cell->num_edges, sizeof(IsoEdge));
+  for (int e = 0; e < cell->num_edges; e++) cell->edges[e] = sorted[e].edge;
+  free(sorted);
   IsoCellDropUnusedNodes(cell);
   IsoCellSetSpacing(cell);
-  IsoAdjacencyDestroy(&joiner.adjacency);
-  free(joiner.is_taken);
-  free(joiner.run);
-  free(joiner.pending);
+  IsoSpreadDestroy(&edges);
 }

@@ -12,43 +12,56 @@ static const double TOLERANCE_OVER_SPACING = 0.02;
 // How far from the cell a node may lie, in periods.
 static const double FARTHEST_NODE = 100;
 
-static bool CheckStrut(const IsoGraph *graph, int s, IsoSource source, IsoError *error) {
-  const IsoGraphStrut *strut = &graph->struts[s];
+static bool CheckNumbers(const IsoGraphStrut *strut, int number, int num_nodes, IsoSource source, IsoError *error) {
   if (strut->line > 0) source.line = strut->line;
   for (int side = 0; side < 2; side++) {
-    const int node = strut->nodes[side];
-    if (node < 0 || node >= graph->num_nodes) {
-      return IsoFail(error, source, "strut %d names node %d, but the nodes count from 0 to %d", s, node,
-                     graph->num_nodes - 1);
+    if (strut->nodes[side] < 0 || strut->nodes[side] >= num_nodes) {
+      return IsoFail(error, source, "strut %d names node %d, but the nodes count from 0 to %d", number,
+                     strut->nodes[side], num_nodes - 1);
     }
-    if (!isfinite(IsoNorm(graph->nodes[node]))) return IsoFail(error, source, "node %d is not a finite point", node);
     if (!isfinite(strut->radius[side]) || strut->radius[side] < 0) {
-      return IsoFail(error, source, "strut %d has the radius %g", s, strut->radius[side]);
+      return IsoFail(error, source, "strut %d has the radius %g", number, strut->radius[side]);
     }
   }
   return true;
 }
 
-// The nodes stay Cartesian until the cell has its frame.
-static void CopyGraph(const IsoGraph *graph, IsoCell *cell) {
-  cell->num_nodes = graph->num_nodes;
+static bool CopyStruts(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
+  IsoSpread struts = IsoSpreadCreate(&cell->team, graph->num_struts);
+  const int num_nodes = (int)IsoTeamSum(&cell->team, graph->num_nodes);
+  bool ok = struts.total > 0 || IsoFail(error, cell->source, "the graph has no struts");
   cell->num_edges = graph->num_struts;
-  cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoCellNode));
   cell->edges = IsoAllocate((size_t)graph->num_struts, sizeof(IsoEdge));
-  for (int n = 0; n < graph->num_nodes; n++) {
-    for (int i = 0; i < 3; i++) cell->nodes[n].at[i] = graph->nodes[n][i];
-  }
-  for (int s = 0; s < graph->num_struts; s++) {
+  for (int s = 0; s < graph->num_struts && ok; s++) {
     const IsoGraphStrut *strut = &graph->struts[s];
+    ok = CheckNumbers(strut, struts.first + s, num_nodes, cell->source, error);
     cell->edges[s] = (IsoEdge){.nodes = {strut->nodes[0], strut->nodes[1]},
                                .radius = {strut->radius[0], strut->radius[1]},
                                .material = strut->material,
-                               .strut = s,
+                               .strut = struts.first + s,
                                .line = strut->line};
   }
-  for (int k = 0; k < 3; k++) cell->vectors[k][k] = 1;
-  IsoCellDropUnusedNodes(cell);
-  IsoCellSetSpacing(cell);
+  IsoSpreadDestroy(&struts);
+  return IsoTeamAgree(&cell->team, ok, error);
+}
+
+// The nodes stay Cartesian until the cell has its frame.
+static bool CopyNodes(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
+  cell->num_nodes = graph->num_nodes;
+  cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoCellNode));
+  for (int n = 0; n < graph->num_nodes; n++) {
+    for (int i = 0; i < 3; i++) cell->nodes[n].at[i] = graph->nodes[n][i];
+  }
+  IsoCellRenewEnds(cell);
+  bool ok = true;
+  for (int end = 0; end < 2 * cell->num_edges && ok; end++) {
+    IsoEdge *edge = &cell->edges[end / 2];
+    const double *at = edge->ends[end % 2].at;
+    const IsoSource source = {cell->source.file, edge->line > 0 ? edge->line : cell->source.line};
+    ok = isfinite(IsoNorm(at)) || IsoFail(error, source, "node %d is not a finite point", edge->nodes[end % 2]);
+    for (int i = 0; i < 3; i++) edge->given_middle[i] += at[i] / 2;
+  }
+  return IsoTeamAgree(&cell->team, ok, error);
 }
 
 static void GetRange(const IsoCell *cell, const double direction[3], double range[2]) {
@@ -58,6 +71,8 @@ static void GetRange(const IsoCell *cell, const double direction[3], double rang
     range[0] = fmin(range[0], IsoDot(direction, cell->nodes[n].at));
     range[1] = fmax(range[1], IsoDot(direction, cell->nodes[n].at));
   }
+  range[0] = IsoTeamMin(&cell->team, range[0]);
+  range[1] = IsoTeamMax(&cell->team, range[1]);
 }
 
 // A flat graph gets a box that is one strut length thick, with the graph in its middle.
@@ -110,10 +125,12 @@ static void ToFractions(IsoCell *cell, const double origin[3], bool is_confined[
       if (node->at[k] < -slack || node->at[k] > 1 + slack) is_confined[k] = false;
     }
   }
+  for (int k = 0; k < 3; k++) is_confined[k] = !IsoTeamAny(&cell->team, !is_confined[k]);
+  IsoCellRenewEnds(cell);
   IsoCellWrapNodes(cell);
 }
 
-// The value of the fourth digit of the largest coordinate that needs it; 0 if any coordinate has more digits.
+// The value of the fourth digit of the largest coordinate that needs it; infinity if any coordinate has more digits.
 static double LastOfFourDigits(const IsoGraph *graph) {
   double largest = 0;
   for (int n = 0; n < graph->num_nodes; n++) {
@@ -121,7 +138,7 @@ static double LastOfFourDigits(const IsoGraph *graph) {
       const double size = fabs(graph->nodes[n][i]);
       if (size == 0) continue;
       const double digit = pow(10, floor(log10(size)) - 3), digits = round(size / digit);
-      if (fabs(size / digit - digits) > 1e-6) return 0;
+      if (fabs(size / digit - digits) > 1e-6) return INFINITY;
       if (fmod(digits, 10) != 0) largest = fmax(largest, digit);
     }
   }
@@ -130,13 +147,17 @@ static double LastOfFourDigits(const IsoGraph *graph) {
 
 static bool SetFrame(const IsoGraph *graph, IsoCell *cell, bool is_confined[3], IsoError *error) {
   double origin[3] = {0};
+  for (int k = 0; k < 3; k++) cell->vectors[k][k] = 1;
+  IsoCellDropUnusedNodes(cell);
+  IsoCellSetSpacing(cell);
   if (cell->spacing == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
   if (!graph->has_vectors) UseBoundingBox(cell, origin);
   if (graph->has_vectors && !UseVectors(graph, cell, error)) return false;
   IsoCellSetDuals(cell);
   const double size = fmax(IsoNorm(cell->vectors[0]), fmax(IsoNorm(cell->vectors[1]), IsoNorm(cell->vectors[2])));
   cell->tolerance = fmin(ROUNDING * size, TOLERANCE_OVER_SPACING * cell->spacing);
-  cell->digit = LastOfFourDigits(graph) / cell->tolerance;
+  const double digit = IsoTeamMax(&cell->team, LastOfFourDigits(graph));
+  cell->digit = isfinite(digit) ? digit / cell->tolerance : 0;
   if (graph->has_vectors && !PlaceOrigin(cell, origin, error)) return false;
   ToFractions(cell, origin, is_confined);
   return true;
@@ -163,15 +184,18 @@ static void MarkNamedNodes(const IsoLattice *lattice, IsoCell *cell) {
 static bool Repair(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, IsoError *error) {
   const IsoGraph *graph = &lattice->graph;
   bool is_confined[3] = {true, true, true};
-  if (!SetFrame(graph, cell, is_confined, error)) return false;
+  if (!CopyStruts(graph, cell, error) || !CopyNodes(graph, cell, error) || !SetFrame(graph, cell, is_confined, error)) {
+    return false;
+  }
   MarkNamedNodes(lattice, cell);
   IsoCellMergeNodes(cell, notes);
-  if (cell->num_edges == 0) return IsoFail(error, cell->source, "every strut of the graph has zero length");
-  if (!IsoCellMergeEdges(cell, graph, notes, error)) return false;
+  if (!IsoTeamAny(&cell->team, cell->num_edges > 0))
+    return IsoFail(error, cell->source, "every strut of the graph has zero length");
+  if (!IsoCellMergeEdges(cell, notes, error)) return false;
   // Rejoin first: where a face cuts two struts just beside their node, the cut end of one seems to lie on the other.
   IsoCellRejoinEdges(cell, notes);
   if (IsoCellSplitCrossings(cell, notes)) {
-    if (!IsoCellMergeEdges(cell, graph, notes, error)) return false;
+    if (!IsoCellMergeEdges(cell, notes, error)) return false;
     IsoCellRejoinEdges(cell, NULL);
   }
   return IsoCellCheckFaces(cell, is_confined, notes, error) && IsoCellKeepConnected(cell, notes, error);
@@ -180,12 +204,7 @@ static bool Repair(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, Is
 bool IsoCellFromGraph(const IsoLattice *lattice, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error) {
   const IsoGraph *graph = &lattice->graph;
   const IsoSource source = graph->source.file ? graph->source : lattice->source;
-  if (graph->num_struts < 1) return IsoFail(error, source, "the graph has no struts");
-  for (int s = 0; s < graph->num_struts; s++) {
-    if (!CheckStrut(graph, s, source, error)) return false;
-  }
-  *cell = (IsoCell){.wraps = {wraps[0], wraps[1], wraps[2]}, .source = source};
-  CopyGraph(graph, cell);
+  *cell = (IsoCell){.wraps = {wraps[0], wraps[1], wraps[2]}, .team = lattice->team, .source = source};
   if (!Repair(lattice, cell, notes, error)) {
     IsoCellDestroy(cell);
     return false;

@@ -1,4 +1,5 @@
 // From a user's graph to a canonical cell. Each repair says what it did in `notes`, or refuses with the struts named.
+// All are collective, and their results, down to the order of nodes and edges, do not depend on the number of ranks.
 #pragma once
 
 #include "lattice/cell.h"
@@ -10,8 +11,8 @@ bool IsoCellFromGraph(const IsoLattice *lattice, const bool wraps[3], IsoCell *c
 
 // Merges nodes that coincide, or are images of each other, and drops the edges that this leaves without length.
 void IsoCellMergeNodes(IsoCell *cell, IsoNotes *notes);
-// Keeps one of each set of equal edges. `graph` tells doubled struts from those repeated on opposite faces.
-bool IsoCellMergeEdges(IsoCell *cell, const IsoGraph *graph, IsoNotes *notes, IsoError *error);
+// Keeps one of each set of equal edges.
+bool IsoCellMergeEdges(IsoCell *cell, IsoNotes *notes, IsoError *error);
 // Makes one edge of each straight run of edges that nothing else meets.
 void IsoCellRejoinEdges(IsoCell *cell, IsoNotes *notes);
 // Splits edges where they cross, or pass through a node. Returns whether there were any.
@@ -27,8 +28,9 @@ bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]);
 // Pairs of edges that overlap and have no common node.
 typedef struct {
   long long count;
-  int edges[2];    // the worst pair
-  bool is_midway;  // it overlaps away from all four ends
+  IsoEdgeName names[2];  // of the worst pair
+  bool is_midway;        // it overlaps away from all four ends
 } IsoContacts;
 
-IsoContacts IsoCellFindContacts(const IsoCell *cell, const double radii[]);
+// An edge is taken as round, with `scale` times its mean radius.
+IsoContacts IsoCellFindContacts(const IsoCell *cell, double scale);

@@ -6,7 +6,7 @@
 #include "lattice/model.h"
 #include "lattice/repair.h"
 
-enum { MAX_DENSITY_ITERATIONS = 40 };
+enum { MAX_DENSITY_ITERATIONS = 40, JOINTS_AT_ONCE = 2048 };
 static const double DENSITY_TOLERANCE = 1e-7, ACCEPTED_DENSITY_ERROR = 1e-3;
 
 bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error) {
@@ -21,26 +21,45 @@ bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error) {
   }
   bool has_radii = false;
   for (int e = 0; e < model->cell.num_edges; e++) has_radii |= model->cell.edges[e].radius[0] > 0;
+  has_radii = IsoTeamAny(&model->cell.team, has_radii);
   if (radius == 0 && !has_radii && options->relative_density > 0) radius = 1;
-  for (IsoEdge *edge = model->cell.edges; edge < model->cell.edges + model->cell.num_edges; edge++) {
+  bool ok = true;
+  for (IsoEdge *edge = model->cell.edges; edge < model->cell.edges + model->cell.num_edges && ok; edge++) {
     if (edge->material < 0) edge->material = options->material;
     for (int side = 0; side < 2; side++) {
       if (edge->radius[side] == 0) edge->radius[side] = radius;
-      if (edge->radius[side] > 0) continue;
-      return IsoFail(error, options->source, "%s has no radius, and the lattice has no section to give it one",
-                     IsoNameEdge(edge).text);
+    }
+    ok = (edge->radius[0] > 0 && edge->radius[1] > 0) ||
+         IsoFail(error, options->source, "%s has no radius, and the lattice has no section to give it one",
+                 IsoNameEdge(edge).text);
+  }
+  return IsoTeamAgree(&model->cell.team, ok, error);
+}
+
+// A file may number its nodes in any order, so their neighbourhoods are looked at a few at a time.
+static double Volume(IsoLatticeModel *model) {
+  const IsoTeam *team = &model->cell.team;
+  IsoSpread joints = IsoSpreadCreateEven(team, (int)model->tiling.num_joint_ids);
+  double *volumes = IsoAllocate((size_t)joints.count, sizeof(double));
+  IsoLatticeResetJoints(model);
+  for (int done = 0; IsoTeamAny(team, done < joints.count);) {
+    IsoId ids[JOINTS_AT_ONCE];
+    int count = 0;
+    for (; count < JOINTS_AT_ONCE && done + count < joints.count; count++) ids[count] = joints.first + done + count;
+    IsoTilingViewJoints(&model->tiling, count, ids, 1 + IsoLatticeJointRings(model));
+    for (int j = 0; j < count; j++) {
+      const IsoSite site = IsoTilingSite(&model->tiling, ids[j]);
+      volumes[done++] = IsoLatticeJointVolume(model, &site);
     }
   }
-  return true;
+  const double volume = IsoTeamSumInOrder(team, joints.count, volumes);
+  free(volumes);
+  IsoSpreadDestroy(&joints);
+  return volume;
 }
 
 static double Density(IsoLatticeModel *model) {
-  double volume = 0;
-  IsoLatticeResetJoints(model);
-  for (IsoId id = 0; id < model->tiling.num_joint_ids; id++) {
-    const IsoSite site = IsoTilingSite(&model->tiling, id);
-    volume += IsoLatticeJointVolume(model, &site);
-  }
+  const double volume = Volume(model);
   double normal[3];
   IsoCross(model->cell.vectors[0], model->cell.vectors[1], normal);
   return volume / fabs(IsoDot(normal, model->cell.vectors[2]));
@@ -81,6 +100,7 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
   IsoLatticeModel sample = *model;
   const bool *wraps = model->cell.wraps;
   sample.tiling = IsoTilingCreate(&sample.cell, (int[3]){1, 1, 1}, wraps[0] || wraps[1] || wraps[2]);
+  IsoTilingResetView(&sample.tiling);
   sample.memo = NULL;
   sample.options.imperfections = (IsoImperfections){0};
   for (int k = 0; k < 3; k++) sample.options.grading[k] = 1;
@@ -91,25 +111,18 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
   if (!(misfit <= ACCEPTED_DENSITY_ERROR)) {
     return IsoFail(error, model->options.source, "no size of the struts gives the relative density %g", target);
   }
-  const IsoEdge *edge = &model->cell.edges[0];
-  IsoNote(notes, "sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(edge).text,
+  const IsoEdge edge = IsoCellFirstEdge(&model->cell);
+  IsoNote(notes, "sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(&edge).text,
           model->options.section.shape == ISO_RECTANGLE ? "half width" : "radius",
-          model->scale * edge->radius[0] * model->aspect[0]);
+          model->scale * edge.radius[0] * model->aspect[0]);
   return true;
 }
 
 bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
   const IsoCell *cell = &model->cell;
-  double *radii = IsoAllocate((size_t)cell->num_edges, sizeof(double));
-  for (int e = 0; e < cell->num_edges; e++) {
-    const double mean = (cell->edges[e].radius[0] + cell->edges[e].radius[1]) / 2;
-    radii[e] = model->scale * mean * fmin(model->aspect[0], model->aspect[1]);
-  }
-  const IsoContacts contacts = IsoCellFindContacts(cell, radii);
-  free(radii);
+  const IsoContacts contacts = IsoCellFindContacts(cell, model->scale * fmin(model->aspect[0], model->aspect[1]));
   if (contacts.count == 0) return true;
-  const IsoEdgeName first = IsoNameEdge(&cell->edges[contacts.edges[0]]);
-  const IsoEdgeName second = IsoNameEdge(&cell->edges[contacts.edges[1]]);
+  const IsoEdgeName first = contacts.names[0], second = contacts.names[1];
   // In a cell the fault repeats and decides the moduli. A whole part often has a few where it was trimmed to shape.
   const bool repeats = cell->wraps[0] || cell->wraps[1] || cell->wraps[2];
   if (repeats && contacts.is_midway && model->options.joints != ISO_JOINT_POINT) {

@@ -14,10 +14,11 @@ static const double SHORT_END = 0.02;
 
 // The share of the lattice's elements for the stretch between two stops.
 static int KindSlot(const IsoLatticeModel *model, int first, int last) {
-  const IsoStop *stops = model->tiling.stops;
+  const IsoWindow *window = &model->tiling.window;
+  const IsoStop *stops = window->stops;
   const int whole = model->options.elements;
   const double share = model->has_short_ends ? 1 : stops[last].fraction - stops[first].fraction;
-  return model->cell.edges[stops[first].edge].material * whole + (int)fmax(1, floor(whole * share + 0.5 + 1e-9)) - 1;
+  return window->cell.edges[stops[first].edge].material * whole + (int)fmax(1, floor(whole * share + 0.5 + 1e-9)) - 1;
 }
 
 int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut) {
@@ -48,22 +49,26 @@ static double *CreateFitting(const IsoAxis *axis) {
   return matrix;
 }
 
-// Sets the table to 1 where some strut may need the kind, and returns its size.
+// Makes the table positive where some strut may need the kind, and returns its size.
 static int MarkKinds(IsoLatticeModel *model) {
-  const IsoTiling *tiling = &model->tiling;
-  int num_materials = 1;
-  for (int e = 0; e < model->cell.num_edges; e++) {
-    if (model->cell.edges[e].material >= num_materials) num_materials = model->cell.edges[e].material + 1;
-  }
-  model->kind_table = IsoAllocate((size_t)num_materials * model->options.elements, sizeof(int));
-  for (int first = 0; first < tiling->num_stops; first++) {
-    for (int last = first + 1; last < tiling->first_stop[tiling->stops[first].edge + 1]; last++) {
-      int *entry = &model->kind_table[KindSlot(model, first, last)];
-      model->structure.num_kinds += !*entry;
-      *entry = 1;
+  const IsoWindow *window = &model->tiling.window;
+  const IsoTeam *team = &model->cell.team;
+  double last_material = 0;
+  for (int e = 0; e < window->cell.num_edges; e++) last_material = fmax(last_material, window->cell.edges[e].material);
+  const int size = ((int)IsoTeamMax(team, last_material) + 1) * model->options.elements;
+  int *slots = NULL, count = 0;
+  for (int first = 0; first < window->num_stops; first++) {
+    for (int last = first + 1; last < window->first_stop[window->stops[first].edge + 1]; last++) {
+      ISO_APPEND(slots, count) = KindSlot(model, first, last);
     }
   }
-  return num_materials * model->options.elements;
+  IsoSpread table = IsoSpreadCreate(team, team->rank == 0 ? size : 0);
+  model->kind_table = IsoResize(IsoSpreadTally(&table, count, slots), (size_t)size, sizeof(int));
+  IsoTeamBroadcast(team, 0, model->kind_table, size * sizeof(int));
+  for (int slot = 0; slot < size; slot++) model->structure.num_kinds += model->kind_table[slot] > 0;
+  free(slots);
+  IsoSpreadDestroy(&table);
+  return size;
 }
 
 void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element) {
@@ -97,12 +102,12 @@ static bool TryUp(const double axis[3], const double candidate[3], double least_
 }
 
 // A cube's faces are square to its struts, so any strut across this one gives the direction.
-static bool TryUpFromNeighbours(const IsoLatticeModel *model, const IsoEdge *edge, const double axis[3], double up[3]) {
-  const IsoAdjacency *adjacency = &model->tiling.adjacency;
+static bool TryUpFromNeighbours(const IsoWindow *window, const IsoEdge *edge, const double axis[3], double up[3]) {
   for (int side = 0; side < 2; side++) {
-    for (int i = adjacency->first[edge->nodes[side]]; i < adjacency->first[edge->nodes[side] + 1]; i++) {
+    const int node = IsoFindInt(edge->nodes[side], window->point_ids, window->cell.num_nodes, sizeof(int));
+    for (int i = window->stars.first[node]; i < window->stars.first[node + 1]; i++) {
       double other[3];
-      IsoEdgeVector(&model->cell, &model->cell.edges[adjacency->ends[i] / 2], other);
+      IsoEdgeVector(&window->cell, &window->cell.edges[window->stars.ends[i] / 2], other);
       if (TryUp(axis, other, 0.5, up)) return true;
     }
   }
@@ -112,12 +117,13 @@ static bool TryUpFromNeighbours(const IsoLatticeModel *model, const IsoEdge *edg
 // The height leans to the third period, or to the second for struts along the third. So it turns with the cell.
 void IsoLatticeSetUps(IsoLatticeModel *model) {
   const IsoCell *cell = &model->cell;
-  model->ups = IsoAllocate((size_t)cell->num_edges, sizeof *model->ups);
-  for (int e = 0; e < cell->num_edges; e++) {
-    double axis[3], *up = model->ups[e];
-    IsoEdgeVector(cell, &cell->edges[e], axis);
-    if (model->options.joints == ISO_JOINT_CUBE && TryUpFromNeighbours(model, &cell->edges[e], axis, up)) continue;
-    if (!TryUp(axis, cell->vectors[2], 0.01, up)) TryUp(axis, cell->vectors[1], 0, up);
+  const bool has_cubes = model->options.joints == ISO_JOINT_CUBE;
+  if (has_cubes) IsoTilingShowOwnStars(&model->tiling);
+  for (IsoEdge *edge = cell->edges; edge < cell->edges + cell->num_edges; edge++) {
+    double axis[3];
+    IsoEdgeVector(cell, edge, axis);
+    if (has_cubes && TryUpFromNeighbours(&model->tiling.window, edge, axis, edge->up)) continue;
+    if (!TryUp(axis, cell->vectors[2], 0.01, edge->up)) TryUp(axis, cell->vectors[1], 0, edge->up);
   }
 }
 

@@ -17,7 +17,7 @@ static double Normal(const IsoLatticeModel *model, uint64_t key, uint64_t draw) 
 }
 
 static void AddNodeShift(const IsoLatticeModel *model, const int cell[3], int node, double weight, double shift[3]) {
-  const uint64_t key = IsoTilingKey(&model->tiling, cell, node);
+  const uint64_t key = IsoTilingNodeKey(&model->tiling, cell, node);
   for (int i = 0; i < 3; i++) {
     shift[i] += weight * model->options.imperfections.node_shift * Normal(model, key, DRAW_SHIFT + i);
   }
@@ -25,8 +25,9 @@ static void AddNodeShift(const IsoLatticeModel *model, const int cell[3], int no
 
 // Where a face cuts a strut, the end follows the two nodes of the whole strut.
 static void AddCrossingShift(const IsoLatticeModel *model, const IsoSite *site, double shift[3]) {
-  const IsoStop *stop = &model->tiling.stops[model->tiling.crossing_stop[site->point - model->cell.num_nodes]];
-  const IsoEdge *edge = &model->cell.edges[stop->edge];
+  const IsoWindow *window = &model->tiling.window;
+  const IsoStop *stop = &window->stops[window->crossing_stop[site->point - window->cell.num_nodes]];
+  const IsoEdge *edge = &window->cell.edges[stop->edge];
   for (int side = 0; side < 2; side++) {
     int cell[3];
     for (int k = 0; k < 3; k++) cell[k] = site->cell[k] - stop->offset[k] + side * edge->offset[k];
@@ -37,7 +38,7 @@ static void AddCrossingShift(const IsoLatticeModel *model, const IsoSite *site, 
 static void GetShift(const IsoLatticeModel *model, const IsoSite *site, double shift[3]) {
   shift[0] = shift[1] = shift[2] = 0;
   if (model->options.imperfections.node_shift == 0) return;
-  if (site->point < model->cell.num_nodes) {
+  if (site->point < model->tiling.window.cell.num_nodes) {
     AddNodeShift(model, site->cell, site->point, 1, shift);
   } else {
     AddCrossingShift(model, site, shift);
@@ -50,7 +51,7 @@ static void GetShift(const IsoLatticeModel *model, const IsoSite *site, double s
 }
 
 void IsoLatticeNominalPosition(const IsoLatticeModel *model, const IsoSite *site, double position[3]) {
-  IsoCellSeparation(&model->cell, (double[3]){0}, model->tiling.points[site->point].at, site->cell, position);
+  IsoCellSeparation(&model->cell, (double[3]){0}, model->tiling.window.points[site->point].at, site->cell, position);
   for (int i = 0; i < 3; i++) position[i] += model->cell.origin[i];
 }
 
@@ -65,21 +66,19 @@ static double Grading(const IsoLatticeModel *model, const IsoSite *site) {
   double factor = 1;
   for (int k = 0; k < 3; k++) {
     if (model->options.grading[k] == 1) continue;
-    const double across = (site->cell[k] + model->tiling.points[site->point].at[k]) / model->tiling.repeat[k];
+    const double across = (site->cell[k] + model->tiling.window.points[site->point].at[k]) / model->tiling.repeat[k];
     factor *= 1 + (model->options.grading[k] - 1) * fmax(0, fmin(1, across));
   }
   return factor;
 }
 
-static uint64_t StrutKey(const IsoLatticeModel *model, const IsoTiledStrut *strut) {
-  return IsoTilingKey(&model->tiling, strut->cell, strut->edge);
-}
-
 static void SetRadii(const IsoLatticeModel *model, const IsoTiledStrut *strut, IsoStrutShape *shape) {
-  const double *radius = model->cell.edges[strut->edge].radius, scatter = model->options.imperfections.radius_scatter;
-  const double factor = scatter > 0 ? 1 + scatter * Normal(model, StrutKey(model, strut), DRAW_RADIUS) : 1;
+  const IsoWindow *window = &model->tiling.window;
+  const double *radius = window->cell.edges[strut->edge].radius, scatter = model->options.imperfections.radius_scatter;
+  const double factor =
+      scatter > 0 ? 1 + scatter * Normal(model, IsoTilingStrutKey(&model->tiling, strut), DRAW_RADIUS) : 1;
   for (int side = 0; side < 2; side++) {
-    shape->fractions[side] = model->tiling.stops[strut->stops[side]].fraction;
+    shape->fractions[side] = window->stops[strut->stops[side]].fraction;
     shape->radii[side] = model->scale * factor * Grading(model, &strut->ends[side]) *
                          (radius[0] + shape->fractions[side] * (radius[1] - radius[0]));
   }
@@ -87,12 +86,12 @@ static void SetRadii(const IsoLatticeModel *model, const IsoTiledStrut *strut, I
 
 IsoStrutShape IsoLatticeStrutShape(const IsoLatticeModel *model, const IsoTiledStrut *strut) {
   IsoStrutShape shape = {.kind = IsoLatticeStrutKind(model, strut)};
+  const IsoWindow *window = &model->tiling.window;
   const IsoSite *ends = strut->ends;
   double nominal[3], shifts[2][3];
   int offset[3];
   for (int k = 0; k < 3; k++) offset[k] = ends[1].cell[k] - ends[0].cell[k];
-  IsoCellSeparation(&model->cell, model->tiling.points[ends[0].point].at, model->tiling.points[ends[1].point].at,
-                    offset, nominal);
+  IsoCellSeparation(&model->cell, window->points[ends[0].point].at, window->points[ends[1].point].at, offset, nominal);
   for (int side = 0; side < 2; side++) GetShift(model, &ends[side], shifts[side]);
   for (int i = 0; i < 3; i++) {
     shape.vector[i] = nominal[i] + shifts[1][i] - shifts[0][i];
@@ -100,7 +99,7 @@ IsoStrutShape IsoLatticeStrutShape(const IsoLatticeModel *model, const IsoTiledS
   }
   IsoNormalize(shape.axis);
   shape.length = IsoDot(shape.vector, shape.axis);
-  IsoCross(model->ups[strut->edge], shape.axis, shape.frame[0]);
+  IsoCross(window->cell.edges[strut->edge].up, shape.axis, shape.frame[0]);
   IsoNormalize(shape.frame[0]);
   IsoCross(shape.axis, shape.frame[0], shape.frame[1]);
   SetRadii(model, strut, &shape);
@@ -136,7 +135,7 @@ static void GetBow(const IsoLatticeModel *model, const IsoTiledStrut *strut, con
   const double deviation = model->options.imperfections.waviness * shape->length;
   bow[0] = bow[1] = bow[2] = 0;
   for (int d = 0; d < 2 && deviation > 0; d++) {
-    const double amplitude = deviation * Normal(model, StrutKey(model, strut), DRAW_BOW + d);
+    const double amplitude = deviation * Normal(model, IsoTilingStrutKey(&model->tiling, strut), DRAW_BOW + d);
     for (int i = 0; i < 3; i++) bow[i] += amplitude * shape->frame[d][i];
   }
 }

@@ -1,24 +1,18 @@
 // A cell repeated into a block or a periodic volume: which joints and struts exist, and their ids.
 //
-// Nothing here grows with the number of cells. The cell's "points" are its nodes and then, in a block, the places
-// where its edges pass through its faces. An edge's "stops" are the points along it. A strut is the stretch of an edge
-// between its first and its last stop in the box.
+// Nothing here grows with the number of cells. A strut is the stretch of an edge between its first and its last stop
+// in the box. Each rank sees the cell through a window (lattice/view.h moves it): ids hold on all ranks, but points,
+// edges and stops are those of the present window. Asking for what lies outside it ends the program.
 #pragma once
 
 #include "geometry/structure.h"
-#include "lattice/cell.h"
+#include "lattice/window.h"
 
 // A point in one of the cells. In a periodic volume the cell may be an image.
 typedef struct {
   int cell[3];
   int point;
 } IsoSite;
-
-typedef struct {
-  int point, edge;
-  int offset[3];    // of the point's cell, from that of the edge's start
-  double fraction;  // of the way along the edge
-} IsoStop;
 
 typedef struct {
   IsoId id;
@@ -33,38 +27,55 @@ typedef struct {
   int side;
 } IsoStrutEnd;
 
+// Points that were asked for and lack some of their edges in the window, by their numbers in the whole cell.
+typedef struct {
+  int count, *points;
+} IsoWishes;
+
 typedef struct {
   const IsoCell *cell;  // borrowed
-  IsoAdjacency adjacency;
   bool is_periodic;
   int repeat[3];
   int grid[3];  // cells that have ids: in a block, one more than `repeat` for the points on the upper faces
   int span;     // the most cells that an edge advances along a period
-  int num_points, num_stops;
-  IsoCellNode *points;  // `faces` has the bit of each face of the cell that the point lies on
-  IsoStop *stops;
-  int *first_stop;     // [num_edges + 1]
-  int *crossing_stop;  // the stop of each point that is not a node
   IsoId num_joint_ids, num_strut_ids;
-  bool *is_loose;  // see IsoTilingDropFragments; may be NULL
-  int num_loose_flags;
   uint64_t seed;
   double missing;  // the share of struts to leave out
+
+  // Of the whole cell. A strut's id comes from its first stop, so the "starts" are all stops but each edge's last.
+  int num_nodes, num_edges, num_points, num_starts, max_valence;
+
+  // Of this rank's slice of the cell.
+  IsoStars stars;
+  int *first_starts;     // of each edge, and then of the next rank's first
+  bool *loose_flags;     // see IsoTilingDropFragments: an even slice of [num_shrunk_cells][num_points]
+  int num_shrunk_cells;  // 0 if nothing is loose
+
+  IsoWindow window;
+  int *window_starts;  // the first of each edge
+  bool *is_loose;      // [num_shrunk_cells][the window's points]
+  IsoWishes *wishes;   // if set, a point without all its edges is noted there, and passes for one without struts
 } IsoTiling;
 
-// In a block, moves nodes that are within rounding of a face onto it.
+// Collective. Sets the nodes' valences and, in a block, moves those that are within rounding of a face onto it. The
+// window is left on the rank's own edges.
 IsoTiling IsoTilingCreate(IsoCell *cell, const int repeat[3], bool is_periodic);
 void IsoTilingDestroy(IsoTiling *tiling);
+// Collective. Puts the window on these edges, and takes over the list.
+void IsoTilingShow(IsoTiling *tiling, int *edge_ids, int count);
+// Collective.
+void IsoTilingShowOwnEdges(IsoTiling *tiling);
 
 IsoId IsoTilingJointId(const IsoTiling *tiling, const IsoSite *site);
 IsoSite IsoTilingSite(const IsoTiling *tiling, IsoId joint);
 // Brings a site of a periodic volume into its box, and gives the periods of the box that this took off.
 IsoSite IsoTilingWrap(const IsoTiling *tiling, const IsoSite *site, int periods[3]);
-// The id of the matching site in a block of at most 2 `margin` + 1 cells each way: the same within `margin` cells of a
-// face, and in the middle cell otherwise.
-IsoId IsoTilingShrunkId(const IsoTiling *tiling, const IsoSite *site, int margin);
-// A key for random numbers, the same for all periodic images. `cell` may lie outside a block.
-uint64_t IsoTilingKey(const IsoTiling *tiling, const int cell[3], int entity);
+// The number of the matching cell in a block of at most 2 `margin` + 1 cells each way: the same within `margin` cells
+// of a face, and the middle one otherwise.
+IsoId IsoTilingShrunkCell(const IsoTiling *tiling, const int cell[3], int margin);
+// Keys for random numbers, the same for all periodic images. `cell` may lie outside a block.
+uint64_t IsoTilingNodeKey(const IsoTiling *tiling, const int cell[3], int node);
+uint64_t IsoTilingStrutKey(const IsoTiling *tiling, const IsoTiledStrut *strut);
 // Bit 2 k + side is set if the site lies on that face of the box.
 unsigned IsoTilingFaces(const IsoTiling *tiling, const IsoSite *site);
 

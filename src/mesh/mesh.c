@@ -181,6 +181,7 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoCase *input, const IsoStruc
     PetscCall(IsoShareHexes(created, &ids.num_owned, &ids.owned, &ids.num_ghosts, &ids.ghosts));
   } else {
     PetscCall(IsoPartitionJoints(comm, structure, &ids.num_owned, &ids.owned));
+    IsoStructureFocus(structure, ISO_FOCUS_JOINTS, (int)ids.num_owned, ids.owned);
     CollectStruts(created, &ids);
   }
   bool ok = CreateJoints(created, &ids, rank == 0, &fallback, error);

@@ -60,7 +60,7 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   const IsoCase *input;           // borrowed
-  const IsoStructure *structure;  // borrowed
+  const IsoStructure *structure;  // borrowed; its focus stays on the owned joints
   PetscInt num_struts;            // sorted by kind, then by id
   IsoMeshStrut *struts;
   PetscInt num_hexes;  // sorted by anchor

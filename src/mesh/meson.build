@@ -6,4 +6,5 @@ sources += files(
   'partition.c',
   'scotch.c',
   'team.c',
+  'tour.c',
 )

@@ -65,36 +65,43 @@ typedef struct {
   PetscInt *rows, *weights;
 } Slice;
 
-static void AddNeighbours(Slice *slice, const IsoJoint *joint, IsoId id, PetscInt *capacity) {
-  const PetscInt start = slice->rows[slice->count];
-  if (start + joint->num_ports > *capacity) {
-    *capacity = 2 * (start + joint->num_ports);
-    slice->neighbours = IsoResize(slice->neighbours, (size_t)*capacity, sizeof(IsoId));
-  }
-  PetscInt count = 0;
-  for (int p = 0; p < joint->num_ports; p++) {
-    if (joint->ports[p].neighbour != id) slice->neighbours[start + count++] = joint->ports[p].neighbour;
-  }
-  slice->weights[slice->count] = joint->num_ports;
-  slice->ids[slice->count++] = id;
-  slice->rows[slice->count] = start + IsoSortIds(count, slice->neighbours + start);
+// Returns 0 for an id that is not in use.
+static int GetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbours[]) {
+  IsoJoint joint;
+  if (structure->get_neighbours) return structure->get_neighbours(structure, id, neighbours);
+  if (!structure->get_joint(structure, id, &joint)) return 0;
+  for (int p = 0; p < joint.num_ports; p++) neighbours[p] = joint.ports[p].neighbour;
+  return joint.num_ports;
 }
 
-// Takes the joints that exist among `size` candidates: those of `ids`, or else the ids from `first` on.
-static PetscErrorCode ReadSlice(MPI_Comm comm, const IsoStructure *structure, IsoId size, const IsoId ids[],
-                                IsoId first, Slice *slice) {
+static void AddJoint(Slice *slice, const IsoStructure *structure, IsoId id, PetscInt *capacity) {
+  const PetscInt start = slice->rows[slice->count];
+  if (start + ISO_MAX_PORTS > *capacity) {
+    *capacity = 2 * (start + ISO_MAX_PORTS);
+    slice->neighbours = IsoResize(slice->neighbours, (size_t)*capacity, sizeof(IsoId));
+  }
+  IsoId *neighbours = slice->neighbours + start;
+  const int num_ports = GetNeighbours(structure, id, neighbours);
+  if (num_ports == 0) return;
+  PetscInt count = 0;
+  for (int p = 0; p < num_ports; p++) {
+    if (neighbours[p] != id) neighbours[count++] = neighbours[p];
+  }
+  slice->weights[slice->count] = num_ports;
+  slice->ids[slice->count++] = id;
+  slice->rows[slice->count] = start + IsoSortIds(count, neighbours);
+}
+
+// Takes the joints that exist among the `size` candidates in `ids`, and takes over that list.
+static PetscErrorCode ReadSlice(MPI_Comm comm, const IsoStructure *structure, PetscInt size, IsoId *ids, Slice *slice) {
   PetscInt capacity = 0;
-  IsoJoint joint;
   PetscFunctionBeginUser;
-  *slice = (Slice){.ids = IsoAllocate((size_t)size, sizeof(IsoId)),
+  *slice = (Slice){.ids = ids,
                    .neighbours = IsoAllocate(1, sizeof(IsoId)),
                    .rows = IsoAllocate((size_t)size + 1, sizeof(PetscInt)),
                    .weights = IsoAllocate((size_t)size, sizeof(PetscInt))};
-  for (IsoId i = 0; i < size; i++) {
-    const IsoId id = ids ? ids[i] : first + i;
-    if (id >= structure->num_joint_ids || !structure->get_joint(structure, id, &joint)) continue;
-    AddNeighbours(slice, &joint, id, &capacity);
-  }
+  IsoStructureFocus(structure, ISO_FOCUS_NEIGHBOURS, (int)size, ids);
+  for (PetscInt i = 0; i < size; i++) AddJoint(slice, structure, ids[i], &capacity);
   PetscCallMPI(MPI_Scan(&slice->count, &slice->first, 1, MPIU_INT, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(&slice->count, &slice->total, 1, MPIU_INT, MPI_SUM, comm));
   slice->first -= slice->count;
@@ -203,13 +210,15 @@ PetscErrorCode IsoPartitionJoints(MPI_Comm comm, const IsoStructure *structure, 
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   const IsoId size = SliceSize(structure->num_joint_ids, ranks);
-  PetscCall(ReadSlice(comm, structure, size, NULL, rank * size, &slice));
+  const IsoId first = rank * size, num_candidates = PetscMax(0, PetscMin(size, structure->num_joint_ids - first));
+  IsoId *candidates = IsoAllocate((size_t)num_candidates, sizeof *candidates);
+  for (IsoId i = 0; i < num_candidates; i++) candidates[i] = first + i;
+  PetscCall(ReadSlice(comm, structure, (PetscInt)num_candidates, candidates, &slice));
   PetscCall(DealInOrder(comm, &slice, count, ids));
   DestroySlice(&slice);
   if (ranks == 1 || slice.total < fewest_to_cut * ranks) PetscFunctionReturn(PETSC_SUCCESS);
 
-  PetscCall(ReadSlice(comm, structure, *count, *ids, 0, &slice));
-  free(*ids);
+  PetscCall(ReadSlice(comm, structure, *count, *ids, &slice));
   PetscInt *owners = IsoAllocate((size_t)slice.count, sizeof *owners);
   PetscCall(CutGraph(comm, structure->num_joint_ids, &slice, owners));
   PetscCall(SendToOwners(comm, &slice, owners, count, ids));

@@ -6,7 +6,7 @@
 #include "geometry/structure.h"
 #include "mesh/compat.h"
 
-// Collective. The ids of this rank's joints, ascending. Release them with free().
+// Collective. The ids of this rank's joints, ascending. Release them with free(). It moves the structure's focus.
 PetscErrorCode IsoPartitionJoints(MPI_Comm comm, const IsoStructure *structure, PetscInt *count, IsoId **ids);
 
 // Collective. Every rank states a value for its own ids, and learns those of the ids that it asks for.

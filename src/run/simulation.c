@@ -4,6 +4,7 @@
 
 #include "analysis/bloch.h"
 #include "analysis/imperfection.h"
+#include "mesh/team.h"
 #include "solver/events.h"
 
 // The memory of all the nodes that `comm` runs on.
@@ -21,14 +22,14 @@ static PetscErrorCode MeasureMemory(MPI_Comm comm, double *bytes) {
 
 static PetscErrorCode CheckSize(IsoSimulation *self, bool *ok, IsoError *error) {
   const IsoSource source = self->input->has_lattice ? self->input->lattice.source : self->input->beams[0].source;
-  PetscMPIInt ranks;
+  const IsoTeam team = IsoTeamOf(self->comm);
+  const int ranks = team.size;
   double available;
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(self->comm, &ranks));
   PetscCall(MeasureMemory(self->comm, &available));
   available /= 1e9;
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-memory_limit", &available, NULL));
-  const IsoEstimate size = self->estimate = IsoEstimateSize(self->input, self->structure, ranks);
+  const IsoEstimate size = self->estimate = IsoEstimateSize(self->input, self->structure, &team);
   if (size.bytes / 1e9 > available) {
     *ok = IsoFail(error, source,
                   "about %.3g unknowns need %.3g GB, and these ranks have %.3g GB; use more nodes or a smaller model "

@@ -14,7 +14,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 // As on a file system that compresses or copies on write: the claim succeeds and secures nothing.
 int fallocate64(int descriptor, int mode, off64_t offset, off64_t size) {
@@ -22,17 +21,6 @@ int fallocate64(int descriptor, int mode, off64_t offset, off64_t size) {
   puts("claim granted");
   fflush(stdout);
   return 0;
-}
-
-// As in a container with a small /dev/shm. MPI's own memory is let through.
-int posix_fallocate64(int descriptor, off64_t offset, off64_t size) {
-  char link[64], path[256] = "";
-  snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
-  if (readlink(link, path, sizeof path - 1) < 0 || !strstr(path, "/dev/shm/isobeam-")) {
-    return ((int (*)(int, off64_t, off64_t))dlsym(RTLD_NEXT, "posix_fallocate64"))(descriptor, offset, size);
-  }
-  puts("no room to share");
-  return ENOSPC;
 }
 
 static int IsRank(const char *variable) {

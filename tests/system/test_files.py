@@ -1,15 +1,14 @@
 """A lattice from a user's file gives the result of the same lattice from the library."""
 import itertools
 import math
-import os
 import shutil
 import subprocess
 import zipfile
 
-import h5py
 import numpy as np
 import pytest
 from conftest import read_table
+from test_parts import PART
 
 SIZE, RADIUS = 10 / 3, 0.125
 CORNERS = [[SIZE * c for c in corner] for corner in itertools.product((0, 1), repeat=3)]
@@ -108,58 +107,3 @@ def test_bad_file_is_refused_once(run, tmp_path):
     (tmp_path / "cell.obj").write_text("v 0 0 0\nv 1 1 1\nl 1 3\n")
     result = run(case(cell={"file": "cell.obj"}, relative_density=0.1), ranks=2, status=2)
     assert result.stderr.count("cell.obj:3: a strut ends at node 3") == 1
-
-
-def write_part(path, count):
-    """A crooked cubic grid whose nodes are numbered in no order, with every strut in two halves."""
-    generator = np.random.default_rng(5)
-    sites = [tuple(site) for site in generator.permutation(list(itertools.product(range(count), repeat=3)))]
-    numbers = {site: number for number, site in enumerate(sites)}
-    points = [[c + generator.uniform(-0.1, 0.1) * (0 < c < count - 1) for c in site] for site in sites]
-    pairs = [(numbers[site], numbers[other]) for site in sites for step in np.eye(3, dtype=int)
-             if (other := tuple(site + step)) in numbers]
-    points += [np.add(points[a], points[b]) / 2 for a, b in pairs]
-    path.write_text("".join([*("v {} {} {}\n".format(*point) for point in points),
-                             *(f"l {a + 1} {len(sites) + i + 1} {b + 1}\n" for i, (a, b) in enumerate(pairs))]))
-
-
-PART = {"material": {"model": "svk", "young": 1, "poisson": 0.3}, "element": {"degree": 2},
-        "lattice": {"cell": {"file": "part.obj"}, "joints": "point", "elements": 1, "relative_density": 0.02,
-                    "imperfections": {"radius_scatter": 0.1, "missing": 0.02}},
-        "supports": [{"at": "ymin", "displacement": [0, 0, 0]}, {"at": "ymax", "displacement": [0, 1e-4, 0]}],
-        "steps": {"count": 1}, "stability": {"check": False}, "probes": {"top": "ymax"}}
-
-
-def test_a_whole_part_is_the_same_on_any_number_of_ranks(run, tmp_path):
-    """It is large enough for the ranks to keep it in common memory."""
-    write_part(tmp_path / "part.obj", 8)
-    alone, together = run(PART), run(PART, ranks=3)
-    assert together.last["top.fy"] == pytest.approx(alone.last["top.fy"], rel=1e-8)
-    assert together.summary["notes"] == alone.summary["notes"] != []
-    assert run(PART, "-restart", ranks=2, folder=alone.folder).history == alone.history
-
-
-def test_only_one_rank_reads_a_graph(run, tmp_path):
-    """A named pipe gives its content once."""
-    write_part(tmp_path / "content", 3)
-    os.mkfifo(tmp_path / "part.obj")
-    with subprocess.Popen(["cp", "content", "part.obj"], cwd=tmp_path) as writer:
-        try:
-            case = PART | {"lattice": PART["lattice"] | {"imperfections": {}}}
-            assert run(case, "-check", ranks=3).summary["struts"] == 3 * 3 * 3 * 2
-        finally:
-            writer.kill()
-
-
-def test_a_part_numbered_in_no_order_is_partitioned_by_its_struts(run, tmp_path):
-    """Dealt out by number, nearly every joint would have struts on several ranks. Two planes pass 36% of them."""
-    write_part(tmp_path / "part.obj", 10)
-    result = run(PART | {"output": {"form": "light"}}, "-check", ranks=4)
-    with h5py.File(result.folder / "undeformed.hdf") as file:
-        grid = file["VTKHDF"]
-        points = grid["Points"][:][grid["Connectivity"][:]].round(6)
-        ranks = np.repeat(grid["CellData/rank"], 2)
-    _, places, valences = np.unique(points, axis=0, return_inverse=True, return_counts=True)
-    ranks_met = np.bincount(np.unique(np.column_stack([places, ranks]), axis=0)[:, 0])
-    assert np.mean(ranks_met[valences > 2] > 1) < 0.4
-    assert result.summary["solver"]["imbalance"] < 0.1

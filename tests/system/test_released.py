@@ -1,6 +1,7 @@
 """What version 0.1.0 stored still opens. Never write the files in tests/released again with a later version.
 
-`cell` was stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. Only the paths in provenance.json were changed.
+`cell` and `part` were stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. Only the paths in provenance.json
+were changed.
 """
 import shutil
 import subprocess
@@ -31,6 +32,13 @@ def test_a_cell_from_a_file_goes_on_to_the_result_of_an_unbroken_run(run, tmp_pa
     # From a misread state, Newton's method might still arrive, but not as fast.
     assert sum(result.column("iterations")) <= sum(unbroken.column("iterations")) + 2
     assert [path.name for path in listed_files(result.folder)] == [path.name for path in listed_files(unbroken.folder)]
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_repaired_part_keeps_the_numbers_that_its_state_and_its_imperfections_go_by(run, tmp_path, ranks):
+    result, unbroken = restart(run, tmp_path, "part", ranks), run(RELEASED / "part.yaml", ranks=ranks)
+    assert result.column("top.fy") == pytest.approx(unbroken.column("top.fy"), rel=1e-6)
+    assert sum(result.column("iterations")) <= sum(unbroken.column("iterations")) + 2
 
 
 def test_arc_length_continuation_goes_on_past_a_stored_limit_point(run, tmp_path):

@@ -6,7 +6,6 @@ import h5py
 import numpy as np
 import pytest
 
-from test_files import PART, write_part
 from test_survival import BLOCK, assert_readable, listed_files
 
 CASE = BLOCK | {"lattice": BLOCK["lattice"] | {"repeat": [3, 3, 2]}, "steps": {"count": 3}}
@@ -27,11 +26,11 @@ def unbroken(module_run):
 
 @pytest.fixture
 def run_watched(run, library, monkeypatch):
-    def call(variables, *options, case=CASE, **settings):
+    def call(variables, *options, **settings):
         with monkeypatch.context() as patch:
             for name, value in (variables | {"LD_PRELOAD": library}).items():
                 patch.setenv(name, str(value))
-            return run(case, *options, **settings)
+            return run(CASE, *options, **settings)
     return call
 
 
@@ -97,10 +96,3 @@ def test_ranks_stranded_in_a_failed_write_are_ended(run_watched):
     result = run_watched({"DESERTING_RANK": 1}, "-check", ranks=3, status=1)
     assert result.stderr.count("undeformed.hdf: cannot write: No space left on device") == 1
     assert not list(result.folder.glob("undeformed*"))
-
-
-def test_ranks_keep_a_graph_each_if_there_is_no_room_to_share_it(run, run_watched, tmp_path):
-    write_part(tmp_path / "part.obj", 8)
-    alone, together = run(PART, "-check"), run_watched({}, "-check", case=PART, ranks=3)
-    assert "no room to share" in together.stdout
-    assert together.summary["volume"] == pytest.approx(alone.summary["volume"], rel=1e-12)

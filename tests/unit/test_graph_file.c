@@ -122,6 +122,40 @@ static void IgnoresSpelling(void **state) {
   }
 }
 
+// Text is read 64 KiB at a time. Blank lines push each byte of each file in turn across that mark.
+static void ReadsAcrossPieces(void **state) {
+  (void)state;
+  enum { PIECE = 1 << 16 };
+  static unsigned char bytes[PIECE + 4096];
+  for (size_t f = 0; f < COUNT(FILES); f++) {
+    const size_t size = Respell(FILES[f].text, 1, bytes);
+    for (size_t before = 0; before <= size; before++) {
+      memset(bytes, '\n', PIECE - before);
+      Respell(FILES[f].text, 1, bytes + PIECE - before);
+      AssertIsSample(Accept((IsoGraphRequest){.path = WriteBytes("lattice", bytes, PIECE - before + size)}),
+                     FILES[f].radius);
+      IsoArenaDestroy(&arena);
+    }
+  }
+}
+
+// The minus sign has three bytes in UTF-8, and the space that does not break is 0xa0 in Windows-1252.
+static void DecodesAcrossPieces(void **state) {
+  (void)state;
+  static const char *const endings[] = {
+      "\r\r\nv 0 0 0\r\nv 1 2 \xe2\x88\x92"
+      "3\r\nl 1 2",
+      "\r\nv 0 0 0\rv 1 2\xa0-3\rl 1 2"};
+  static char text[(1 << 16) + 64];
+  for (size_t trial = 0; trial < 80; trial++) {
+    const size_t padding = (1 << 16) - trial / 2;
+    strcpy((char *)memset(text, '#', padding) + padding, endings[trial % 2]);
+    const IsoGraph graph = AcceptText(text);
+    AssertEnd(&graph, 0, 1, (double[]){1, 2, -3}, 0);
+    assert_int_equal(graph.struts->line, 4);
+  }
+}
+
 // `entries` alternates names and contents.
 static const char *WriteZip(const char *const entries[]) {
   zip_t *archive = zip_open("lattice.zip", ZIP_CREATE | ZIP_TRUNCATE, NULL);
@@ -354,6 +388,8 @@ static void SurvivesDamageToBinaryMeshes(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(ReadsEveryFormat),
                                      cmocka_unit_test(IgnoresSpelling),
+                                     cmocka_unit_test(ReadsAcrossPieces),
+                                     cmocka_unit_test(DecodesAcrossPieces),
                                      cmocka_unit_test(Places3mfComponents),
                                      cmocka_unit_test(PlacesAbaqusInstances),
                                      cmocka_unit_test(JoinsInstancesThatTouch),

@@ -1,0 +1,134 @@
+// The instances or objects that a file places, and whether they make one part.
+#include <math.h>
+#include <stdlib.h>
+
+#include "import/layout.h"
+
+enum { MAX_COMPARED_PIECES = 1000 };
+
+typedef struct {
+  int piece;
+  double lower[3], upper[3];
+} Box;
+
+// A piece that has struts left.
+typedef struct {
+  Box box;
+  IsoDraftPiece piece;
+} Piece;
+
+static void Extend(Box *box, const double lower[3], const double upper[3]) {
+  for (int i = 0; i < 3; i++) {
+    box->lower[i] = fmin(box->lower[i], lower[i]);
+    box->upper[i] = fmax(box->upper[i], upper[i]);
+  }
+}
+
+// Returns the box of this rank's struts of each piece, in order.
+static Box *MeasureStruts(const IsoLayout *layout, int *count) {
+  Box *boxes = NULL;
+  *count = 0;
+  for (int s = 0; s < layout->num_struts; s++) {
+    const int piece = layout->struts[s].piece;
+    if (!layout->is_kept[s]) continue;
+    if (*count == 0 || boxes[*count - 1].piece != piece) {
+      ISO_APPEND(boxes, *count) = (Box){piece, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    }
+    for (int end = 0; end < 2; end++)
+      Extend(&boxes[*count - 1], layout->ends[s][end].position, layout->ends[s][end].position);
+  }
+  return boxes;
+}
+
+// Returns those of this rank's slice of the pieces that have struts.
+static Piece *MeasurePieces(const IsoLayout *layout, const IsoSpread *all, const IsoDraftPiece own[], int *count) {
+  IsoMail mail = {.team = &all->team, .size = sizeof(Box)};
+  int num_boxes;
+  Box *boxes = MeasureStruts(layout, &num_boxes);
+  for (int b = 0; b < num_boxes; b++) IsoMailPost(&mail, IsoSpreadOwner(all, boxes[b].piece), &boxes[b]);
+  free(boxes);
+  boxes = IsoMailDeliver(&mail, &num_boxes);
+  Piece *pieces = IsoAllocate((size_t)num_boxes, sizeof *pieces);
+  *count = 0;
+  for (const Box *box = boxes; box < boxes + num_boxes; box++) {
+    if (box == boxes || box->piece != box[-1].piece) pieces[(*count)++] = (Piece){*box, own[box->piece - all->first]};
+    Extend(&pieces[*count - 1].box, box->lower, box->upper);
+  }
+  free(boxes);
+  return pieces;
+}
+
+static void LabelStruts(IsoImport *import, IsoLayout *layout, const IsoSpread *all, const IsoDraftPiece own[]) {
+  int *numbers = IsoAllocate((size_t)layout->num_struts, sizeof(int));
+  for (int s = 0; s < layout->num_struts; s++) numbers[s] = layout->struts[s].piece;
+  const int count = IsoSortUnique(numbers, layout->num_struts, sizeof(int), IsoCompareInts);
+  const IsoDraftPiece *pieces = IsoArenaAdopt(import->arena, IsoSpreadFetch(all, own, sizeof *own, count, numbers));
+  for (int p = 0, s = 0; p < count; p++) {
+    IsoStrutLabel label = {
+        .name = &pieces[p].name, .first = s, .order = import->draft.num_copied[ISO_SETS] + numbers[p]};
+    for (; s < layout->num_struts && layout->struts[s].piece == numbers[p]; s++) label.count++;
+    if (label.name->text[0]) ISO_APPEND(layout->labels, layout->num_labels) = label;
+  }
+  free(numbers);
+}
+
+static Piece Share(const IsoSpread *spread, const Piece pieces[], int index) {
+  const int owner = IsoSpreadOwner(spread, index);
+  Piece piece = owner == spread->team.rank ? pieces[index - spread->first] : (Piece){0};
+  IsoTeamBroadcast(&spread->team, owner, &piece, sizeof piece);
+  return piece;
+}
+
+// Whether a piece stands apart from all later ones, and they are copies of it.
+static bool IsSeparateCopy(const IsoSpread *spread, const Piece pieces[], int index) {
+  const Piece own = Share(spread, pieces, index);
+  bool is_separate = true;
+  for (const Piece *other = pieces; other < pieces + spread->count; other++) {
+    bool is_apart = false;
+    for (int i = 0; i < 3; i++) {
+      const double gap = fmax(other->box.lower[i] - own.box.upper[i], own.box.lower[i] - other->box.upper[i]);
+      is_apart |= gap > 0.01 * (own.box.upper[i] - own.box.lower[i]);
+    }
+    is_separate &= other->box.piece <= own.box.piece || (is_apart && other->piece.original == own.piece.original);
+  }
+  return !IsoTeamAny(&spread->team, !is_separate);
+}
+
+// Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them. Whether one
+// part is meant or all of them, which carry more, cannot be told.
+static bool Choose(IsoImport *import, IsoLayout *layout, const IsoSpread *spread, const Piece pieces[]) {
+  const IsoGraphRequest *request = import->request;
+  if (spread->total < 2 || (!request->is_cell && spread->total > MAX_COMPARED_PIECES)) return true;
+  for (int p = 0; p < (request->is_cell ? 1 : spread->total); p++) {
+    if (!IsSeparateCopy(spread, pieces, p)) return true;
+  }
+  const Piece first = Share(spread, pieces, 0);
+  if (!request->is_cell) {
+    return IsoFail(import->error, (IsoSource){request->path, 0},
+                   "this holds %d separate copies of one lattice, and a part has to be in one piece; choose an "
+                   "instance with the cell's 'name' (the first is '%s'), or save one copy alone",
+                   spread->total, first.piece.name.text);
+  }
+  IsoNote(import->notes,
+          "%.400s holds %d separate copies of one lattice; took the first, '%s' (choose with the cell's 'name')",
+          request->path, spread->total, first.piece.name.text);
+  for (int s = 0; s < layout->num_struts; s++) layout->is_kept[s] &= layout->struts[s].piece == first.box.piece;
+  return true;
+}
+
+bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout) {
+  const IsoTeam *team = &import->request->team;
+  if (IsoDraftCount(&import->draft, ISO_PIECES) == 0) return true;
+  int count;
+  IsoDraftPiece *own = IsoDealerTake(&import->draft.dealer, ISO_PIECES, &count);
+  IsoSpread all = IsoSpreadCreate(team, count);
+  LabelStruts(import, layout, &all, own);
+  Piece *pieces = MeasurePieces(layout, &all, own, &count);
+  IsoSpread with_struts = IsoSpreadCreate(team, count);
+  const bool ok = Choose(import, layout, &with_struts, pieces);
+  free(own);
+  free(pieces);
+  IsoSpreadDestroy(&all);
+  IsoSpreadDestroy(&with_struts);
+  return ok;
+}

@@ -1,0 +1,21 @@
+// From the rows of tables to nodes and struts, once a first scan of the text has found the tables.
+#pragma once
+
+#include "import/columns.h"
+#include "import/draft.h"
+
+// Set the first three members to start.
+typedef struct {
+  IsoImport *import;
+  int count;
+  IsoTable *tables;    // with their kinds
+  const char *unit;    // that the headers state
+  bool numbers_nodes;  // by their rows
+  int num_rows;        // read so far
+} IsoTableReader;
+
+// Takes the rows in order. The first row of a table settles its columns.
+bool IsoTableReadRow(IsoTableReader *reader, int table, int row, const char *const words[], int width,
+                     IsoSource source);
+// Places what was read.
+bool IsoTableFinishRows(IsoTableReader *reader);
