@@ -8,6 +8,7 @@ standard error. The exit status is 1 if a run failed; a missed target only shows
 """
 import argparse
 import csv
+import itertools
 import json
 import math
 import os
@@ -27,6 +28,10 @@ from typing import Any, Callable, Iterator, Sequence
 Case = dict[str, Any]
 RANKS = 2  # of every solve that does not vary them, and CalculiX's threads
 MATERIAL = {"model": "svk", "young": 80, "poisson": 0.22}
+# Wraps a rank whose run is refused, and so writes no summary.
+REPORT_PEAK = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stderr=subprocess.STDOUT, close_fds=False)
+print("peak %d kB" % resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 @dataclass(frozen=True)
@@ -39,12 +44,13 @@ class Sizes:
     solid: int = 10
     largest: int = 33
     supercell: int = 17
+    part: int = 70
     many_ranks: tuple[int, ...] = (8, 16, 32)
     element_rounds: int = 1000
 
 
-QUICK = Sizes(peer=2, speedup=4, growth=(2, 4), krylov=(1, 2), solid=1, largest=4, supercell=1, many_ranks=(4,),
-              element_rounds=30)
+QUICK = Sizes(peer=2, speedup=4, growth=(2, 4), krylov=(1, 2), solid=1, largest=4, supercell=1, part=8,
+              many_ranks=(4,), element_rounds=30)
 
 
 @dataclass
@@ -141,16 +147,21 @@ class Bench:
     def __post_init__(self) -> None:
         self.runs: dict[str, list[Run]] = {}
 
-    def launch(self, case: Case, options: Sequence[str], ranks: int, bound: bool = True) -> Run:
+    def prepare(self, case: Case, ranks: int, *wrapper: str) -> tuple[Path, list[str], dict[str, str]]:
+        """A folder with the case, and the command and environment that run it there."""
         folder = Path(tempfile.mkdtemp(prefix="run-", dir=self.scratch))
         (folder / "case.yaml").write_text(json.dumps(case), encoding="utf-8")
-        lattice = case["lattice"]
-        print(f"{folder.name}: {lattice['cell']} {lattice['repeat']}^3 on {ranks} ranks", *options, file=sys.stderr)
         launcher = [*shlex.split(os.environ.get("MPIEXEC", "mpirun")), "-n", str(ranks)]
         placing = {"OMPI_MCA_rmaps_base_oversubscribe": "1"} if ranks > RANKS else {}
+        return folder, [*launcher, *wrapper, str(self.build / "isobeam"), "case.yaml"], placing
+
+    def launch(self, case: Case, options: Sequence[str], ranks: int, bound: bool = True) -> Run:
+        folder, command, placing = self.prepare(case, ranks)
+        lattice = case["lattice"]
+        print(f"{folder.name}: {lattice['cell']} {lattice['repeat']}^3 on {ranks} ranks", *options, file=sys.stderr)
         if not bound:
             placing["OMPI_MCA_hwloc_base_binding_policy"] = "none"
-        seconds, log = execute([*launcher, str(self.build / "isobeam"), "case.yaml", *options], folder, placing)
+        seconds, log = execute([*command, *options], folder, placing)
         (folder / "log.txt").write_text(log, encoding="utf-8")
         return Run(seconds, folder, json.loads((folder / "case.out" / "summary.json").read_text(encoding="utf-8")))
 
@@ -323,13 +334,45 @@ def many_ranks(bench: Bench, imperfect: bool) -> Iterator[Row]:
         yield Row(f"Reductions per Krylov iteration, {name}", reductions / iterations, "without MUMPS's")
 
 
+def write_grid(path: Path, cells: int) -> int:
+    """Writes a cubic grid as OBJ, and returns its number of struts."""
+    count = cells + 1
+    with open(path, "w", encoding="ascii") as file:
+        file.writelines(f"v {x} {y} {z}\n" for z, y, x in itertools.product(range(count), repeat=3))
+        file.writelines(f"l {node + 1} {node + step + 1}\n" for node in range(count ** 3)
+                        for step in (1, count, count * count) if node // step % count < cells)
+    return 3 * cells * count * count
+
+
+def build_graph(bench: Bench, cells: int, ranks: int) -> tuple[int, float, float]:
+    """The struts, the seconds, and the peak bytes of the largest rank, of a run that ends once its graph is built."""
+    lattice = {"cell": {"file": "grid.obj"}, "section": {"shape": "circle", "radius": 0.04}}
+    case = {"material": MATERIAL, "lattice": lattice, "supports": [{"at": "ymin", "displacement": [0, 0, 0]}]}
+    folder, command, placing = bench.prepare(case, ranks, sys.executable, "-c", REPORT_PEAK)
+    struts = write_grid(folder / "grid.obj", cells)
+    print(f"{folder.name}: the graph of {struts} struts on {ranks} ranks", file=sys.stderr)
+    seconds, log = execute([*command, "-memory_limit", "1e-9"], folder, placing)
+    peaks = [1024.0 * int(word) for word in re.findall(r"peak (\d+) kB", log)]
+    if "-memory_limit GB overrides" not in log or len(peaks) != ranks:
+        raise RunFailed("the run did not reach the test of its size: " + log[:200])
+    return struts, seconds, max(peaks)
+
+
+def part(bench: Bench, _: bool) -> Iterator[Row]:
+    for ranks in (1, RANKS, *bench.sizes.many_ranks):
+        empty = build_graph(bench, 1, ranks)[2]
+        struts, seconds, peak = build_graph(bench, bench.sizes.part, ranks)
+        yield Row(f"MB of the largest rank to read and repair {struts:,} struts from a file, on {ranks} ranks",
+                  (peak - empty) / 1e6, f"beyond the {empty / 1e6:.0f} MB for one cell; {seconds:.3g} s")
+
+
 # A section gives its rows for perfect or for imperfect lattices.
 Section = Callable[[Bench, bool], Iterator[Row]]
 SECTIONS: dict[str, list[Section]] = {
     "calculix": [calculix], "element": [element], "speedup": [speedup], "growth": [growth],
     **{f"krylov-{cell}": [krylov(cell)] for cell in ("sc", "bcc", "octet", "kelvin")},
     "memory": [memory], "largest": [largest],
-    "supercell": [supercell], "stability": [stability], "output": [output], "ranks": [many_ranks],
+    "supercell": [supercell], "stability": [stability], "output": [output], "ranks": [many_ranks], "part": [part],
 }
 
 
@@ -351,7 +394,7 @@ def report(bench: Bench, name: str, lattices: Sequence[str]) -> bool:
     """Prints the rows of a section. A failed run gets a row too, and the rest go on."""
     succeeded = True
     for section in SECTIONS[name]:
-        for lattice in [""] if name == "element" else lattices:
+        for lattice in [""] if name in ("element", "part") else lattices:
             try:
                 for row in section(bench, lattice == "imperfect"):
                     print_row([lattice, *row.cells()])

@@ -14,6 +14,7 @@ typedef struct {
   int64_t bin;
   int point;
   int shift[3];  // the periods taken off to get there
+  bool is_own;   // its bin is this rank's
 } Entry;
 
 // The bins are hashed, so that empty ones cost nothing. Bucket b has entries first[b] to first[b + 1] - 1.
@@ -30,7 +31,7 @@ typedef struct {
 
 // A box of bins, which may run on into the cell's images.
 typedef struct {
-  int lower[3], count[3], total;
+  int lower[3], upper[3];
 } Box;
 
 static Grid EmptyGrid(const IsoNearItems *near) {
@@ -62,43 +63,56 @@ static int64_t BinNumber(const Grid *grid, const int index[3], int image[3]) {
   return number;
 }
 
-static int RankOfBin(const Grid *grid, int64_t bin) {
+static int RegionAlong(const Grid *grid, int k, int bin) {
+  const int count = grid->bins[k];
+  return (bin >= 0 && bin < count ? bin : (bin % count + count) % count) / BINS_PER_REGION;
+}
+
+static int RankOfBin(const Grid *grid, const int index[3]) {
   uint64_t region = 0;
-  for (int k = 0; k < 3; bin /= grid->bins[k++]) region = IsoHash(region) ^ (bin % grid->bins[k] / BINS_PER_REGION);
+  for (int k = 0; k < 3; k++) region = region << 20 | (uint64_t)RegionAlong(grid, k, index[k]);
   return (int)(IsoHash(region) % IsoTeamSize(&grid->near->cell->team));
 }
 
 static Box BoxAround(const Grid *grid, const double at[3], double margin) {
-  Box box = {.total = 1};
+  Box box;
   for (int k = 0; k < 3; k++) {
     box.lower[k] = BinAlong(grid, k, at[k] - grid->reach[k] - margin);
-    box.count[k] = BinAlong(grid, k, at[k] + grid->reach[k] + margin) - box.lower[k] + 1;
-    box.total *= box.count[k];
+    box.upper[k] = BinAlong(grid, k, at[k] + grid->reach[k] + margin);
   }
   return box;
 }
 
-static int64_t BinInBox(const Grid *grid, const Box *box, int place, int image[3]) {
+// The first bin after `bin` that is in another region, or else one past the box.
+static int NextRegion(const Grid *grid, const Box *box, int k, int bin) {
+  const int region = RegionAlong(grid, k, bin);
+  while (bin <= box->upper[k] && RegionAlong(grid, k, bin) == region) bin++;
+  return bin;
+}
+
+// `latest` has the item that was last posted to each rank.
+static void Post(const Grid *grid, const IsoNearPoint *point, const IsoNearPoint *latest[], IsoMail *mail) {
+  const double rounding = 1e-9;  // in periods
+  const Box box = BoxAround(grid, point->at, rounding);
   int index[3];
-  for (int k = 0; k < 3; place /= box->count[k++]) index[k] = box->lower[k] + place % box->count[k];
-  return BinNumber(grid, index, image);
+  for (index[2] = box.lower[2]; index[2] <= box.upper[2]; index[2] = NextRegion(grid, &box, 2, index[2])) {
+    for (index[1] = box.lower[1]; index[1] <= box.upper[1]; index[1] = NextRegion(grid, &box, 1, index[1])) {
+      for (index[0] = box.lower[0]; index[0] <= box.upper[0]; index[0] = NextRegion(grid, &box, 0, index[0])) {
+        const int rank = RankOfBin(grid, index);
+        if (latest[rank] != point) IsoMailPost(mail, rank, point);
+        latest[rank] = point;
+      }
+    }
+  }
 }
 
 IsoNearItems IsoNearItemsCreate(const IsoCell *cell, void *items, int count, size_t size, double radius) {
-  const double rounding = 1e-9;  // in periods
   IsoNearItems near = {cell, radius, size, count, (int)IsoTeamSum(&cell->team, count), items};
   if (IsoTeamIsAlone(&cell->team)) return near;
   const Grid grid = EmptyGrid(&near);
   IsoMail mail = {.team = &cell->team, .size = size};
-  int *latest = IsoAllocate((size_t)cell->team.size, sizeof(int));  // the item posted to each rank, from 1
-  for (int i = 0; i < count; i++) {
-    const Box box = BoxAround(&grid, Point(&near, i)->at, rounding);
-    for (int place = 0; place < box.total; place++) {
-      const int rank = RankOfBin(&grid, BinInBox(&grid, &box, place, (int[3]){0}));
-      if (latest[rank] <= i) IsoMailPost(&mail, rank, Point(&near, i));
-      latest[rank] = i + 1;
-    }
-  }
+  const IsoNearPoint **latest = IsoAllocate((size_t)cell->team.size, sizeof(IsoNearPoint *));
+  for (int i = 0; i < count; i++) Post(&grid, Point(&near, i), latest, &mail);
   free(latest);
   free(items);
   near.items = IsoMailDeliver(&mail, &near.count);
@@ -112,6 +126,7 @@ static Entry MakeEntry(const Grid *grid, int point) {
   int index[3];
   for (int k = 0; k < 3; k++) index[k] = BinAlong(grid, k, at[k]);
   entry.bin = BinNumber(grid, index, entry.shift);
+  entry.is_own = RankOfBin(grid, index) == grid->near->cell->team.rank;
   for (int k = 0; k < 3; k++) entry.at[k] = at[k] - entry.shift[k];
   return entry;
 }
@@ -130,8 +145,9 @@ static void Fill(Grid *grid, int count) {
 
 static bool IsForward(const int image[3]) { return image[0] ? image[0] > 0 : image[1] ? image[1] > 0 : image[2] > 0; }
 
-static void SearchBin(const Grid *grid, const Entry *from, int64_t order, int64_t bin, const int image[3]) {
-  const int64_t bucket = bin % grid->num_buckets;
+static void SearchBin(const Grid *grid, const Entry *from, int64_t order, const int index[3]) {
+  int image[3];
+  const int64_t bin = BinNumber(grid, index, image), bucket = bin % grid->num_buckets;
   for (int i = grid->first[bucket + 1] - 1; i >= grid->first[bucket] && grid->entries[i].point >= from->point; i--) {
     const Entry *to = &grid->entries[i];
     if (to->bin != bin || (to == from && !IsForward(image))) continue;
@@ -149,9 +165,11 @@ static void SearchAround(const Grid *grid, const Entry *from) {
   const int64_t total = grid->near->total;
   const int64_t order = from->bin % (2 * total + 1) * total + Point(grid->near, from->point)->number;
   const Box box = BoxAround(grid, from->at, 0);
-  for (int place = 0, image[3]; place < box.total; place++) {
-    const int64_t bin = BinInBox(grid, &box, place, image);
-    SearchBin(grid, from, order, bin, image);
+  int index[3];
+  for (index[2] = box.lower[2]; index[2] <= box.upper[2]; index[2]++) {
+    for (index[1] = box.lower[1]; index[1] <= box.upper[1]; index[1]++) {
+      for (index[0] = box.lower[0]; index[0] <= box.upper[0]; index[0]++) SearchBin(grid, from, order, index);
+    }
   }
 }
 
@@ -161,7 +179,7 @@ void IsoVisitNearPairs(const IsoNearItems *near, IsoNearPairVisitor *visit, void
   grid.context = context;
   Fill(&grid, near->count);
   for (const Entry *entry = grid.entries; entry < grid.entries + near->count; entry++) {
-    if (RankOfBin(&grid, entry->bin) == near->cell->team.rank) SearchAround(&grid, entry);
+    if (entry->is_own) SearchAround(&grid, entry);
   }
   free(grid.first);
   free(grid.entries);
