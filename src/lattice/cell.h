@@ -20,6 +20,7 @@ typedef struct {
   int offset[3];  // the edge runs from nodes[0] to the image of nodes[1] that lies this many periods away
   int material;
   int strut, line;  // where the input gave it
+  bool is_missing;  // see IsoTilingMarkMissing
   IsoCellNode ends[2];
   double radius[2];
   double given_middle[3];  // of that strut, Cartesian

@@ -222,6 +222,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoLatticeSetUps(model);
   if (model->options.relative_density > 0 && !IsoLatticeReachDensity(model, notes, error)) return false;
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
+  IsoTilingMarkMissing(&model->tiling, &model->cell);
   IsoTilingResetView(&model->tiling);
   IsoLatticeResetJoints(model);
   NoteThinWalls(&model->options, notes);

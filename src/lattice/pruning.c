@@ -129,6 +129,7 @@ static bool IsSpareTwig(const IsoTiling *tiling, const IsoTiledStrut *strut, dou
 
 bool IsoTilingIsMissing(const IsoTiling *tiling, const IsoTiledStrut *strut) {
   if (tiling->missing == 0) return false;
+  if (tiling->is_marked) return tiling->window.cell.edges[strut->edge].is_missing;
   const double lot = Lot(tiling, strut);
   return lot < tiling->missing && (IsSpareTwig(tiling, strut, lot) || HasDetour(tiling, strut, lot));
 }

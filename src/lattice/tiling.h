@@ -41,6 +41,7 @@ typedef struct {
   IsoId num_joint_ids, num_strut_ids;
   uint64_t seed;
   double missing;  // the share of struts to leave out
+  bool is_marked;  // the edges say which those are
 
   // Of the whole cell. A strut's id comes from its first stop, so the "starts" are all stops but each edge's last.
   int num_nodes, num_edges, num_points, num_starts, max_valence;

@@ -6,7 +6,7 @@
 #include "lattice/pruning.h"
 
 // A cell of so few edges costs a rank less memory than ten of its struts do in the solver.
-enum { MOST_EDGES_SEEN_WHOLE = 1000 };
+enum { MOST_EDGES_SEEN_WHOLE = 1000, STRUTS_AT_ONCE = 2048 };
 
 typedef struct {
   int count;
@@ -156,8 +156,7 @@ void IsoTilingViewJoints(IsoTiling *tiling, int count, const IsoId joints[], int
   ExploreRings(tiling, (Joints){count, IsoCopy(joints, (size_t)count, sizeof *joints)}, rings);
 }
 
-void IsoTilingViewStruts(IsoTiling *tiling, int count, const IsoId struts[], int rings) {
-  if (IsoTilingSeesAll(tiling)) return;
+static void ShowStruts(IsoTiling *tiling, int count, const IsoId struts[]) {
   IsoTilingResetView(tiling);
   IsoMail answers = {.team = &tiling->cell->team, .size = sizeof(int)};
   int *starts = IsoAllocate((size_t)count, sizeof(int));
@@ -165,6 +164,11 @@ void IsoTilingViewStruts(IsoTiling *tiling, int count, const IsoId struts[], int
   AnswerStops(tiling, count, starts, false, &answers);
   ShowMore(tiling, &answers);
   free(starts);
+}
+
+void IsoTilingViewStruts(IsoTiling *tiling, int count, const IsoId struts[], int rings) {
+  if (IsoTilingSeesAll(tiling)) return;
+  ShowStruts(tiling, count, struts);
   Joints ends = {0};
   for (int s = 0; s < count; s++) {
     IsoTiledStrut strut;
@@ -172,4 +176,31 @@ void IsoTilingViewStruts(IsoTiling *tiling, int count, const IsoId struts[], int
     for (int side = 0; side < 2; side++) ISO_APPEND(ends.ids, ends.count) = IsoTilingJointId(tiling, &strut.ends[side]);
   }
   ExploreRings(tiling, ends, rings);
+}
+
+// The answers of the last round count, as no search ran out of the window there.
+static void MarkStruts(IsoTiling *tiling, int count, const IsoId struts[], IsoEdge edges[]) {
+  IsoWishes wishes = {0};
+  tiling->wishes = &wishes;
+  do {
+    for (int s = 0; s < count; s++) {
+      IsoTiledStrut strut;
+      edges[s].is_missing = IsoTilingGetStrut(tiling, struts[s], &strut) && IsoTilingIsMissing(tiling, &strut);
+    }
+  } while (Widen(tiling, &wishes));
+  tiling->wishes = NULL;
+}
+
+void IsoTilingMarkMissing(IsoTiling *tiling, IsoCell *cell) {
+  if (tiling->missing == 0 || tiling->num_strut_ids != tiling->num_edges) return;
+  IsoTilingResetView(tiling);
+  for (int done = 0, count; IsoTeamAny(&cell->team, done < cell->num_edges); done += count) {
+    IsoId struts[STRUTS_AT_ONCE];
+    for (count = 0; count < STRUTS_AT_ONCE && done + count < cell->num_edges; count++) {
+      struts[count] = tiling->first_starts[done + count];
+    }
+    if (!IsoTilingSeesAll(tiling)) ShowStruts(tiling, count, struts);
+    MarkStruts(tiling, count, struts, cell->edges + done);
+  }
+  tiling->is_marked = true;
 }

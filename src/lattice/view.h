@@ -15,5 +15,8 @@ void IsoTilingViewJoints(IsoTiling *tiling, int count, const IsoId joints[], int
 // Shows these struts, and the same for their joints.
 void IsoTilingViewStruts(IsoTiling *tiling, int count, const IsoId struts[], int rings);
 
+// Where each edge is one strut, settles which go missing and marks them in the cell, from the window's next move on.
+// Otherwise every view has to hold the search round each such strut.
+void IsoTilingMarkMissing(IsoTiling *tiling, IsoCell *cell);
 // Shows the rank's own edges, and all that share a node with them.
 void IsoTilingShowOwnStars(IsoTiling *tiling);
