@@ -21,6 +21,7 @@ sources += files(
   'strut_kinds.c',
   'strut_shape.c',
   'tiling.c',
+  'tiling_setup.c',
   'view.c',
   'window.c',
 )

@@ -179,7 +179,8 @@ def test_a_periodic_volume_from_a_file_is_as_stiff_as_one_cell_of_it(run, tmp_pa
     lattice = {"relative_density": 0.1, "joint_fidelity": 2}
     cell = run(case | {"lattice": lattice | {"cell": "bcc", "size": 1}})
     volume = run(case | {"lattice": lattice | {"cell": {"file": "part"}}}, ranks=3)
-    assert np.array(volume.summary["stiffness"]) == pytest.approx(np.array(cell.summary["stiffness"]), rel=1e-3, abs=1e-7)
+    expected = np.array(cell.summary["stiffness"])
+    assert np.array(volume.summary["stiffness"]) == pytest.approx(expected, rel=1e-3, abs=1e-7)
 
 
 def test_a_large_cell_cut_by_the_faces_of_a_block_is_exported_alike_by_any_number_of_ranks(run, tmp_path):
