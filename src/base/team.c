@@ -85,7 +85,9 @@ bool IsoTeamReport(const IsoTeam *team, bool ok, int first_note, IsoNotes *notes
   IsoTeamBroadcast(team, 0, &count, sizeof count);
   for (int n = 0; n < count; n++) {
     char *line = IsoTeamCopyText(team, team->rank == 0 && notes ? notes->lines[first_note + n] : "");
-    if (team->rank > 0) IsoNote(notes, "%s", line);
+    bool is_warning = team->rank == 0 && notes && notes->is_warning[first_note + n];
+    IsoTeamBroadcast(team, 0, &is_warning, sizeof is_warning);
+    if (team->rank > 0) IsoNotesAdd(notes, line, is_warning);
     free(line);
   }
   return ok;

@@ -303,7 +303,7 @@ static IsoStructure *TryStruts(int num_beams, const IsoBeam beams[], int num_pla
               place->source.line);
     }
   }
-  for (int n = 0; structure && n < own.count; n++) IsoNote(notes, "%s", own.lines[n]);
+  for (int n = 0; structure && n < own.count; n++) IsoNotesAdd(notes, own.lines[n], own.is_warning[n]);
   IsoNotesDestroy(&own);
   return structure;
 }

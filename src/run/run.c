@@ -11,7 +11,8 @@ PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) {
   (void)vsnprintf(line, sizeof line, format, arguments);
   va_end(arguments);
   for (; job->notes_shown < job->notes->count; job->notes_shown++) {
-    PetscCall(PetscPrintf(job->comm, "note: %s\n", job->notes->lines[job->notes_shown]));
+    const char *kind = job->notes->is_warning[job->notes_shown] ? "warning" : "note";
+    PetscCall(PetscPrintf(job->comm, "%s: %s\n", kind, job->notes->lines[job->notes_shown]));
   }
   PetscCall(PetscPrintf(job->comm, "%s\n", line));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -165,6 +166,9 @@ static PetscErrorCode Finish(IsoJob *job) {
   }
   PetscCall(IsoJobLog(job, "%s in %.3g s; results are in %s", result->status, MPI_Wtime() - job->start_time,
                       job->folder->path));
+  for (int n = 0; n < job->notes->count; n++) {
+    if (job->notes->is_warning[n]) PetscCall(IsoJobLog(job, "warning: %s", job->notes->lines[n]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -104,6 +104,11 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   IsoJsonBeginArray(&json, "notes");
   for (int n = 0; n < job->notes->count; n++) IsoJsonText(&json, NULL, job->notes->lines[n]);
   IsoJsonEndArray(&json);
+  IsoJsonBeginArray(&json, "warnings");
+  for (int n = 0; n < job->notes->count; n++) {
+    if (job->notes->is_warning[n]) IsoJsonText(&json, NULL, job->notes->lines[n]);
+  }
+  IsoJsonEndArray(&json);
   WriteEffort(&json, job, figures);
   IsoJsonVersions(&json);
   return IsoJsonCommit(&json, error);
