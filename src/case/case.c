@@ -32,26 +32,47 @@ static void ReadParts(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   for (size_t i = 0; i < sizeof parts / sizeof *parts && !reader->failed; i++) parts[i](reader, root, input);
 }
 
-IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
-                             IsoError *error) {
+static IsoCase *CreateCase(const char *path) {
   IsoCase *input = IsoAllocate(1, sizeof(IsoCase));
   input->storage = IsoAllocate(1, sizeof(IsoArena));
   input->path = IsoArenaCopyText(input->storage, path);
+  return input;
+}
+
+// Returns `input`, or destroys it and returns NULL.
+static IsoCase *ReadRun(IsoReader *reader, IsoNode root, int variant, IsoCase *input) {
+  IsoApplySweep(reader, &root, variant, input);
+  reader->failed = !IsoTeamAgree(&reader->team, !reader->failed, reader->error);
+  if (!reader->failed) ReadParts(reader, &root, input);
+  if (!IsoTeamAgree(&reader->team, !reader->failed, reader->error)) {
+    IsoCaseDestroy(input);
+    return NULL;
+  }
+  input->text = IsoTreeFormat(reader->arena, &root, false);
+  input->fingerprint = IsoFingerprint(&root, reader->files_hash);
+  return input;
+}
+
+IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                             IsoError *error) {
+  IsoCase *input = CreateCase(path);
   IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
   IsoNode root = ReadTree(&reader, input->path);
   if (overrides) IsoApplyOverrides(&reader, &root, overrides);
   IsoExpandCatalogue(&reader, &root, input);
   IsoExpandDirections(&reader, &root);
-  IsoApplySweep(&reader, &root, variant, input);
-  reader.failed = !IsoTeamAgree(team, !reader.failed, error);
-  if (!reader.failed) ReadParts(&reader, &root, input);
-  if (reader.failed) {
-    IsoCaseDestroy(input);
-    return NULL;
-  }
-  input->text = IsoTreeFormat(reader.arena, &root, false);
-  input->fingerprint = IsoFingerprint(&root, reader.files_hash);
-  return input;
+  IsoSurveySweep(&reader, &root, input);
+  return ReadRun(&reader, root, variant, input);
+}
+
+IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int variant, IsoNotes *notes, IsoError *error) {
+  IsoCase *input = CreateCase(swept->path);
+  input->swept_tree = swept->swept_tree;
+  input->num_variants = swept->num_variants;
+  input->num_settings = swept->num_settings;
+  input->setting_keys = swept->setting_keys;
+  IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
+  return ReadRun(&reader, *swept->swept_tree, variant, input);
 }
 
 IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error) {

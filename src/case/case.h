@@ -94,7 +94,8 @@ typedef struct {
   int num_variants;  // runs in the sweep; 0 without one
   int num_settings;  // what this variant set: keys and values as text, the same keys for every variant
   char **setting_keys, **setting_values;
-  void *storage;  // the reader's own
+  const struct IsoNode *swept_tree;  // the case before a run of its sweep was applied
+  void *storage;                     // the reader's own
 } IsoCase;
 
 // `overrides` is the text of -set, or NULL. `variant` picks a run of the sweep, from 0, and is ignored without one.
@@ -103,6 +104,9 @@ IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNo
 // Collective. The same, but each rank gets a slice of a lattice's graph, and the team builds the structure.
 IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
                              IsoError *error);
+// Collective. Another run of the sweep that `swept` is a run of, without parsing the case again. `swept` must outlive
+// it.
+IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int variant, IsoNotes *notes, IsoError *error);
 void IsoCaseDestroy(IsoCase *input);
 
 // The beams or the lattice of a case. Returns NULL with `error` set on bad input.

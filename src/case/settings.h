@@ -14,5 +14,9 @@ void IsoApplyOverrides(IsoReader *reader, IsoNode *root, const char *overrides);
 // Adds a key and its values to the sweep, on behalf of the entry `cause`.
 void IsoAddToSweep(IsoReader *reader, IsoNode *root, const char *key, int count, const char *const values[],
                    const IsoNode *cause);
-// Takes `sweep` out of the tree, applies one of its runs, and sets the variant fields of `input`.
+// Checks the form of any sweep, and gives `input` its tree, its keys and its number of runs.
+void IsoSurveySweep(IsoReader *reader, const IsoNode *root, IsoCase *input);
+// After that: takes `sweep` out of the tree, applies one of its runs, and gives `input` the values of that run.
 void IsoApplySweep(IsoReader *reader, IsoNode *root, int variant, IsoCase *input);
+// The `setting_values` of a run that is known to be good, without reading its files.
+char **IsoSweepValues(const IsoCase *swept, int variant, IsoArena *arena);

@@ -105,7 +105,9 @@ static void Pack(const Sweep *sweep, const IsoResult *result, char *message) {
 // Collective over `comm`.
 static PetscErrorCode ReadVariant(const Sweep *sweep, MPI_Comm comm, int variant, IsoNotes *notes, IsoError *error,
                                   IsoCase **input) {
-  return IsoCaseReadOn(comm, sweep->options->case_path, sweep->options->overrides, variant, notes, error, input);
+  const IsoTeam team = IsoTeamOf(comm);
+  *input = IsoCaseReadVariant(&team, sweep->input, variant, notes, error);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode RunVariant(Sweep *sweep, int variant, char *message) {
