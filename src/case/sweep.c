@@ -96,7 +96,8 @@ void IsoApplySweep(IsoReader *reader, IsoNode *root, int variant, IsoCase *input
 }
 
 char **IsoSweepValues(const IsoCase *swept, int variant, IsoArena *arena) {
-  IsoReader reader = {.arena = arena, .error = &(IsoError){0}};
+  IsoError unused;
+  IsoReader reader = {.arena = arena, .error = &unused};
   IsoCase run = *swept;
   IsoNode root = *swept->swept_tree;
   IsoApplySweep(&reader, &root, variant, &run);
