@@ -2,7 +2,7 @@
 #include <limits.h>
 
 #include "case/parts.h"
-#include "joint/solid.h"
+#include "joint/union.h"
 
 enum { MAX_REPEAT = 100000 };
 

@@ -1,6 +1,6 @@
 sources += files(
   'face_load.c',
-  'plain_solid.c',
+  'plain_element.c',
   'section.c',
   'strut_kernel.c',
   'strut_tables.c',

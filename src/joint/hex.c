@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "element/face_load.h"
-#include "element/plain_solid.h"
+#include "element/plain_element.h"
 
 // `gradients` is [3][function]. Returns the Jacobian.
 static double GetGradients(const IsoSolidSample *sample, double *gradients) {
@@ -30,8 +30,8 @@ bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const double
     volumes[q] = IsoHexEvaluateGauss(hex, (int)q, &sample);
     GetGradients(&sample, gradients + 3 * count * q);
   }
-  const IsoPlainSolid solid = {material, (int)count, (int)count, gradients, volumes};
-  const bool valid = IsoPlainSolidEvaluate(&solid, displacement, previous, energy, force, tangent);
+  const IsoPlainElement solid = {material, (int)count, (int)count, gradients, volumes};
+  const bool valid = IsoPlainElementEvaluate(&solid, displacement, previous, energy, force, tangent);
   free(volumes);
   return valid;
 }
@@ -74,7 +74,7 @@ static IsoDrawingPoint DrawPoint(const IsoHex *hex, const IsoMaterial *material,
   for (int c = 0; c < 3 * sample.count; c++) point.displacement[c % 3] += sample.values[0][c / 3] * displacement[c];
   for (int d = 0; d < 3; d++) shares[d] = 0.1 + 0.8 * shares[d];
   if (!is_regular) SampleAt(hex, shares, &sample, gradients);
-  point.state = IsoPlainSolidGetState(&(IsoPlainSolid){material, sample.count, 1, gradients, NULL}, displacement);
+  point.state = IsoPlainElementGetState(&(IsoPlainElement){material, sample.count, 1, gradients, NULL}, displacement);
   return point;
 }
 

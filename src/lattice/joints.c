@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "joint/solid.h"
+#include "joint/union.h"
 #include "lattice/model.h"
 #include "lattice/pruning.h"
 
@@ -141,7 +141,7 @@ static Slot *RecallReach(const IsoLatticeModel *model, const IsoSite *site) {
   IsoJoint joint;
   GetStar(model, site, &star, &joint);
   *slot = (Slot){.key = key};
-  IsoSolidJointReach(&joint, model->structure.kinds, Distances(memo, slot, LEAST), Distances(memo, slot, WANTED));
+  IsoUnionJointReach(&joint, model->structure.kinds, Distances(memo, slot, LEAST), Distances(memo, slot, WANTED));
   return slot;
 }
 
@@ -228,7 +228,7 @@ static double SolidVolume(const IsoLatticeModel *model, const IsoSite *site, con
     stubs += unit_area * IsoNorm(port->directors[0]) * IsoNorm(port->directors[1]) * length;
   }
   slot->has_volume = true;
-  slot->volume = IsoSolidJointVolume(joint, model->structure.kinds) - stubs;
+  slot->volume = IsoUnionJointVolume(joint, model->structure.kinds) - stubs;
   return slot->volume;
 }
 

@@ -92,8 +92,8 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
     SetUpFace(mesh, joint, owned);
   } else if (joint->type == ISO_JOINT_SOLID) {
     SetUpPorts(mesh, joint, joint->num_ports, owned);
-    owned->body = IsoSolidJointCreate(mesh->joint_cache, joint, kinds, &mesh->input->materials[joint->material], error);
-    if (owned->body && HasBodyForce(mesh->input)) owned->volume = IsoSolidJointVolume(joint, kinds);
+    owned->body = IsoUnionJointCreate(mesh->joint_cache, joint, kinds, &mesh->input->materials[joint->material], error);
+    if (owned->body && HasBodyForce(mesh->input)) owned->volume = IsoUnionJointVolume(joint, kinds);
     return owned->body != NULL;
   } else {
     SetUpBrick(mesh, joint, owned);

@@ -80,7 +80,7 @@ static bool CreateJoints(IsoMesh *mesh, const JointIds *ids, bool is_first_rank,
     IsoMeshJoint *owned =
         AppendJoint(mesh, ids->owned[j], joint.type, IsoJointCountFunctions(&joint, structure->kinds));
     if (!IsoJointSetUp(mesh, &joint, owned, error)) return false;
-    mesh->solid_volume += structure->get_volume(structure, owned->id, &joint);
+    mesh->material_volume += structure->get_volume(structure, owned->id, &joint);
     const char *reason = structure->get_fallback ? structure->get_fallback(structure, owned->id, &joint) : NULL;
     if (reason && !mesh->total_fallbacks++) IsoFail(fallback, (IsoSource){0}, "%s", reason);
   }
@@ -152,7 +152,7 @@ static PetscErrorCode SumTotals(IsoMesh *mesh, const JointIds *ids, IsoError *fa
   bool as_asked = !mesh->total_fallbacks;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 5, MPI_INT64_T, MPI_SUM, mesh->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->solid_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->material_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
   mesh->total_struts = mesh->structure->continuum ? mesh->structure->continuum->num_patches : totals[0];
   mesh->total_joints = totals[1];
   mesh->total_unknowns = totals[2] - (mesh->macro >= 0 ? 9 : 0);
@@ -176,7 +176,7 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoCase *input, const IsoStruc
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   IsoMesh *created = *mesh = IsoAllocate(1, sizeof *created);
   *created = (IsoMesh){.comm = comm, .input = input, .structure = structure, .macro = -1};
-  created->joint_cache = IsoSolidJointCacheCreate(structure->joint_fidelity);
+  created->joint_cache = IsoUnionJointCacheCreate(structure->joint_fidelity);
   if (structure->continuum) {
     PetscCall(IsoShareHexes(created, &ids.num_owned, &ids.owned, &ids.num_ghosts, &ids.ghosts));
   } else {
@@ -211,7 +211,7 @@ PetscErrorCode IsoMeshDestroy(IsoMesh **mesh) {
   }
   for (PetscInt h = 0; h < old->num_hexes; h++) free(old->hexes[h].nodes);
   for (PetscInt j = 0; j < old->num_joints; j++) IsoJointDestroy(&old->joints[j]);
-  IsoSolidJointCacheDestroy(old->joint_cache);
+  IsoUnionJointCacheDestroy(old->joint_cache);
   PetscCall(PetscSFDestroy(&old->ghosts));
   free(old->struts);
   free(old->hexes);

@@ -10,7 +10,7 @@
 
 #include "case/case.h"
 #include "geometry/continuum.h"
-#include "joint/solid.h"
+#include "joint/union.h"
 #include "mesh/compat.h"
 
 #define ISO_MACRO_JOINT_ID ((IsoId)-1)
@@ -72,11 +72,11 @@ typedef struct {
   PetscInt state_size;                   // this rank's part of a state
   PetscInt load_slot;                    // where a state keeps the load; -1 on other ranks
   PetscSF ghosts;                        // roots: owned skeleton unknowns; leaves: a ghosted skeleton array
-  IsoSolidJointCache *joint_cache;
+  IsoUnionJointCache *joint_cache;
   // Over all ranks. The patches of a continuum count as its struts.
   int64_t total_struts, total_joints, total_unknowns, total_skeleton;
   int64_t total_fallbacks;  // joints that are not of the type asked for
-  double solid_volume;      // of the true union
+  double material_volume;   // of the true union
   double box_volume;        // of a lattice, voids included
 } IsoMesh;
 

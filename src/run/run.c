@@ -71,7 +71,7 @@ static PetscErrorCode LogModel(IsoJob *job) {
                       (long long)mesh->total_struts, (long long)mesh->total_joints, (long long)mesh->total_unknowns,
                       (long long)mesh->total_skeleton, job->simulation.estimate.bytes / 1e9));
   if (!mesh->structure->is_lattice) PetscFunctionReturn(PETSC_SUCCESS);
-  job->result->relative_density = mesh->solid_volume / mesh->box_volume;
+  job->result->relative_density = mesh->material_volume / mesh->box_volume;
   PetscCall(IsoJobLog(job, "relative density %.5g", job->result->relative_density));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -34,7 +34,7 @@ static void WriteModel(IsoJson *json, const IsoJob *job) {
   IsoJsonInteger(json, "struts", mesh->total_struts);
   IsoJsonInteger(json, "joints", mesh->total_joints);
   IsoJsonInteger(json, "fallback_joints", mesh->total_fallbacks);
-  IsoJsonNumber(json, "volume", mesh->solid_volume);
+  IsoJsonNumber(json, "volume", mesh->material_volume);
   if (mesh->structure->is_lattice) IsoJsonNumber(json, "relative_density", job->result->relative_density);
 }
 

@@ -128,7 +128,7 @@ static PetscErrorCode GetProgress(IsoNewton *self, Progress *progress) {
   PetscCall(IsoStateSetLoad(self->model, self->current, load));
   // A motion that is rigid, or has come back to nothing, has no energy of its own to compare with.
   const double noise = 1e-13 * size / mesh->structure->extent;
-  const double floor = mesh->input->materials[0].young * mesh->solid_volume * noise * noise;
+  const double floor = mesh->input->materials[0].young * mesh->material_volume * noise * noise;
   const double energy = fmax(self->energy, 1e-6 * self->largest_energy);
   const double goal = tolerance * tolerance * energy;
   // Near a critical point a large move costs no work.

@@ -183,7 +183,7 @@ PetscErrorCode IsoSkeletonAdd(IsoSkeleton *skeleton, int count, const PetscInt n
 
 PetscErrorCode IsoSkeletonEnd(IsoSkeleton *skeleton, bool valid) {
   const IsoMesh *mesh = skeleton->mesh;
-  const double stiffness = mesh->input->materials[0].young * cbrt(mesh->solid_volume / (double)mesh->total_struts);
+  const double stiffness = mesh->input->materials[0].young * cbrt(mesh->material_volume / (double)mesh->total_struts);
   PetscFunctionBeginUser;
   for (PetscInt i = 0; i < mesh->skeleton_size; i += 3) {
     const bool *fixed = skeleton->fixed + i;

@@ -14,7 +14,7 @@ foreach name : [
   'section',
   'solid',
   'solid_geometry',
-  'solid_joint',
+  'union_joint',
   'spline',
   'strut',
   'strut_batch',

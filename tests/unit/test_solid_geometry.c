@@ -1,11 +1,11 @@
 // The shape of solid joints: reach, volume and quadrature.
 #include <stdlib.h>
 
-#include "joint/solid_rule.h"
-#include "solid_joints.h"
+#include "joint/union_rule.h"
+#include "union_joints.h"
 
 static void AssertVolume(IsoJoint joint, double expected) {
-  ASSERT_NEAR(IsoSolidJointVolume(&joint, kinds), expected, 3e-4 * expected);
+  ASSERT_NEAR(IsoUnionJointVolume(&joint, kinds), expected, 3e-4 * expected);
 }
 
 // Steinmetz's solids: two cylinders of radius 1 share 16 / 3, and three share 16 - 8 sqrt(2).
@@ -40,7 +40,7 @@ static void RoundStrutsPartAtTheirCrotch(void **state) {
     AddPort(&joint, CIRCLE, 1, 0, 0, 0.3, 0.3);
     AddPort(&joint, CIRCLE, cos(angle), 0, sin(angle), 0.3, 0.3);
     double least[2], wanted[2];
-    IsoSolidJointReach(&joint, kinds, least, wanted);
+    IsoUnionJointReach(&joint, kinds, least, wanted);
     ASSERT_NEAR(least[1], 0.3 / tan(angle / 2), 1e-12);
     assert_true(wanted[1] > least[1]);
   }
@@ -67,7 +67,7 @@ static void AssertCellsFit(IsoJoint joint, double tolerance) {
     free(rule.volume.points);
     free(rule.surface.points);
   }
-  ASSERT_NEAR(IsoSolidJointVolume(&joint, kinds), volume, 2e-3 * volume);
+  ASSERT_NEAR(IsoUnionJointVolume(&joint, kinds), volume, 2e-3 * volume);
   for (int i = 0; i < stubs.count; i++) ASSERT_NEAR(IsoNorm(gaps[i]), 0, tolerance * area);
 }
 

@@ -1,6 +1,6 @@
 // A point of a cell is s (foot + t axis), with foot + t axis on the bare mantle and s from the bore to 1. The rules are
 // Gauss rules in the angle of the foot, in s and in t. Cells meet on the cones from the node over the mantles' edges.
-#include "joint/solid_rule.h"
+#include "joint/union_rule.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "joint/solid_stubs.h"
+#include "joint/union_stubs.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 //   K = (C (A + C^T W C)^-1 C^T + D)^-1 - W.
 //
 // W acts on each port's mean and directors, where D is zero. Matrices lie by rows, with the upper triangle valid.
-#include "joint/solid_shape.h"
+#include "joint/union_shape.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -13,14 +13,14 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "joint/solid_cell.h"
-#include "joint/solid_port.h"
+#include "joint/union_cell.h"
+#include "joint/union_port.h"
 #include "material/material.h"
 
 enum { HELD_FUNCTIONS = 3 };
 
 typedef struct {
-  const IsoSolidShape *shape;
+  const IsoUnionShape *shape;
   int count, functions, strain_functions;  // cells, and the functions of each
   int size;                                // the length of a
   IsoStubCell cells[ISO_MAX_PORTS];
@@ -144,7 +144,7 @@ static const char *const TOO_THIN = "its stubs are too thin or too long for this
 
 // These two return the cause of a failure, or NULL.
 static const char *CreateCells(Problem *problem) {
-  const IsoSolidShape *shape = problem->shape;
+  const IsoUnionShape *shape = problem->shape;
   for (int i = 0; i < problem->count; i++) {
     const IsoStub *stub = &shape->stubs.stubs[i];
     if (!IsoStubCellCreate(&shape->stubs, i, shape->degree, &problem->cells[i])) return TOO_THIN;
@@ -155,7 +155,7 @@ static const char *CreateCells(Problem *problem) {
   return IsConnected(problem) ? NULL : "its struts do not all touch";
 }
 
-static const char *Solve(const IsoSolidShape *shape, Problem *problem) {
+static const char *Solve(const IsoUnionShape *shape, Problem *problem) {
   *problem = (Problem){.shape = shape, .count = shape->stubs.count};
   problem->functions = IsoCountCellFunctions(shape->degree);
   problem->strain_functions = IsoCountCellFunctions(shape->degree - 1);
@@ -191,7 +191,7 @@ static void DestroyProblem(Problem *problem) {
 }
 
 static double *PackStiffness(const Problem *problem) {
-  const IsoSolidShape *shape = problem->shape;
+  const IsoUnionShape *shape = problem->shape;
   const size_t n = (size_t)shape->size;
   double *packed = IsoAllocate(n * (n + 1) / 2, sizeof(double)), *next = packed;
   size_t row = 0;
@@ -205,11 +205,11 @@ static double *PackStiffness(const Problem *problem) {
   return packed;
 }
 
-static int Width(const IsoSolidShape *shape) { return shape->size + shape->num_samples; }
+static int Width(const IsoUnionShape *shape) { return shape->size + shape->num_samples; }
 
 // The forces on a of a unit pressure in each sample, in the columns after the unknowns'.
 static void SetPressures(const Problem *problem, double *loads) {
-  const IsoSolidShape *shape = problem->shape;
+  const IsoUnionShape *shape = problem->shape;
   const size_t width = (size_t)Width(shape), cell_size = 3 * (size_t)problem->functions;
   for (int c = 0; c < shape->num_samples; c++) {
     const IsoStubCell *cell = &problem->cells[c / ISO_CELL_SAMPLES];
@@ -264,7 +264,7 @@ static void AddStrains(const Problem *problem, const IsoStubCell *cell, const do
 }
 
 // The two-point Gauss rule along each stub. It never holds more energy than the cell itself.
-static void SetSamples(const Problem *problem, IsoSolidShape *shape) {
+static void SetSamples(const Problem *problem, IsoUnionShape *shape) {
   const size_t rows = 6 * (size_t)Width(shape), count = (size_t)shape->num_samples;
   double *coefficients = CreateCoefficients(problem);
   shape->samples = IsoAllocate(count * rows, sizeof(double));
@@ -283,7 +283,7 @@ static void SetSamples(const Problem *problem, IsoSolidShape *shape) {
   free(coefficients);
 }
 
-bool IsoSolidShapeReduce(IsoSolidShape *shape, IsoError *error) {
+bool IsoUnionShapeReduce(IsoUnionShape *shape, IsoError *error) {
   Problem problem;
   const char *failure = Solve(shape, &problem);
   if (!failure) shape->stiffness = PackStiffness(&problem);
@@ -292,13 +292,13 @@ bool IsoSolidShapeReduce(IsoSolidShape *shape, IsoError *error) {
   return !failure || IsoFail(error, (IsoSource){0}, "%s", failure);
 }
 
-int IsoSolidShapeCellFieldSize(const IsoSolidShape *shape) {
+int IsoUnionShapeCellFieldSize(const IsoUnionShape *shape) {
   return 3 * IsoCountCellFunctions(shape->degree) + 6 * IsoCountCellFunctions(shape->degree - 1);
 }
 
-double *IsoSolidShapeCreateFields(const IsoSolidShape *shape) {
+double *IsoUnionShapeCreateFields(const IsoUnionShape *shape) {
   Problem problem;
-  const size_t n = (size_t)Width(shape), cell_size = IsoSolidShapeCellFieldSize(shape) * n;
+  const size_t n = (size_t)Width(shape), cell_size = IsoUnionShapeCellFieldSize(shape) * n;
   double *fields = IsoAllocate(cell_size * shape->stubs.count, sizeof(double));
   if (Solve(shape, &problem)) abort();  // the same problem was solved when the shape was reduced
   double *coefficients = CreateCoefficients(&problem);

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "joint/solid_body.h"
+#include "joint/union_body.h"
 #include "material/law.h"
 
 enum { MAX_SAMPLES = ISO_CELL_SAMPLES * ISO_MAX_PORTS, MAX_ITERATIONS = 30 };
@@ -39,8 +39,8 @@ static bool Respond(const IsoMaterial *material, int count, const double *strain
   return material->law->evaluate(material, &points);
 }
 
-static bool FindExcess(const IsoSolidBody *body, const double *unknowns, Excess *excess) {
-  const IsoSolidShape *shape = body->placement.shape;
+static bool FindExcess(const IsoUnionBody *body, const double *unknowns, Excess *excess) {
+  const IsoUnionShape *shape = body->placement.shape;
   const int count = shape->num_samples, width = shape->size + count;
   const double cube = pow(body->placement.scale, 3);
   IsoMaterial linear_material = body->base.material;
@@ -69,7 +69,7 @@ typedef struct {
   int first, count;
 } Columns;
 
-static void Project(const IsoSolidShape *shape, const Excess *excess, Columns rows, Columns columns, double keep,
+static void Project(const IsoUnionShape *shape, const Excess *excess, Columns rows, Columns columns, double keep,
                     double *product) {
   const int width = shape->size + shape->num_samples, n = columns.count;
   double *weighted = IsoAllocate(6 * (size_t)shape->num_samples * n, sizeof(double));
@@ -83,8 +83,8 @@ static void Project(const IsoSolidShape *shape, const Excess *excess, Columns ro
 }
 
 // Mode d answers a unit pressure in sample d, so A_cd is the change of volume that it gives sample c.
-static void SetModeStiffness(const IsoSolidBody *body, double *matrix) {
-  const IsoSolidShape *shape = body->placement.shape;
+static void SetModeStiffness(const IsoUnionBody *body, double *matrix) {
+  const IsoUnionShape *shape = body->placement.shape;
   const size_t count = (size_t)shape->num_samples, width = shape->size + count;
   const double factor = body->base.material.young * pow(body->placement.scale, 3);
   for (size_t c = 0; c < count; c++) {
@@ -96,8 +96,8 @@ static void SetModeStiffness(const IsoSolidBody *body, double *matrix) {
 }
 
 // Newton's method on the modes, from zero. Leaves the factors of their tangent, and adds their energy to the excess.
-static bool Relax(const IsoSolidBody *body, double *unknowns, Excess *excess, double *factors, lapack_int *pivots) {
-  const IsoSolidShape *shape = body->placement.shape;
+static bool Relax(const IsoUnionBody *body, double *unknowns, Excess *excess, double *factors, lapack_int *pivots) {
+  const IsoUnionShape *shape = body->placement.shape;
   const int count = shape->num_samples;
   const Columns inner = {shape->size, count};
   double *modes = unknowns + shape->size, residual[MAX_SAMPLES], step[MAX_SAMPLES] = {0};
@@ -123,7 +123,7 @@ static bool Relax(const IsoSolidBody *body, double *unknowns, Excess *excess, do
   return false;
 }
 
-static void AddCondensedTangent(const IsoSolidShape *shape, const Excess *excess, const double *factors,
+static void AddCondensedTangent(const IsoUnionShape *shape, const Excess *excess, const double *factors,
                                 const lapack_int *pivots, double *stiffness) {
   const int n = shape->size, count = shape->num_samples;
   const Columns outer = {0, n}, inner = {n, count};
@@ -138,9 +138,9 @@ static void AddCondensedTangent(const IsoSolidShape *shape, const Excess *excess
   free(solved);
 }
 
-bool IsoSolidBodyAddNonlinearPart(const IsoSolidBody *body, double *unknowns, double *energy, double *force,
+bool IsoUnionBodyAddNonlinearPart(const IsoUnionBody *body, double *unknowns, double *energy, double *force,
                                   double *stiffness) {
-  const IsoSolidShape *shape = body->placement.shape;
+  const IsoUnionShape *shape = body->placement.shape;
   const int count = shape->num_samples;
   if (count == 0) return true;
   Excess excess;

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "base/tensor.h"
-#include "joint/solid.h"
+#include "joint/union.h"
 #include "near.h"
 
 enum { CIRCLE, RECTANGLE, ELLIPSE, TUBE, RICH_RECTANGLE, NUM_KINDS };
@@ -46,7 +46,7 @@ static inline void AddPort(IsoJoint *joint, int kind, double x, double y, double
 
 static inline void MovePortsToReach(IsoJoint *joint, bool is_least) {
   double least[ISO_MAX_PORTS], wanted[ISO_MAX_PORTS];
-  IsoSolidJointReach(joint, kinds, least, wanted);
+  IsoUnionJointReach(joint, kinds, least, wanted);
   for (int i = 0; i < joint->num_ports; i++) {
     for (int d = 0; d < 3; d++) joint->ports[i].center[d] = (is_least ? least : wanted)[i] * joint->ports[i].axis[d];
   }

@@ -1,6 +1,6 @@
-// The energy of solid_body.h and its derivatives. A change of v is dv = F^T (du + U dH), with dH = G du of rank nine.
+// The energy of union_body.h and its derivatives. A change of v is dv = F^T (du + U dH), with dH = G du of rank nine.
 // So the tangent is the shape's stiffness, pushed forward port by port, plus G^T Z + Z^T G for some Z of nine rows.
-#include "joint/solid_body.h"
+#include "joint/union_body.h"
 
 #include <cblas.h>
 #include <stdlib.h>
@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 
-IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacement, double *pseudo) {
+IsoAffineFit IsoUnionBodyFit(const IsoUnionBody *body, const double *displacement, double *pseudo) {
   const size_t count = (size_t)body->base.num_functions;
   IsoAffineFit fit = {0};
   for (size_t i = 0; i < 3 * count; i++) fit.mean[i % 3] += body->shares[i / 3] * displacement[i];
@@ -36,7 +36,7 @@ IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacemen
   return fit;
 }
 
-void IsoSolidBodyToShape(const IsoSolidBody *body, const double *pseudo, double *unknowns) {
+void IsoUnionBodyToShape(const IsoUnionBody *body, const double *pseudo, double *unknowns) {
   for (int p = 0; p < body->placement.shape->stubs.count; p++) {
     const IsoPortMap *map = &body->ports[p];
     for (int a = 0; a < map->count; a++) {
@@ -50,8 +50,8 @@ void IsoSolidBodyToShape(const IsoSolidBody *body, const double *pseudo, double 
   }
 }
 
-// The transpose of IsoSolidBodyToShape.
-static void FromShape(const IsoSolidBody *body, const double *shape_force, double *force) {
+// The transpose of IsoUnionBodyToShape.
+static void FromShape(const IsoUnionBody *body, const double *shape_force, double *force) {
   for (int p = 0; p < body->placement.shape->stubs.count; p++) {
     const IsoPortMap *map = &body->ports[p];
     for (int b = 0; b < map->count; b++) {
@@ -66,28 +66,28 @@ static void FromShape(const IsoSolidBody *body, const double *shape_force, doubl
 }
 
 // The energy and its derivative by v. `stiffness`, which may be NULL, is its second derivative by the shape's unknowns.
-static bool EvaluatePseudo(const IsoSolidBody *body, const double *pseudo, double *energy, double *force,
+static bool EvaluatePseudo(const IsoUnionBody *body, const double *pseudo, double *energy, double *force,
                            double *stiffness) {
-  const IsoSolidShape *shape = body->placement.shape;
+  const IsoUnionShape *shape = body->placement.shape;
   const size_t n = (size_t)shape->size;
   const double factor = body->base.material.young * pow(body->placement.scale, 3);
   double *unknowns = IsoAllocate(2 * n + shape->num_samples, sizeof(double));
   double *shape_force = unknowns + n + shape->num_samples;
-  IsoSolidBodyToShape(body, pseudo, unknowns);
+  IsoUnionBodyToShape(body, pseudo, unknowns);
   cblas_dspmv(CblasRowMajor, CblasUpper, shape->size, factor, shape->stiffness, unknowns, 1, 0, shape_force, 1);
   *energy = cblas_ddot(shape->size, unknowns, 1, shape_force, 1) / 2;
   const double *packed = shape->stiffness;
   for (size_t i = 0; stiffness && i < n; i++) {
     for (size_t j = i; j < n; j++) stiffness[i * n + j] = stiffness[j * n + i] = factor * *packed++;
   }
-  const bool is_valid = IsoSolidBodyAddNonlinearPart(body, unknowns, energy, shape_force, stiffness);
+  const bool is_valid = IsoUnionBodyAddNonlinearPart(body, unknowns, energy, shape_force, stiffness);
   FromShape(body, shape_force, force);
   free(unknowns);
   return is_valid;
 }
 
 // MIP: v extrapolated linearly from `previous`, which is v less its quadratic term in the step.
-static void Linearize(const IsoSolidBody *body, const double *displacement, const double *previous,
+static void Linearize(const IsoUnionBody *body, const double *displacement, const double *previous,
                       const double *pseudo, double *linearized) {
   const size_t count = (size_t)body->base.num_functions;
   double gradient[9] = {0}, mean[3] = {0};
@@ -108,7 +108,7 @@ static void Linearize(const IsoSolidBody *body, const double *displacement, cons
 }
 
 // U^T, [9][size]: row 3 i + j is F^-T dv for dH = e_i (x) e_j.
-static void SetLevers(const IsoSolidBody *body, const IsoAffineFit *fit, const double *displacement, double *levers) {
+static void SetLevers(const IsoUnionBody *body, const IsoAffineFit *fit, const double *displacement, double *levers) {
   const size_t count = (size_t)body->base.num_functions;
   double inverse[9];
   IsoInvert(fit->deformation, inverse);
@@ -138,7 +138,7 @@ static void SetPortBlock(const IsoPortMap *map, const double turn[9], double *bl
 }
 
 // Takes `matrix` from the shape's unknowns to du, in place.
-static void PushForward(const IsoSolidBody *body, const IsoAffineFit *fit, double *matrix) {
+static void PushForward(const IsoUnionBody *body, const IsoAffineFit *fit, double *matrix) {
   const int n = body->placement.shape->size, num_ports = body->placement.shape->stubs.count;
   double turn[9];
   for (size_t i = 0; i < 3; i++) {
@@ -167,7 +167,7 @@ static void PushForward(const IsoSolidBody *body, const IsoAffineFit *fit, doubl
 
 // The second derivative of v, against its force f: dH : sum_a du_a (x) (f_a - S g_a / 2), doubled, with
 // S = sum_a f_a (x) X_a.
-static void AddGeometricRows(const IsoSolidBody *body, const double *force, double *rows) {
+static void AddGeometricRows(const IsoUnionBody *body, const double *force, double *rows) {
   const size_t count = (size_t)body->base.num_functions;
   double moment[9] = {0};
   for (size_t i = 0; i < 3 * count; i++) {
@@ -183,7 +183,7 @@ static void AddGeometricRows(const IsoSolidBody *body, const double *force, doub
 }
 
 // tangent += G^T Z + Z^T G, with Z = U^T K + (U^T K U) G / 2 + the geometric rows.
-static void AddFitTerms(const IsoSolidBody *body, const double *levers, const double *force, double *tangent) {
+static void AddFitTerms(const IsoUnionBody *body, const double *levers, const double *force, double *tangent) {
   const int n = body->placement.shape->size;
   const size_t part = 9 * (size_t)n;
   double *stack = IsoAllocate(3 * part, sizeof(double)), *rows = stack + part;  // G, Z, G
@@ -201,7 +201,7 @@ static void AddFitTerms(const IsoSolidBody *body, const double *levers, const do
 }
 
 // force = (I + U G)^T F f.
-static void SetForce(const IsoSolidBody *body, const IsoAffineFit *fit, const double *levers,
+static void SetForce(const IsoUnionBody *body, const IsoAffineFit *fit, const double *levers,
                      const double *pseudo_force, double *force) {
   const size_t count = (size_t)body->base.num_functions;
   const int n = body->placement.shape->size;
@@ -214,13 +214,13 @@ static void SetForce(const IsoSolidBody *body, const IsoAffineFit *fit, const do
   }
 }
 
-bool IsoSolidBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
+bool IsoUnionBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
                           double *force, double *tangent) {
-  const IsoSolidBody *body = (const IsoSolidBody *)base;
+  const IsoUnionBody *body = (const IsoUnionBody *)base;
   const size_t n = (size_t)body->placement.shape->size;
   double *pseudo = IsoAllocate(12 * n, sizeof(double));
   double *linearized = pseudo + n, *pseudo_force = pseudo + 2 * n, *levers = pseudo + 3 * n;
-  const IsoAffineFit fit = IsoSolidBodyFit(body, displacement, pseudo);
+  const IsoAffineFit fit = IsoUnionBodyFit(body, displacement, pseudo);
   const bool is_valid = IsoDeterminant(fit.deformation) > 0 && EvaluatePseudo(body, pseudo, energy, pseudo_force, NULL);
   if (is_valid) {
     SetLevers(body, &fit, displacement, levers);

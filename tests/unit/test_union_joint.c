@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "material/law.h"
-#include "solid_joints.h"
+#include "union_joints.h"
 
 enum { MAX_SIZE = 160 };
 
@@ -14,7 +14,7 @@ static const double ROTATION[9] = {0.36, 0.48, -0.8, -0.8, 0.6, 0, 0.48, 0.64, 0
 
 typedef struct {
   IsoJoint joint;
-  IsoSolidJointCache *cache;
+  IsoUnionJointCache *cache;
   IsoJointBody *body;
   int size;
   double reference[MAX_SIZE];
@@ -23,7 +23,7 @@ typedef struct {
 
 static void AddBody(Model *model, const IsoMaterialLaw *law) {
   IsoError error;
-  model->body = IsoSolidJointCreate(model->cache, &model->joint, kinds, &(IsoMaterial){law, YOUNG, POISSON}, &error);
+  model->body = IsoUnionJointCreate(model->cache, &model->joint, kinds, &(IsoMaterial){law, YOUNG, POISSON}, &error);
   assert_non_null(model->body);
   for (const IsoPort *port = model->joint.ports; port < model->joint.ports + model->joint.num_ports; port++) {
     memcpy(model->reference + model->size, port->center, sizeof port->center);
@@ -35,14 +35,14 @@ static void AddBody(Model *model, const IsoMaterialLaw *law) {
 }
 
 static Model CreateModel(IsoJoint joint, const IsoMaterialLaw *law, int fidelity) {
-  Model model = {.joint = joint, .cache = IsoSolidJointCacheCreate(fidelity)};
+  Model model = {.joint = joint, .cache = IsoUnionJointCacheCreate(fidelity)};
   AddBody(&model, law);
   return model;
 }
 
 static void DestroyModel(Model *model) {
   model->body->methods->destroy(model->body);
-  IsoSolidJointCacheDestroy(model->cache);
+  IsoUnionJointCacheDestroy(model->cache);
 }
 
 static double Evaluate(const Model *model, const double *displacement, double *force, double *tangent) {
@@ -251,7 +251,7 @@ static void CongruentJointsShareOneShape(void **state) {
           alone = CreateModel(CongruentJoint(&joints[k]), &ISO_NEO_HOOKE, 2);
     Model second = {.joint = alone.joint, .cache = first.cache};
     AddBody(&second, &ISO_NEO_HOOKE);
-    assert_int_equal(IsoSolidJointCacheCountShapes(first.cache), 1);
+    assert_int_equal(IsoUnionJointCacheCountShapes(first.cache), 1);
     double u[MAX_SIZE];
     Displace(&alone, 1e-3, ROTATION, 0, u);
     const double energy = Evaluate(&alone, u, NULL, NULL);
@@ -260,7 +260,7 @@ static void CongruentJointsShareOneShape(void **state) {
     Model longer = {.joint = joints[k], .cache = first.cache};
     for (int d = 0; d < 3; d++) longer.joint.ports[1].center[d] *= 1 + 1e-7;
     AddBody(&longer, &ISO_NEO_HOOKE);
-    assert_int_equal(IsoSolidJointCacheCountShapes(first.cache), 2);
+    assert_int_equal(IsoUnionJointCacheCountShapes(first.cache), 2);
     longer.body->methods->destroy(longer.body);
     DestroyModel(&first);
     DestroyModel(&alone);
@@ -304,7 +304,7 @@ static void ARubberBarDoesNotLock(void **state) {
   Model model = CreateModel(Cross(CIRCLE, 1, 2), &ISO_NEO_HOOKE, 0);
   model.body->methods->destroy(model.body);
   const IsoMaterial rubber = {&ISO_NEO_HOOKE, 2 * (1 + poisson), poisson};
-  model.body = IsoSolidJointCreate(model.cache, &model.joint, kinds, &rubber, &(IsoError){0});
+  model.body = IsoUnionJointCreate(model.cache, &model.joint, kinds, &rubber, &(IsoError){0});
   double u[MAX_SIZE];
   Displace(&model, 0, (double[9]){stretch, 0, 0, 0, lateral, 0, 0, 0, lateral}, 0, u);
   const double energy = 4 * M_PI * (stretch * stretch + 2 / stretch - 3) / 2;
@@ -319,13 +319,13 @@ static void ImpossibleJointsAreRefused(void **state) {
   AddPort(&rod_in_tube, CIRCLE, -1, 0, 0, BORE / 2, BORE / 2);
   const IsoJoint joints[] = {Cross(CIRCLE, 3, 0.6), rod_in_tube};
   const char *causes[] = {"overlaps", "touch"};
-  IsoSolidJointCache *cache = IsoSolidJointCacheCreate(1);
+  IsoUnionJointCache *cache = IsoUnionJointCacheCreate(1);
   for (int k = 0; k < 2; k++) {
     IsoError error;
-    assert_null(IsoSolidJointCreate(cache, &joints[k], kinds, &(IsoMaterial){&ISO_SVK, YOUNG, POISSON}, &error));
+    assert_null(IsoUnionJointCreate(cache, &joints[k], kinds, &(IsoMaterial){&ISO_SVK, YOUNG, POISSON}, &error));
     assert_non_null(strstr(error.message, causes[k]));
   }
-  IsoSolidJointCacheDestroy(cache);
+  IsoUnionJointCacheDestroy(cache);
   Model model = CreateModel(Cross(CIRCLE, 2, 2), &ISO_SVK, 1);
   double u[MAX_SIZE], force[MAX_SIZE], energy;
   Displace(&model, 0, (double[9]){-1, 0, 0, 0, 1, 0, 0, 0, 1}, 0, u);

@@ -1,7 +1,7 @@
 // How far a solid joint reaches, and its volume.
 #include "base/tensor.h"
-#include "joint/solid.h"
-#include "joint/solid_stubs.h"
+#include "joint/union.h"
+#include "joint/union_stubs.h"
 #include "spline/quadrature.h"
 
 // In units of the section's larger half-width. A stub needs some length to have a stiffness at all. Self-balanced
@@ -24,7 +24,7 @@ static double Overlap(const IsoPort *port, const IsoPort *other, const IsoStrutK
   return -cosine * foreign < own ? foreign : own / -cosine;
 }
 
-void IsoSolidJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]) {
+void IsoUnionJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]) {
   for (int i = 0; i < joint->num_ports; i++) {
     const IsoPort *port = &joint->ports[i];
     const double size = fmax(IsoNorm(port->directors[0]), IsoNorm(port->directors[1]));
@@ -60,7 +60,7 @@ static double IntegrateCover(const IsoStubs *stubs, int index, IsoMantleArc arc,
 }
 
 // Each stub, less the cone from the node over its covered mantle.
-double IsoSolidJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]) {
+double IsoUnionJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]) {
   if (joint->num_ports == 0) return 0;
   const double unit = IsoNorm(joint->ports[0].directors[0]);
   IsoStub storage[ISO_MAX_PORTS];

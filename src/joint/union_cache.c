@@ -1,6 +1,6 @@
 // Shapes are hashed by a number that rotation, reflection, scale and the order of the ports leave alone. A match is
 // then proved by laying one shape on the other.
-#include "joint/solid_cache.h"
+#include "joint/union_cache.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
-#include "joint/solid_cell.h"
+#include "joint/union_cell.h"
 
 // The walls of a hollow joint bend as shells, which polynomials of low degree follow poorly.
 enum { DEFAULT_FIDELITY = 3, HOLLOW_FIDELITY = 6, NUM_BUCKETS = 1 << 14 };
@@ -18,13 +18,13 @@ static const double CONGRUENT = 1e-9, KEY_STEP = 1e-5;
 static const size_t FIELD_BYTES = (size_t)64 << 20;
 
 struct IsoCachedShape {
-  IsoSolidShape shape;
+  IsoUnionShape shape;
   int64_t key;
   double *fields;  // or NULL
   IsoCachedShape *next;
 };
 
-struct IsoSolidJointCache {
+struct IsoUnionJointCache {
   int fidelity;  // or 0
   int num_shapes;
   size_t field_bytes;
@@ -32,8 +32,8 @@ struct IsoSolidJointCache {
   IsoCachedShape *buckets[NUM_BUCKETS];
 };
 
-IsoSolidJointCache *IsoSolidJointCacheCreate(int fidelity) {
-  IsoSolidJointCache *cache = IsoAllocate(1, sizeof *cache);
+IsoUnionJointCache *IsoUnionJointCacheCreate(int fidelity) {
+  IsoUnionJointCache *cache = IsoAllocate(1, sizeof *cache);
   cache->fidelity = fidelity;
   return cache;
 }
@@ -48,7 +48,7 @@ static void DestroyEntry(IsoCachedShape *entry) {
   free(entry);
 }
 
-void IsoSolidJointCacheDestroy(IsoSolidJointCache *cache) {
+void IsoUnionJointCacheDestroy(IsoUnionJointCache *cache) {
   if (!cache) return;
   for (int b = 0; b < NUM_BUCKETS; b++) {
     while (cache->buckets[b]) {
@@ -61,7 +61,7 @@ void IsoSolidJointCacheDestroy(IsoSolidJointCache *cache) {
   free(cache);
 }
 
-int IsoSolidJointCacheCountShapes(const IsoSolidJointCache *cache) { return cache->num_shapes; }
+int IsoUnionJointCacheCountShapes(const IsoUnionJointCache *cache) { return cache->num_shapes; }
 
 // In steps of KEY_STEP.
 static double Signature(const IsoStubs *stubs) {
@@ -96,7 +96,7 @@ static bool IsSameStub(const double rotation[9], const IsoStub *known, const Iso
   return misfit < CONGRUENT;
 }
 
-static bool MatchPorts(const IsoSolidShape *known, const IsoSolidShape *shape, IsoShapePlacement *placement) {
+static bool MatchPorts(const IsoUnionShape *known, const IsoUnionShape *shape, IsoShapePlacement *placement) {
   const int count = shape->stubs.count;
   for (int i = 0; i < count; i++) {
     const IsoSectionSpace *section = shape->sections[i];
@@ -134,7 +134,7 @@ static int FindCrossingStub(const IsoStubs *stubs) {
 }
 
 // Lays each pair of the known stubs that has the right angle on one pair of the new ones, both ways up.
-static bool Match(const IsoSolidShape *known, const IsoSolidShape *shape, IsoShapePlacement *placement) {
+static bool Match(const IsoUnionShape *known, const IsoUnionShape *shape, IsoShapePlacement *placement) {
   const int count = shape->stubs.count, crossing = FindCrossingStub(&shape->stubs);
   if (known->stubs.count != count || known->poisson != shape->poisson || known->num_samples != shape->num_samples) {
     return false;
@@ -157,12 +157,12 @@ static bool Match(const IsoSolidShape *known, const IsoSolidShape *shape, IsoSha
   return false;
 }
 
-static IsoCachedShape **Bucket(IsoSolidJointCache *cache, int64_t key) {
+static IsoCachedShape **Bucket(IsoUnionJointCache *cache, int64_t key) {
   return &cache->buckets[IsoHash((uint64_t)key) % NUM_BUCKETS];
 }
 
 // Rounding may have moved the signature over a step, so the two nearest keys are tried.
-static IsoCachedShape *Find(IsoSolidJointCache *cache, const IsoSolidShape *shape, IsoShapePlacement *placement) {
+static IsoCachedShape *Find(IsoUnionJointCache *cache, const IsoUnionShape *shape, IsoShapePlacement *placement) {
   const int64_t nearest = llround(Signature(&shape->stubs));
   for (int64_t key = nearest - 1; key <= nearest; key++) {
     for (IsoCachedShape *entry = *Bucket(cache, key); entry; entry = entry->next) {
@@ -172,14 +172,14 @@ static IsoCachedShape *Find(IsoSolidJointCache *cache, const IsoSolidShape *shap
   return NULL;
 }
 
-static IsoCachedShape *Insert(IsoSolidJointCache *cache, const IsoSolidShape *shape, IsoShapePlacement *placement,
+static IsoCachedShape *Insert(IsoUnionJointCache *cache, const IsoUnionShape *shape, IsoShapePlacement *placement,
                               IsoError *error) {
   const size_t count = (size_t)shape->stubs.count;
   IsoCachedShape *entry = IsoAllocate(1, sizeof *entry);
   entry->shape = *shape;
   entry->shape.stubs.stubs = IsoCopy(shape->stubs.stubs, count, sizeof(IsoStub));
   entry->shape.sections = (const IsoSectionSpace **)IsoCopy((const void *)shape->sections, count, sizeof(void *));
-  if (!IsoSolidShapeReduce(&entry->shape, error)) {
+  if (!IsoUnionShapeReduce(&entry->shape, error)) {
     DestroyEntry(entry);
     return NULL;
   }
@@ -192,7 +192,7 @@ static IsoCachedShape *Insert(IsoSolidJointCache *cache, const IsoSolidShape *sh
   return entry;
 }
 
-static int ChooseFidelity(const IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[]) {
+static int ChooseFidelity(const IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[]) {
   if (cache->fidelity > 0) return cache->fidelity;
   for (int i = 0; i < joint->num_ports; i++) {
     if (kinds[joint->ports[i].kind].section->bore > 0) return HOLLOW_FIDELITY;
@@ -200,7 +200,7 @@ static int ChooseFidelity(const IsoSolidJointCache *cache, const IsoJoint *joint
   return DEFAULT_FIDELITY;
 }
 
-bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
+bool IsoUnionJointCachePlace(IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                              const IsoMaterial *material, IsoShapePlacement *placement, IsoError *error) {
   if (cache->fidelity > ISO_MAX_JOINT_FIDELITY) {
     return IsoFail(error, (IsoSource){0}, "its fidelity can be %d at most", ISO_MAX_JOINT_FIDELITY);
@@ -208,7 +208,7 @@ bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, c
   if (joint->num_ports < 2) return IsoFail(error, (IsoSource){0}, "it has fewer than two struts");
   IsoStub stubs[ISO_MAX_PORTS];
   const IsoSectionSpace *sections[ISO_MAX_PORTS];
-  IsoSolidShape shape = {.sections = sections,
+  IsoUnionShape shape = {.sections = sections,
                          .degree = 1 + ChooseFidelity(cache, joint, kinds),
                          .poisson = material->poisson,
                          .num_samples = material->law->is_linear ? 0 : ISO_CELL_SAMPLES * joint->num_ports};
@@ -228,12 +228,12 @@ bool IsoSolidJointCachePlace(IsoSolidJointCache *cache, const IsoJoint *joint, c
   return true;
 }
 
-const double *IsoSolidJointCacheGetFields(IsoSolidJointCache *cache, IsoCachedShape *entry) {
+const double *IsoUnionJointCacheGetFields(IsoUnionJointCache *cache, IsoCachedShape *entry) {
   if (entry->fields) return entry->fields;
-  const IsoSolidShape *shape = &entry->shape;
+  const IsoUnionShape *shape = &entry->shape;
   const size_t bytes =
-      sizeof(double) * shape->stubs.count * IsoSolidShapeCellFieldSize(shape) * (shape->size + shape->num_samples);
-  double *fields = IsoSolidShapeCreateFields(shape);
+      sizeof(double) * shape->stubs.count * IsoUnionShapeCellFieldSize(shape) * (shape->size + shape->num_samples);
+  double *fields = IsoUnionShapeCreateFields(shape);
   if (cache->field_bytes + bytes <= FIELD_BYTES) {
     cache->field_bytes += bytes;
     entry->fields = fields;

@@ -1,4 +1,4 @@
-#include "joint/solid_cell.h"
+#include "joint/union_cell.h"
 
 #include <cblas.h>
 #include <lapacke.h>

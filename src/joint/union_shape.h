@@ -1,7 +1,7 @@
 // One shape of joint: linear elasticity on its stubs, with Young's modulus 1, reduced to the coefficients of its ports.
 #pragma once
 
-#include "joint/solid_stubs.h"
+#include "joint/union_stubs.h"
 
 // Strains that stand for a cell in a nonlinear law: the mean, plus and minus its trend along the stub.
 #define ISO_CELL_SAMPLES 2
@@ -19,12 +19,12 @@ typedef struct {
   double *stiffness;  // the upper triangle, packed by rows
   double *samples;    // [num_samples][6][size + num_samples]: strains with engineering shears
   double *volumes;    // [num_samples]
-} IsoSolidShape;
+} IsoUnionShape;
 
 // Fills the last three arrays from the members before them.
-bool IsoSolidShapeReduce(IsoSolidShape *shape, IsoError *error);
+bool IsoUnionShapeReduce(IsoUnionShape *shape, IsoError *error);
 
 // A cell's field is its displacement, [functions of the degree][3], then its strain, [functions of one less][6].
-int IsoSolidShapeCellFieldSize(const IsoSolidShape *shape);
+int IsoUnionShapeCellFieldSize(const IsoUnionShape *shape);
 // Solves a reduced shape again, and returns the map to its fields: [stubs][cell field][size + num_samples].
-double *IsoSolidShapeCreateFields(const IsoSolidShape *shape);
+double *IsoUnionShapeCreateFields(const IsoUnionShape *shape);

@@ -8,7 +8,7 @@
 // which is the local discontinuous Galerkin method. Everything here is for one scalar component.
 #pragma once
 
-#include "joint/solid_rule.h"
+#include "joint/union_rule.h"
 
 #define ISO_MAX_CELL_FUNCTIONS 220
 

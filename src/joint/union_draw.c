@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "joint/solid_body.h"
-#include "joint/solid_cell.h"
+#include "joint/union_body.h"
+#include "joint/union_cell.h"
 #include "material/law.h"
 
 enum { LAYERS = 2 };
@@ -13,7 +13,7 @@ enum { LAYERS = 2 };
 static const double WIDEST_SLICE = 0.5, TOLERANCE = 1e-7;
 
 typedef struct {
-  const IsoSolidBody *body;
+  const IsoUnionBody *body;
   const double *position;
   IsoAffineFit fit;
   double inverse[9];  // of F
@@ -64,7 +64,7 @@ static IsoPointState CreateState(const Painter *painter, const double tensor[9])
 
 // At s foot + t axis. The displacement is mean + H X + w, with w = F^-T (v - E X).
 static int64_t AddPoint(const Painter *painter, const double foot[3], double s, double t) {
-  const IsoSolidBody *body = painter->body;
+  const IsoUnionBody *body = painter->body;
   double point[3], arm[3], pseudo[3], strain[9], affine[3];
   for (int d = 0; d < 3; d++) point[d] = s * foot[d] + t * painter->stub->axis[d];
   EvaluateField(painter, point, pseudo, strain);
@@ -136,18 +136,18 @@ static void DrawArc(const Painter *painter, IsoMantleArc arc) {
   }
 }
 
-void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
+void IsoUnionBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
                       IsoDrawing *drawing) {
-  const IsoSolidBody *body = (const IsoSolidBody *)base;
-  const IsoSolidShape *shape = body->placement.shape;
-  const int n = shape->size + shape->num_samples, field_size = IsoSolidShapeCellFieldSize(shape);
-  const double *fields = IsoSolidJointCacheGetFields(body->cache, body->placement.entry);
+  const IsoUnionBody *body = (const IsoUnionBody *)base;
+  const IsoUnionShape *shape = body->placement.shape;
+  const int n = shape->size + shape->num_samples, field_size = IsoUnionShapeCellFieldSize(shape);
+  const double *fields = IsoUnionJointCacheGetFields(body->cache, body->placement.entry);
   double *pseudo = IsoAllocate(2 * (size_t)n + field_size, sizeof(double)), *unknowns = pseudo + n;
   Painter painter = {.body = body, .position = position, .field = unknowns + n, .drawing = drawing};
-  painter.fit = IsoSolidBodyFit(body, displacement, pseudo);
+  painter.fit = IsoUnionBodyFit(body, displacement, pseudo);
   IsoInvert(painter.fit.deformation, painter.inverse);
-  IsoSolidBodyToShape(body, pseudo, unknowns);
-  IsoSolidBodyAddNonlinearPart(body, unknowns, NULL, NULL, NULL);
+  IsoUnionBodyToShape(body, pseudo, unknowns);
+  IsoUnionBodyAddNonlinearPart(body, unknowns, NULL, NULL, NULL);
   for (painter.index = 0; painter.index < shape->stubs.count; painter.index++) {
     painter.stub = &shape->stubs.stubs[painter.index];
     cblas_dgemv(CblasRowMajor, CblasNoTrans, field_size, n, 1, fields + (size_t)painter.index * field_size * n, n,

@@ -1,4 +1,4 @@
-#include "element/plain_solid.h"
+#include "element/plain_element.h"
 
 #include <cblas.h>
 #include <stdlib.h>
@@ -13,14 +13,14 @@ typedef struct {
   double mixed_stress[6], moduli[36];  // at the strain linearised at the previous iterate (MIP)
 } Point;
 
-static const double *Gradients(const IsoPlainSolid *solid, int q) {
-  return solid->gradients + 3 * (size_t)solid->num_functions * q;
+static const double *Gradients(const IsoPlainElement *element, int q) {
+  return element->gradients + 3 * (size_t)element->num_functions * q;
 }
 
 // By columns, and from the first function's value on, so that a large translation costs no digits.
-static void Differentiate(const IsoPlainSolid *solid, int q, const double *field, double columns[3][3]) {
-  const int n = solid->num_functions;
-  const double *gradients = Gradients(solid, q);
+static void Differentiate(const IsoPlainElement *element, int q, const double *field, double columns[3][3]) {
+  const int n = element->num_functions;
+  const double *gradients = Gradients(element, q);
   memset(columns, 0, sizeof(double[3][3]));
   for (int a = 1; a < n; a++) {
     for (int j = 0; j < 3; j++) {
@@ -29,11 +29,11 @@ static void Differentiate(const IsoPlainSolid *solid, int q, const double *field
   }
 }
 
-static bool Respond(const IsoPlainSolid *solid, int q, const double *displacement, const double *previous,
+static bool Respond(const IsoPlainElement *element, int q, const double *displacement, const double *previous,
                     Point *point) {
   double now[3][3], step[3][3], quadratic[6], linearised[6];
-  Differentiate(solid, q, displacement, now);
-  Differentiate(solid, q, previous, step);
+  Differentiate(element, q, displacement, now);
+  Differentiate(element, q, previous, step);
   for (int e = 0; e < 9; e++) {
     step[e / 3][e % 3] -= now[e / 3][e % 3];
     point->deformation[e] = now[e % 3][e / 3] + (e % 4 == 0);
@@ -45,7 +45,7 @@ static bool Respond(const IsoPlainSolid *solid, int q, const double *displacemen
     linearised[v] = point->strain[v] - quadratic[v];
   }
   const IsoMaterialPoints at = {1, linearised, .energy = &point->energy, point->mixed_stress, point->moduli};
-  if (!solid->material->law->evaluate(solid->material, &at)) return false;
+  if (!element->material->law->evaluate(element->material, &at)) return false;
   for (size_t v = 0; v < 6; v++) {
     const double change = IsoDot(point->moduli + 6 * v, quadratic) + IsoDot(point->moduli + 6 * v + 3, quadratic + 3);
     point->stress[v] = point->mixed_stress[v] + change;
@@ -55,14 +55,14 @@ static bool Respond(const IsoPlainSolid *solid, int q, const double *displacemen
 }
 
 // f_ai = volume F_iK S_KJ N_a,J.
-static void AddForce(const IsoPlainSolid *solid, int q, const Point *point, double *force) {
-  const int n = solid->num_functions;
+static void AddForce(const IsoPlainElement *element, int q, const Point *point, double *force) {
+  const int n = element->num_functions;
   for (int e = 0; e < 9; e++) {
     const int i = e / 3, j = e % 3;
-    const double *gradients = Gradients(solid, q) + (size_t)j * n;
+    const double *gradients = Gradients(element, q) + (size_t)j * n;
     double piola = 0;
     for (int k = 0; k < 3; k++) piola += point->deformation[3 * i + k] * point->stress[ISO_VOIGT_INDEX[k][j]];
-    for (int a = 0; a < n; a++) force[3 * a + i] += solid->volumes[q] * piola * gradients[a];
+    for (int a = 0; a < n; a++) force[3 * a + i] += element->volumes[q] * piola * gradients[a];
   }
 }
 
@@ -79,22 +79,22 @@ static double Modulus(const Point *point, int i, int j, int k, int l) {
 }
 
 // K_aibk = sum over the points of volume N_a,J A_iJkL N_b,L: one matrix product for each pair i <= k.
-static void FormTangent(const IsoPlainSolid *solid, const Point points[], double *tangent) {
-  const size_t n = (size_t)solid->num_functions, rows = 3 * (size_t)solid->num_points;
+static void FormTangent(const IsoPlainElement *element, const Point points[], double *tangent) {
+  const size_t n = (size_t)element->num_functions, rows = 3 * (size_t)element->num_points;
   double *weighted = IsoAllocate((rows + n) * n, sizeof *weighted), *block = weighted + rows * n;
   for (int pair = 0; pair < 6; pair++) {
     const int i = ISO_VOIGT_PAIR[pair][0], k = ISO_VOIGT_PAIR[pair][1];
     for (size_t row = 0; row < rows; row++) {
       const int q = (int)row / 3;
-      const double *gradients = Gradients(solid, q);
+      const double *gradients = Gradients(element, q);
       double moduli[3];
-      for (int l = 0; l < 3; l++) moduli[l] = solid->volumes[q] * Modulus(&points[q], i, (int)row % 3, k, l);
+      for (int l = 0; l < 3; l++) moduli[l] = element->volumes[q] * Modulus(&points[q], i, (int)row % 3, k, l);
       for (size_t b = 0; b < n; b++) {
         weighted[row * n + b] =
             moduli[0] * gradients[b] + moduli[1] * gradients[n + b] + moduli[2] * gradients[2 * n + b];
       }
     }
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)n, (int)n, (int)rows, 1, solid->gradients, (int)n,
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)n, (int)n, (int)rows, 1, element->gradients, (int)n,
                 weighted, (int)n, 0, block, (int)n);
     for (size_t a = 0; a < n; a++) {
       for (size_t b = 0; b < n; b++) {
@@ -105,27 +105,27 @@ static void FormTangent(const IsoPlainSolid *solid, const Point points[], double
   free(weighted);
 }
 
-bool IsoPlainSolidEvaluate(const IsoPlainSolid *solid, const double *displacement, const double *previous,
-                           double *energy, double *force, double *tangent) {
-  const size_t size = 3 * (size_t)solid->num_functions;
-  Point *points = IsoAllocate((size_t)solid->num_points, sizeof *points);
+bool IsoPlainElementEvaluate(const IsoPlainElement *element, const double *displacement, const double *previous,
+                             double *energy, double *force, double *tangent) {
+  const size_t size = 3 * (size_t)element->num_functions;
+  Point *points = IsoAllocate((size_t)element->num_points, sizeof *points);
   bool valid = true;
   *energy = 0;
   memset(force, 0, size * sizeof(double));
-  for (int q = 0; valid && q < solid->num_points; q++) {
-    valid = Respond(solid, q, displacement, previous, &points[q]);
-    *energy += solid->volumes[q] * points[q].energy;
-    AddForce(solid, q, &points[q], force);
+  for (int q = 0; valid && q < element->num_points; q++) {
+    valid = Respond(element, q, displacement, previous, &points[q]);
+    *energy += element->volumes[q] * points[q].energy;
+    AddForce(element, q, &points[q], force);
   }
-  if (tangent && valid) FormTangent(solid, points, tangent);
+  if (tangent && valid) FormTangent(element, points, tangent);
   if (tangent && !valid) memset(tangent, 0, size * size * sizeof(double));
   free(points);
   return valid;
 }
 
-IsoPointState IsoPlainSolidGetState(const IsoPlainSolid *solid, const double *displacement) {
+IsoPointState IsoPlainElementGetState(const IsoPlainElement *element, const double *displacement) {
   Point point;
-  if (Respond(solid, 0, displacement, displacement, &point)) {
+  if (Respond(element, 0, displacement, displacement, &point)) {
     return IsoPointStateCreate(point.strain, point.stress, point.deformation);
   }
   return (IsoPointState){{NAN, NAN, NAN, NAN, NAN, NAN}, {NAN, NAN, NAN, NAN, NAN, NAN}};

@@ -10,7 +10,7 @@
 // but for the square of the gradient of w. So the joint's energy is that of linear elasticity in v.
 #pragma once
 
-#include "joint/solid_cache.h"
+#include "joint/union_cache.h"
 
 // Where a port's functions begin, in the joint and in its shape, and how the former combine into the latter.
 typedef struct {
@@ -20,14 +20,14 @@ typedef struct {
 
 typedef struct {
   IsoJointBody base;
-  IsoSolidJointCache *cache;
+  IsoUnionJointCache *cache;
   IsoShapePlacement placement;
   IsoPortMap *ports;
   double centroid[3];      // from the node
   double (*reference)[3];  // X_a
   double (*fit)[3];        // g_a
   double *shares;          // of each coefficient in the mean displacement
-} IsoSolidBody;
+} IsoUnionBody;
 
 typedef struct {
   double mean[3];
@@ -36,16 +36,16 @@ typedef struct {
 } IsoAffineFit;
 
 // `pseudo` is v, [num_functions][3].
-IsoAffineFit IsoSolidBodyFit(const IsoSolidBody *body, const double *displacement, double *pseudo);
+IsoAffineFit IsoUnionBodyFit(const IsoUnionBody *body, const double *displacement, double *pseudo);
 // From v to the unknowns of the body's shape.
-void IsoSolidBodyToShape(const IsoSolidBody *body, const double *pseudo, double *unknowns);
+void IsoUnionBodyToShape(const IsoUnionBody *body, const double *pseudo, double *unknowns);
 
 // Appends the inner modes to the shape's `unknowns`, and adds what a nonlinear law has beyond its linear part to the
 // energy and its derivatives by the unknowns. `stiffness` may be NULL, and so may `energy` and `force` together.
-bool IsoSolidBodyAddNonlinearPart(const IsoSolidBody *body, double *unknowns, double *energy, double *force,
+bool IsoUnionBodyAddNonlinearPart(const IsoUnionBody *body, double *unknowns, double *energy, double *force,
                                   double *stiffness);
 
-bool IsoSolidBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
+bool IsoUnionBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
                           double *force, double *tangent);
-void IsoSolidBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
+void IsoUnionBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
                       IsoDrawing *drawing);

@@ -1,7 +1,7 @@
 // Quadrature over the cell of one stub, and over the surfaces where it meets other cells.
 #pragma once
 
-#include "joint/solid_stubs.h"
+#include "joint/union_stubs.h"
 
 // Polynomials on the cells go up to this degree.
 #define ISO_MAX_CELL_DEGREE 9

@@ -1,4 +1,4 @@
-#include "joint/solid_port.h"
+#include "joint/union_port.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "joint/solid_cell.h"
+#include "joint/union_cell.h"
 #include "spline/quadrature.h"
 
 enum { MAX_ORDER = 2 * (ISO_MAX_CELL_DEGREE + ISO_MAX_DEGREE) };

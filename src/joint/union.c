@@ -3,10 +3,10 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "joint/solid_body.h"
+#include "joint/union_body.h"
 
 static void Destroy(IsoJointBody *base) {
-  IsoSolidBody *body = (IsoSolidBody *)base;
+  IsoUnionBody *body = (IsoUnionBody *)base;
   for (int i = 0; i < body->placement.shape->stubs.count; i++) free(body->ports[i].mixing);
   free(body->ports);
   free(body->reference);
@@ -15,7 +15,7 @@ static void Destroy(IsoJointBody *base) {
   free(body);
 }
 
-static const IsoJointMethods METHODS = {IsoSolidBodyEvaluate, IsoSolidBodyDraw, Destroy};
+static const IsoJointMethods METHODS = {IsoUnionBodyEvaluate, IsoUnionBodyDraw, Destroy};
 
 // The shape's section is the port's, turned or flipped. Its functions span the same space, so projection is exact.
 static double *CreateMixing(const IsoShapePlacement *placement, const IsoPort *port, int shape_port) {
@@ -42,8 +42,8 @@ static double *CreateMixing(const IsoShapePlacement *placement, const IsoPort *p
   return mixing;
 }
 
-static void MapPorts(const IsoJoint *joint, IsoSolidBody *body) {
-  const IsoSolidShape *shape = body->placement.shape;
+static void MapPorts(const IsoJoint *joint, IsoUnionBody *body) {
+  const IsoUnionShape *shape = body->placement.shape;
   body->ports = IsoAllocate((size_t)joint->num_ports, sizeof *body->ports);
   for (int i = 0; i < joint->num_ports; i++) {
     const int shape_port = body->placement.ports[i];
@@ -56,7 +56,7 @@ static void MapPorts(const IsoJoint *joint, IsoSolidBody *body) {
   }
 }
 
-static void SetReference(const IsoJoint *joint, const IsoStrutKind kinds[], IsoSolidBody *body) {
+static void SetReference(const IsoJoint *joint, const IsoStrutKind kinds[], IsoUnionBody *body) {
   double total = 0;
   for (int i = 0; i < joint->num_ports; i++) {
     const IsoPort *port = &joint->ports[i];
@@ -80,7 +80,7 @@ static void SetReference(const IsoJoint *joint, const IsoStrutKind kinds[], IsoS
 }
 
 // Least squares over the ports' faces: g_a = M^-1 m_a X_a, with M = sum_a m_a X_a (x) X_a.
-static void SetFit(const IsoJoint *joint, const IsoStrutKind kinds[], IsoSolidBody *body) {
+static void SetFit(const IsoJoint *joint, const IsoStrutKind kinds[], IsoUnionBody *body) {
   double moments[9] = {0}, inverse[9];
   for (int i = 0; i < joint->num_ports; i++) {
     const int first = body->ports[i].first;
@@ -97,12 +97,12 @@ static void SetFit(const IsoJoint *joint, const IsoStrutKind kinds[], IsoSolidBo
   }
 }
 
-IsoJointBody *IsoSolidJointCreate(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
+IsoJointBody *IsoUnionJointCreate(IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                                   const IsoMaterial *material, IsoError *error) {
   IsoShapePlacement placement;
-  if (!IsoSolidJointCachePlace(cache, joint, kinds, material, &placement, error)) return NULL;
-  IsoSolidBody *body = IsoAllocate(1, sizeof *body);
-  *body = (IsoSolidBody){.base = {.methods = &METHODS, .material = *material}, .cache = cache, .placement = placement};
+  if (!IsoUnionJointCachePlace(cache, joint, kinds, material, &placement, error)) return NULL;
+  IsoUnionBody *body = IsoAllocate(1, sizeof *body);
+  *body = (IsoUnionBody){.base = {.methods = &METHODS, .material = *material}, .cache = cache, .placement = placement};
   MapPorts(joint, body);
   const size_t count = (size_t)body->base.num_functions;
   body->reference = IsoAllocate(count, sizeof *body->reference);

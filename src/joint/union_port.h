@@ -1,7 +1,7 @@
 // The weak tie between a stub's polynomial field and its port.
 #pragma once
 
-#include "joint/solid_stubs.h"
+#include "joint/union_stubs.h"
 
 // With f section functions and m cell functions.
 typedef struct {

@@ -7,23 +7,23 @@
 #include "joint/body.h"
 
 // Reduced shapes, shared between congruent joints. It must outlive the bodies made from it.
-typedef struct IsoSolidJointCache IsoSolidJointCache;
+typedef struct IsoUnionJointCache IsoUnionJointCache;
 
 #define ISO_MAX_JOINT_FIDELITY 7
 
 // `fidelity` counts from 1; 0 asks for the default.
-IsoSolidJointCache *IsoSolidJointCacheCreate(int fidelity);
-void IsoSolidJointCacheDestroy(IsoSolidJointCache *cache);
-int IsoSolidJointCacheCountShapes(const IsoSolidJointCache *cache);
+IsoUnionJointCache *IsoUnionJointCacheCreate(int fidelity);
+void IsoUnionJointCacheDestroy(IsoUnionJointCache *cache);
+int IsoUnionJointCacheCountShapes(const IsoUnionJointCache *cache);
 
 // `kinds` is the structure's list, which the ports index; it must outlive the cache. The joint needs two ports or more.
 // Returns NULL if the shape cannot be reduced, with the cause in `error` as a phrase about the joint.
-IsoJointBody *IsoSolidJointCreate(IsoSolidJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
+IsoJointBody *IsoUnionJointCreate(IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                                   const IsoMaterial *material, IsoError *error);
 
 // How far from the node each port belongs. Reads the ports' axes, directors and kinds, but not their centres.
 // `least` is where the strut has left its neighbours, and `wanted` adds the stub over which the joint's stresses decay.
 // Any distance from `least` up gives a valid joint.
-void IsoSolidJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]);
+void IsoUnionJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]);
 // The volume of the union of the stubs, from the node to the ports.
-double IsoSolidJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]);
+double IsoUnionJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]);

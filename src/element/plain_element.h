@@ -8,10 +8,10 @@ typedef struct {
   int num_functions, num_points;
   const double *gradients;  // [point][3][function], Cartesian
   const double *volumes;    // [point]
-} IsoPlainSolid;
+} IsoPlainElement;
 
 // The arguments and the result are those of a joint's body (joint/body.h). The functions must sum to one.
-bool IsoPlainSolidEvaluate(const IsoPlainSolid *solid, const double *displacement, const double *previous,
-                           double *energy, double *force, double *tangent);
+bool IsoPlainElementEvaluate(const IsoPlainElement *element, const double *displacement, const double *previous,
+                             double *energy, double *force, double *tangent);
 // At the first point. It is NaN outside the material's domain.
-IsoPointState IsoPlainSolidGetState(const IsoPlainSolid *solid, const double *displacement);
+IsoPointState IsoPlainElementGetState(const IsoPlainElement *element, const double *displacement);
