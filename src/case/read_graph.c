@@ -117,6 +117,20 @@ static void ReadGroups(IsoReader *reader, const IsoNode *root, const IsoNode *gr
   IsoSpreadDestroy(&struts);
 }
 
+// Among other radii a 0 may mean a strut that an optimiser removed, so it must not take the lattice's section.
+static void RefuseZeroRadii(IsoReader *reader, const IsoGraph *graph) {
+  bool has_zero = false;
+  IsoSource source = graph->source;
+  for (int end = 0; end < 2 * graph->num_struts && !has_zero; end++) {
+    has_zero = IsoIsZeroRadius(graph->struts[end / 2].radius[end % 2]);
+    source.line = graph->struts[end / 2].line;
+  }
+  if (!IsoTeamChooseFirst(&reader->team, has_zero, &source.line, sizeof source.line)) return;
+  IsoRefuse(reader, source,
+            "the size of a strut must be positive, and this one has a radius of 0; delete it, or replace the radii "
+            "by a 'section' or in 'groups'");
+}
+
 static void HashGraph(IsoReader *reader, const IsoGraph *graph) {
   for (int k = 0; k < 3; k++) IsoHashNumbers(reader, graph->vectors[k], 3);
   IsoTeamAwaitTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
@@ -159,6 +173,7 @@ void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
     IsoForbid(reader, cell, ISO_WORDS("vectors"), "are in the file already; scale them with 'size'");
   ReadVectors(reader, IsoFind(cell, "vectors"), &file.graph);
   ReadGroups(reader, root, IsoGetMap(reader, IsoFind(cell, "groups"), NULL), &file);
+  RefuseZeroRadii(reader, &file.graph);
   HashGraph(reader, &file.graph);
   input->lattice.graph = file.graph;
   input->lattice.digest = Digest(&reader->team, &file.graph);

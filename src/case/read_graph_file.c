@@ -14,6 +14,12 @@ static bool IsCell(const IsoNode *root) {
   return repeats || IsoFind(root, "homogenization");
 }
 
+// A section with dimensions replaces the file's radii, unless `radii: file` keeps them.
+static bool KeepsRadii(IsoReader *reader, const IsoNode *root, const IsoNode *cell) {
+  const IsoNode *section = IsoFind(IsoFind(root, "lattice"), "section");
+  return IsoGetChoice(reader, IsoFind(cell, "radii"), ISO_WORDS("ignore", "file"), IsoCount(section) <= 1);
+}
+
 static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input) {
   const IsoNode *file = IsoFind(cell, "file"), *unit = IsoFind(cell, "unit");
   if (file)
@@ -26,6 +32,8 @@ static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const
   request.name = IsoGetText(reader, IsoFind(cell, "name"), NULL);
   request.has_first_node = IsoFind(cell, "first_node");
   request.first_node = IsoGetInteger(reader, IsoFind(cell, "first_node"), 0, 1, 0);
+  request.drops_radii = !KeepsRadii(reader, root, cell);
+  request.relative_density = IsoGetBetween(reader, IsoFind(IsoFind(root, "lattice"), "relative_density"), 0, 1, 0);
   request.unit = IsoLengthUnit(IsoGetText(reader, unit, ""));
   if (unit && request.unit == 0) {
     IsoRefuseUnknown(reader, unit->source, "unit", unit->text, ISO_WORDS("um", "mm", "cm", "m", "inch", "foot"));
@@ -41,10 +49,23 @@ static void Scale(IsoGraph *graph, double factor) {
   for (int s = 0; s < 2 * graph->num_struts; s++) graph->struts[s / 2].radius[s % 2] *= factor;
 }
 
-// A section with dimensions replaces the file's radii, unless `radii: file` keeps them.
+// A file in which all radii are 0 holds centre lines, and leaves their size to the case.
+static void DropRadiiIfAllZero(IsoReader *reader, IsoGraph *graph) {
+  bool has_zero = false, has_other = false;
+  for (int end = 0; end < 2 * graph->num_struts; end++) {
+    const double radius = graph->struts[end / 2].radius[end % 2];
+    has_zero |= IsoIsZeroRadius(radius);
+    has_other |= radius > 0 && !IsoIsZeroRadius(radius);
+  }
+  if (!IsoTeamAny(&reader->team, has_zero) || IsoTeamAny(&reader->team, has_other)) return;
+
+  for (int end = 0; end < 2 * graph->num_struts; end++) graph->struts[end / 2].radius[end % 2] = 0;
+  IsoNote(reader->notes, "all radii in %.400s are 0, so the case gives the size of its struts", graph->source.file);
+}
+
 static void ChooseRadii(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
   const IsoNode *section = IsoFind(IsoFind(root, "lattice"), "section");
-  const bool keep = IsoGetChoice(reader, IsoFind(cell, "radii"), ISO_WORDS("ignore", "file"), IsoCount(section) <= 1);
+  const bool keep = KeepsRadii(reader, root, cell);
   if (file->other_section.file && !section) {
     IsoRefuse(reader, file->other_section, "only plain circular sections are read; give the lattice a 'section'");
   }
@@ -76,6 +97,12 @@ static bool HasOtherMaterial(const IsoTeam *team, const IsoGraphFile *file, cons
   return IsoTeamAny(team, has_other);
 }
 
+static bool NamesAllMaterials(const IsoTeam *team, const IsoGraphFile *file) {
+  int64_t num_unnamed = file->graph.num_struts;
+  for (int l = 0; l < file->num_labels; l++) num_unnamed -= file->labels[l].is_material ? file->labels[l].count : 0;
+  return !IsoTeamAny(team, num_unnamed > 0);
+}
+
 // The file's materials go by name to the case's. Several of them must not become one without a word.
 static void AssignMaterials(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
   IsoName unmatched = {0};
@@ -91,11 +118,17 @@ static void AssignMaterials(IsoReader *reader, const IsoNode *root, const IsoNod
     for (int s = 0; s < label->count; s++) file->graph.struts[label->first + s].material = material;
   }
   const bool has_unmatched = IsoTeamChoose(&reader->team, unmatched_key, &unmatched, sizeof unmatched);
-  if (has_unmatched && HasOtherMaterial(&reader->team, file, &unmatched) &&
-      !IsoFind(IsoFind(root, "lattice"), "material")) {
+  if (!has_unmatched || IsoFind(IsoFind(root, "lattice"), "material")) return;
+
+  if (HasOtherMaterial(&reader->team, file, &unmatched)) {
     IsoRefuse(reader, cell->source,
               "the file has several materials; define '%.60s' under 'materials', or name one for the lattice",
               unmatched.text);
+  } else if (!NamesAllMaterials(&reader->team, file)) {
+    IsoWarn(reader->notes,
+            "%.400s gives the material '%.60s' to only some struts, but all got the case's; define it under "
+            "'materials' if they differ",
+            file->graph.source.file, unmatched.text);
   }
 }
 
@@ -106,6 +139,7 @@ IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoN
   reader->failed = reader->failed || !IsoGraphFileRead(&request, reader->arena, &file, reader->notes, reader->error);
   if (reader->failed) return (IsoGraphFile){0};
   Scale(&file.graph, scale);
+  DropRadiiIfAllZero(reader, &file.graph);
   ChooseRadii(reader, root, cell, &file);
   AssignMaterials(reader, root, cell, &file);
   return file;

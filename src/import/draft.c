@@ -123,6 +123,7 @@ bool IsoImportInteger(IsoImport *import, const char *word, IsoSource source, int
 bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, double *radius) {
   if (!word || !*word) return true;
   if (!IsoImportNumber(import, word, source, radius)) return false;
+  if (*radius == 0) *radius = ISO_ZERO_RADIUS;
   return *radius > 0 || IsoFail(import->error, source, "the size of a strut must be positive, not %.60s", word);
 }
 

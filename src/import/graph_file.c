@@ -8,6 +8,7 @@
 #include "import/layout.h"
 
 enum { FIRST_BYTES = 1 << 16 };  // that are looked at to tell the format
+static const char AFTER_TAG_NAME[] = " \t\n/>";
 
 typedef bool (*Reader)(IsoImport *import, IsoText *text);
 
@@ -37,12 +38,18 @@ static const char *FindRoot(const char *xml) {
   return xml;
 }
 
+// The tag may have a namespace prefix.
+static bool IsTag(const char *tag, const char *name) {
+  const size_t length = strcspn(tag, AFTER_TAG_NAME), wanted = strlen(name);
+  return length > wanted && strchr("<:", tag[length - wanted - 1]) && IsoStartsWith(tag + length - wanted, name);
+}
+
 static Reader XmlReader(IsoText *text) {
   for (size_t wanted = FIRST_BYTES;; wanted *= 2) {
     const bool has_ended = IsoTextFill(text, wanted) < wanted;
     const char *root = FindRoot(text->data + text->next);
-    if (has_ended || (root && strlen(root) >= strlen("<model"))) {
-      return root && IsoStartsWith(root, "<model") ? IsoRead3mf : IsoReadLtcx;
+    if (has_ended || (root && strpbrk(root, AFTER_TAG_NAME))) {
+      return root && IsTag(root, "model") ? IsoRead3mf : IsoReadLtcx;
     }
   }
 }

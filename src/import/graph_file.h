@@ -6,6 +6,11 @@
 #include "import/name.h"
 #include "lattice/graph.h"
 
+// A radius of 0 means that none is given. So where a file does give a size of 0, this stands for it, and can still be
+// told after any scaling, or as the root of an area. The case has to replace it.
+#define ISO_ZERO_RADIUS 1e-200
+static inline bool IsoIsZeroRadius(double radius) { return radius > 0 && radius < 1e-70; }
+
 typedef struct {
   const char *path;
   const char *struts_path;  // of a second table; or NULL
@@ -14,7 +19,9 @@ typedef struct {
   double unit;              // the case's unit of length in metres, for files that state theirs; 0 means millimetres
   bool has_first_node;      // else the number of the first row of a node table without ids is inferred
   int first_node;
-  IsoSource source;  // of the request
+  bool drops_radii;         // the case will replace the file's radii
+  double relative_density;  // of the case, for a file that lists radii by density; or 0
+  IsoSource source;         // of the request
   IsoTeam team;
 } IsoGraphRequest;
 
