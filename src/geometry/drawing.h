@@ -11,7 +11,6 @@ typedef enum {
   ISO_CELL_QUAD = 9,
   ISO_CELL_TETRAHEDRON = 10,
   ISO_CELL_HEXAHEDRON = 12,
-  ISO_CELL_WEDGE = 13,
 } IsoCellType;
 
 typedef struct {

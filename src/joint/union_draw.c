@@ -102,16 +102,15 @@ static Rib AddRib(const Painter *painter, const IsoMantleLine *line, int end, co
   return rib;
 }
 
-// (radius, angle, t) is right-handed from rib `a` to rib `b`.
+// (radius, angle, t) is right-handed from rib `a` to rib `b`. Without a bore the bricks collapse on the axis. They are
+// not written as wedges, whose points VTK orders one way before version 9.7 and the other way since.
 static void AddSlice(const Painter *painter, const Rib *a, const Rib *b) {
   for (int k = 0; k < LAYERS; k++) {
     const IsoDrawingCell brick = {ISO_CELL_HEXAHEDRON,
                                   -1,
                                   {a->inner[k], a->outer[k], b->outer[k], b->inner[k], a->inner[k + 1], a->outer[k + 1],
                                    b->outer[k + 1], b->inner[k + 1]}};
-    const IsoDrawingCell wedge = {
-        ISO_CELL_WEDGE, -1, {a->inner[k], b->outer[k], a->outer[k], a->inner[k + 1], b->outer[k + 1], a->outer[k + 1]}};
-    IsoDrawingAddCell(painter->drawing, painter->stub->bore > 0 ? &brick : &wedge);
+    IsoDrawingAddCell(painter->drawing, &brick);
   }
 }
 

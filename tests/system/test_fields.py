@@ -116,6 +116,19 @@ def test_pieces_in_a_face_are_repeated_and_marked(run):
     assert (lengths.sum(), lengths[~is_copy].sum()) == pytest.approx((36, 24))  # of a cell alone, and in the lattice
 
 
+def test_joints_are_hexahedra_whose_volumes_add_up_in_every_vtk(run):
+    """Three cylinders through one point have the volume 3 pi r^2 L - 8 sqrt(2) r^3."""
+    radius = 0.15
+    case = cubic_cell(lattice={"cell": "sc", "size": 1, "section": {"shape": "circle", "radius": radius}})
+    with h5py.File(run(case, "-check").folder / "undeformed.hdf") as file:
+        assert set(file["VTKHDF/Types"][:]) == {12} and -1 in file["VTKHDF/CellData/strut"][:]
+        bricks = file["VTKHDF/Points"][:][file["VTKHDF/Connectivity"][:].reshape(-1, 8)]
+    ring = [1, 2, 3, 7, 4, 5, 1]  # six tetrahedra around the diagonal from corner 0 to corner 6
+    volumes = sum(np.linalg.det(bricks[:, [a, b, 6]] - bricks[:, [0]]) for a, b in zip(ring, ring[1:])) / 6
+    assert volumes.min() > -1e-12
+    assert volumes.sum() == pytest.approx(3 * math.pi * radius**2 - 8 * math.sqrt(2) * radius**3, rel=0.04)
+
+
 def round_struts(cells):
     return cubic_cell(lattice={"cell": "sc", "size": 1, "repeat": [cells] * 3, "joints": "point",
                                "section": {"shape": "circle", "radius": 0.1}})
