@@ -52,7 +52,9 @@ int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   IsoCellStatus status = IsoUnitCellCreate(MPI_COMM_WORLD, argv[1], NULL, NULL, &cell);
-  for (int n = 0; rank == 0 && IsoUnitCellNote(cell, n); n++) fprintf(stderr, "note: %s\n", IsoUnitCellNote(cell, n));
+  for (int n = 0; rank == 0 && IsoUnitCellNote(cell, n); n++) {
+    fprintf(stderr, "%s: %s\n", IsoUnitCellNoteIsWarning(cell, n) ? "warning" : "note", IsoUnitCellNote(cell, n));
+  }
   if (status == ISO_CELL_OK) status = Stretch(cell, strtod(argv[2], NULL), rank == 0);
   if (status != ISO_CELL_OK && rank == 0) {
     const char *message = IsoUnitCellMessage(cell);

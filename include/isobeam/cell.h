@@ -1,7 +1,7 @@
 // A lattice cell as the material of another program (FE2). The manual's page api.md has the whole story.
 //
 // A cell has a committed state, at first the undeformed one, and a present state. Every call that takes a cell is
-// collective over the cell's communicator, with the same arguments on every rank, but for the two that return text.
+// collective over the cell's communicator, with the same arguments on every rank, but for the last three.
 // Matrices are by rows. The library is not thread-safe.
 #pragma once
 
@@ -52,6 +52,8 @@ IsoCellStatus IsoUnitCellGetTangent(IsoUnitCell *cell, double tangent[81]);
 const char *IsoUnitCellMessage(const IsoUnitCell *cell);
 // What was repaired or assumed in building the cell: note `index`, from 0, or NULL past the last.
 const char *IsoUnitCellNote(const IsoUnitCell *cell, int index);
+// 1 if that note is a warning, which says that the cell's response may be wrong; else 0, also past the last.
+int IsoUnitCellNoteIsWarning(const IsoUnitCell *cell, int index);
 
 #ifdef __cplusplus
 }

@@ -7,9 +7,11 @@
 
 #include "base/memory.h"
 #include "output/hdf.h"
+#include "output/notes.h"
 #include "output/state_index.h"
 
-enum { FORMAT_VERSION = 1 };
+// Format 1 lacks the notes, and the checksums of the arrays.
+enum { FORMAT_VERSION = 2 };
 
 typedef struct {
   char text[256];
@@ -33,6 +35,10 @@ static int CountStates(const IsoCheckpoint *checkpoint) {
   return count;
 }
 
+static void SetChecksum(IsoHdf *file, const char *name, uint64_t checksum) {
+  IsoHdfSetAttribute(file, name, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
+}
+
 static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoHdfArray *index) {
   PetscFunctionBeginUser;
   int64_t size = mesh->state_size, end;
@@ -45,11 +51,18 @@ static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoHdfArray *index) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteChecksum(const IsoMesh *mesh, const IsoNamedState *state, IsoHdf *file) {
+// The index needs none of its own: a wrong one changes the states that are read through it.
+static PetscErrorCode WriteChecksums(const IsoMesh *mesh, const IsoCheckpoint *checkpoint, IsoHdf *file) {
   PetscFunctionBeginUser;
-  uint64_t checksum;
-  PetscCall(IsoStateChecksum(mesh, state->vector, &checksum));
-  IsoHdfSetAttribute(file, Member("states", state->name).text, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
+  for (int i = 0; i < CountArrays(checkpoint); i++) {
+    const IsoNamedArray *array = &checkpoint->arrays[i];
+    SetChecksum(file, Member("arrays", array->name).text, IsoChecksum(sizeof(double) * array->count, array->values));
+  }
+  for (int i = 0; i < CountStates(checkpoint); i++) {
+    uint64_t checksum;
+    PetscCall(IsoStateChecksum(mesh, checkpoint->states[i].vector, &checksum));
+    SetChecksum(file, Member("states", checkpoint->states[i].name).text, checksum);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,6 +85,11 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
     const IsoNamedArray *array = &checkpoint->arrays[i];
     IsoHdfDeclareConstant(file, Member("arrays", array->name).text, H5T_NATIVE_DOUBLE, 1, array->count, array->values);
   }
+  size_t notes_size;
+  char *notes = IsoNotesPack(&checkpoint->notes, &notes_size);
+  IsoHdfDeclareConstant(file, "notes", H5T_NATIVE_UINT8, 1, (int64_t)notes_size, notes);
+  const uint64_t notes_checksum = IsoChecksum(notes_size, notes);
+  free(notes);
   IsoHdfArray *index = IsoHdfDeclare(file, "index", H5T_NATIVE_INT64, 3, mesh->num_owned_joints + mesh->num_struts);
   IsoHdfArray *states[ISO_MAX_CHECKPOINT_ENTRIES];
   const int num_states = CountStates(checkpoint);
@@ -81,17 +99,27 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
   }
   PetscCall(IsoHdfOpen(&file, ok, error));
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
+
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
   IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &mesh->input->fingerprint);
-  for (int i = 0; i < num_states; i++) PetscCall(WriteChecksum(mesh, &checkpoint->states[i], file));
+  SetChecksum(file, "notes", notes_checksum);
+  PetscCall(WriteChecksums(mesh, checkpoint, file));
   PetscCall(WriteIndex(mesh, index));
   for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, checkpoint->states[i].vector, states[i]));
   PetscCall(IsoHdfFinish(&file, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+bool IsoCheckpointRefuse(const IsoFolder *folder, const char *what, IsoError *error) {
+  char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
+  IsoFail(error, (IsoSource){path, 0}, "cannot restart: the checkpoint is damaged (%s); run without -restart", what);
+  free(path);
+  return false;
+}
+
 typedef struct {
   const IsoMesh *mesh;
+  const IsoFolder *folder;
   hid_t file;
   IsoSource source;
   bool *ok;
@@ -101,8 +129,7 @@ typedef struct {
 // Collective.
 static PetscErrorCode Require(const Reader *reader, bool is_sound, const char *what) {
   PetscFunctionBeginUser;
-  *reader->ok = is_sound || IsoFail(reader->error, reader->source,
-                                    "cannot restart: the checkpoint is damaged (%s); run without -restart", what);
+  *reader->ok = is_sound || IsoCheckpointRefuse(reader->folder, what, reader->error);
   PetscCall(IsoAgree(reader->mesh->comm, reader->ok, reader->error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -142,10 +169,12 @@ static bool ReadRows(hid_t file, const char *name, hid_t type, int64_t first, in
   return ok;
 }
 
-static PetscErrorCode ReadHeader(const Reader *reader) {
+static PetscErrorCode ReadHeader(const Reader *reader, bool *is_first_format) {
   PetscFunctionBeginUser;
   uint64_t version = 0, fingerprint = 0;
   PetscCall(Require(reader, ReadAttribute(reader->file, "/", "format_version", &version), "it does not open"));
+  // A changed version must not switch the checksums off.
+  *is_first_format = version == 1 && H5Lexists(reader->file, "notes", H5P_DEFAULT) == 0;
   if (*reader->ok && version > FORMAT_VERSION) {
     *reader->ok = IsoFail(reader->error, reader->source,
                           "cannot restart: a newer isobeam wrote this checkpoint (format %llu; this one reads %d)",
@@ -160,16 +189,35 @@ static PetscErrorCode ReadHeader(const Reader *reader) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool ReadArray(hid_t file, IsoNamedArray *array) {
-  const Name name = Member("arrays", array->name);
-  const int64_t count = CountRows(file, name.text, 1);
+// All of a small dataset, with its checksum unless the format has none. The caller frees `*values`.
+static bool ReadWhole(hid_t file, const char *name, hid_t type, bool has_checksum, int *count, void **values) {
+  const int64_t rows = CountRows(file, name, 1);
   hsize_t file_size = 0;
-  if (count < 0 || count > INT_MAX || H5Fget_filesize(file, &file_size) < 0 || (hsize_t)count > file_size) return false;
-  if (!array->values) {
-    array->count = (int)count;
-    array->values = IsoAllocate((size_t)count, sizeof(double));
-  }
-  return count == array->count && ReadRows(file, name.text, H5T_NATIVE_DOUBLE, 0, count, array->values);
+  if (rows < 0 || rows > INT_MAX || H5Fget_filesize(file, &file_size) < 0 || (hsize_t)rows > file_size) return false;
+  *count = (int)rows;
+  *values = IsoAllocate((size_t)rows, H5Tget_size(type));
+  if (!ReadRows(file, name, type, 0, rows, *values)) return false;
+
+  uint64_t expected = 0;
+  return !has_checksum || (ReadAttribute(file, name, "checksum", &expected) &&
+                           IsoChecksum((size_t)rows * H5Tget_size(type), *values) == expected);
+}
+
+static bool ReadArray(hid_t file, bool has_checksum, IsoNamedArray *array) {
+  void *values = NULL;
+  const bool ok =
+      ReadWhole(file, Member("arrays", array->name).text, H5T_NATIVE_DOUBLE, has_checksum, &array->count, &values);
+  array->values = values;
+  return ok;
+}
+
+static bool ReadNotes(hid_t file, IsoNotes *notes) {
+  void *bytes = NULL;
+  int size = 0;
+  const bool ok =
+      ReadWhole(file, "notes", H5T_NATIVE_UINT8, true, &size, &bytes) && IsoNotesUnpack(notes, (size_t)size, bytes);
+  free(bytes);
+  return ok;
 }
 
 // Each rank reads as many rows of a dataset as it would have written. The caller frees `*values`.
@@ -240,11 +288,14 @@ PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, I
                                  IsoError *error) {
   PetscFunctionBeginUser;
   char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
-  const Reader reader = {mesh, OpenAlone(path), {path, 0}, ok, error};
-  PetscCall(ReadHeader(&reader));
+  const Reader reader = {mesh, folder, OpenAlone(path), {path, 0}, ok, error};
+  PetscCall(ReadHeader(&reader, &checkpoint->is_first_format));
   for (int i = 0; *ok && i < CountArrays(checkpoint); i++) {
-    PetscCall(Require(&reader, ReadArray(reader.file, &checkpoint->arrays[i]), checkpoint->arrays[i].name));
+    IsoNamedArray *array = &checkpoint->arrays[i];
+    PetscCall(Require(&reader, ReadArray(reader.file, !checkpoint->is_first_format, array), array->name));
   }
+  if (*ok && !checkpoint->is_first_format)
+    PetscCall(Require(&reader, ReadNotes(reader.file, &checkpoint->notes), "notes"));
   if (*ok) PetscCall(ReadStates(&reader, checkpoint));
   (void)H5Fclose(reader.file);
   free(path);

@@ -1,4 +1,4 @@
-// Checkpoints: one HDF5 file, replaced atomically, that any number of ranks can read back. All calls are collective.
+// Checkpoints: one HDF5 file, replaced atomically, that any number of ranks can read back. All of it has checksums.
 #pragma once
 
 #include "output/folder.h"
@@ -22,14 +22,18 @@ typedef struct {
 typedef struct {
   IsoNamedArray arrays[ISO_MAX_CHECKPOINT_ENTRIES];
   IsoNamedState states[ISO_MAX_CHECKPOINT_ENTRIES];
+  IsoNotes notes;
+  bool is_first_format;  // of one that was read: it has no notes, and its arrays had no checksums
 } IsoCheckpoint;
 
-// After a failure the checkpoint before is still in place.
+// Collective. After a failure the checkpoint before is still in place.
 PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, const IsoCheckpoint *checkpoint,
                                   bool *ok, IsoError *error);
 
-// Fills the entries that the caller has named. An array with `values` NULL gets its stored count and new memory, which
-// the caller frees, even after a failure; any other must have the stored count.
+// Collective. Fills the entries that the caller has named, and the notes. Each array gets its stored count and new
+// memory. The caller frees those and the notes, even after a failure.
 // Refuses a checkpoint of another model or of a newer format, and one that is damaged.
 PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,
                                  IsoError *error);
+// Says that the checkpoint is damaged, in the part `what`, and returns false.
+bool IsoCheckpointRefuse(const IsoFolder *folder, const char *what, IsoError *error);

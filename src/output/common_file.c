@@ -1,4 +1,4 @@
-#define _GNU_SOURCE  // for fallocate
+#define _GNU_SOURCE  // for fallocate and O_PATH
 #include "output/common_file.h"
 
 #include <errno.h>
@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "base/random.h"
 #include "output/file.h"
 
 enum { PATIENCE_SECONDS = 5 };
@@ -24,8 +23,8 @@ struct IsoCommonFile {
   MPI_Comm comm;
   int rank, num_ranks;
   char *path, *partial_path;
-  int descriptor;
-  MPI_File handle;  // null on a single rank, which needs no MPI-IO
+  int descriptor, folder_descriptor;  // -1 if not open
+  MPI_File handle;                    // null on a single rank, which needs no MPI-IO
   size_t num_stretches;
   Stretch *stretches;  // that this rank gave to MPI-IO
   bool ok;
@@ -70,17 +69,6 @@ static int FindCause(const IsoCommonFile *file, int64_t offset, size_t size, con
   return cause ? cause : EIO;
 }
 
-static uint64_t Checksum(size_t size, const char *bytes) {
-  uint64_t sum = 0, word = 0;
-  size_t done = 0;
-  for (; done + sizeof word <= size; done += sizeof word) {
-    memcpy(&word, bytes + done, sizeof word);
-    sum += IsoHash(word + done);
-  }
-  for (; done < size; done++) sum = IsoHash(sum + (unsigned char)bytes[done]);
-  return sum;
-}
-
 // The partial path holds a process id, and all ranks need that of rank 0.
 static PetscErrorCode SharePartialPath(IsoCommonFile *file) {
   PetscFunctionBeginUser;
@@ -120,11 +108,24 @@ static void CloseDescriptor(IsoCommonFile *file) {
   file->descriptor = -1;
 }
 
+// ROMIO takes whatever comes before a colon for the type of the file system. Such a path is reached through a
+// descriptor of its folder; the names of our files have no colon.
+static char *NameForMpi(IsoCommonFile *file) {
+  const char *name = strrchr(file->partial_path, '/');
+  if (!name || !strchr(file->partial_path, ':')) return IsoCopyText(file->partial_path);
+  char *folder = IsoFormat("%.*s", (int)(name - file->partial_path + 1), file->partial_path);
+  file->folder_descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+  Record(file, file->folder_descriptor < 0 ? errno : 0);
+  free(folder);
+  return IsoFormat("/proc/self/fd/%d%s", file->folder_descriptor, name);
+}
+
 PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, IsoCommonFile **pointer, bool *ok,
                                  IsoError *error) {
   PetscFunctionBeginUser;
   IsoCommonFile *file = *pointer = IsoAllocate(1, sizeof *file);
-  *file = (IsoCommonFile){.comm = comm, .path = IsoCopyText(path), .descriptor = -1, .ok = true};
+  *file =
+      (IsoCommonFile){.comm = comm, .path = IsoCopyText(path), .descriptor = -1, .folder_descriptor = -1, .ok = true};
   file->handle = MPI_FILE_NULL;
   PetscCallMPI(MPI_Comm_rank(comm, &file->rank));
   PetscCallMPI(MPI_Comm_size(comm, &file->num_ranks));
@@ -141,7 +142,9 @@ PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, 
     // Open MPI 4.1 fills small gaps in a rank's share by reading and writing them back, and so undoes what another rank
     // writes there meanwhile. It reads this setting when it opens its first file.
     (void)setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 0);
-    Record(file, MPI_File_open(comm, file->partial_path, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
+    char *name = NameForMpi(file);
+    Record(file, MPI_File_open(comm, name, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
+    free(name);
     PetscCall(AgreeOrAbort(file));
     if (!file->ok) file->handle = MPI_FILE_NULL;  // closing is collective, and some rank has nothing to close
   }
@@ -159,7 +162,7 @@ PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t si
   }
   if (size > 0) {
     file->stretches = IsoResize(file->stretches, file->num_stretches + 1, sizeof(Stretch));
-    file->stretches[file->num_stretches++] = (Stretch){offset, size, Checksum(size, bytes)};
+    file->stretches[file->num_stretches++] = (Stretch){offset, size, IsoChecksum(size, bytes)};
   }
   errno = 0;
   const int code = MPI_File_write_at_all(file->handle, offset, bytes, (int)size, MPI_BYTE, MPI_STATUS_IGNORE);
@@ -179,7 +182,7 @@ static void Verify(IsoCommonFile *file) {
     const Stretch *stretch = &file->stretches[s];
     char *bytes = IsoAllocate(stretch->size, 1);
     if (pread(file->descriptor, bytes, stretch->size, stretch->offset) != (ssize_t)stretch->size ||
-        Checksum(stretch->size, bytes) != stretch->checksum) {
+        IsoChecksum(stretch->size, bytes) != stretch->checksum) {
       Record(file, FindCause(file, stretch->offset, stretch->size, bytes));
     }
     free(bytes);
@@ -195,6 +198,7 @@ PetscErrorCode IsoCommonFileClose(IsoCommonFile **pointer, bool *ok, IsoError *e
     file->error = *error;
   }
   if (file->handle != MPI_FILE_NULL) Record(file, MPI_File_close(&file->handle) ? EIO : 0);
+  if (file->folder_descriptor >= 0) (void)close(file->folder_descriptor);
   CloseDescriptor(file);
   PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
   if (file->ok && file->num_ranks > 1) Verify(file);

@@ -9,6 +9,19 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/random.h"
+
+uint64_t IsoChecksum(size_t size, const void *bytes) {
+  const unsigned char *start = bytes;
+  uint64_t sum = IsoHash(size), word = 0;
+  size_t done = 0;
+  for (; done + sizeof word <= size; done += sizeof word) {
+    memcpy(&word, start + done, sizeof word);
+    sum += IsoHash(word + IsoHash(done));
+  }
+  for (; done < size; done++) sum = IsoHash(sum ^ start[done]);
+  return sum;
+}
 
 char *IsoFormat(const char *format, ...) {
   va_list arguments;

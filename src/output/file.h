@@ -2,6 +2,7 @@
 // Nothing here is collective.
 #pragma once
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -26,6 +27,9 @@ char *IsoFilePartialPath(const char *path);
 bool IsoFileReplace(const char *partial_path, const char *path, IsoError *error);
 // Sets "PATH: cannot write: cause" from an errno value, and returns false.
 bool IsoFailToWrite(IsoError *error, const char *path, int cause);
+
+// Checkpoints store this, so it must not change.
+uint64_t IsoChecksum(size_t size, const void *bytes);
 
 // printf into a new string, which the caller frees.
 char *IsoFormat(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));

@@ -3,11 +3,13 @@
 
 #include "mesh/mesh.h"
 #include "output/json.h"
+#include "output/lock.h"
 
 // The names that count as results. Everything else in the folder is the user's, and is left alone.
 #define ISO_HISTORY_FILE "history.csv"
 #define ISO_SUMMARY_FILE "summary.json"
 #define ISO_SWEEP_FILE "sweep.csv"
+#define ISO_OLD_SWEEP_FILE "sweep-before-restart-%d.csv"
 #define ISO_SWEEP_RUN_FOLDER "run-%04d"
 #define ISO_CHECKPOINT_FILE "checkpoint.h5"
 #define ISO_SERIES_FILE "fields.hdf.series"
@@ -21,17 +23,24 @@
 #define ISO_RECORD_FILE "provenance.json"
 #define ISO_RESTART_RECORD_FILE "provenance-restart-%d.json"
 
+typedef enum {
+  ISO_FOLDER_START,    // earlier results move to a subfolder earlier-N
+  ISO_FOLDER_RESUME,   // the same, unless there is something to go on from: a checkpoint, or a sweep's table
+  ISO_FOLDER_INSPECT,  // to be read as for a restart; nothing is created, locked, moved or written
+} IsoFolderUse;
+
 typedef struct {
   MPI_Comm comm;
   char *path;
   bool is_resumed;  // a restart was asked for, and there is something to go on from
-  int lock;         // a descriptor, on rank 0
+  IsoLock *lock;    // on rank 0
 } IsoFolder;
 
-// Collective. Creates the folder with its parents, and locks it against other runs. It is resumed if `restart` is set
-// and it holds a checkpoint (or a sweep's table). Otherwise earlier results move to a subfolder earlier-N, and `notes`
-// says so on rank 0. On failure `*folder` is NULL.
-PetscErrorCode IsoFolderOpen(MPI_Comm comm, const char *path, bool restart, IsoNotes *notes, IsoFolder **folder,
+// Collective. Whether the folder has a summary, a checkpoint or a sweep's table.
+PetscErrorCode IsoFolderHasResults(MPI_Comm comm, const char *path, bool *has_results);
+
+// Collective. Creates the folder with its parents, and locks it against other runs. On failure `*folder` is NULL.
+PetscErrorCode IsoFolderOpen(MPI_Comm comm, const char *path, IsoFolderUse use, IsoNotes *notes, IsoFolder **folder,
                              bool *ok, IsoError *error);
 PetscErrorCode IsoFolderClose(IsoFolder **folder);
 

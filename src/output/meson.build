@@ -12,6 +12,8 @@ sources += files(
   'hdf.c',
   'hdf_header.c',
   'json.c',
+  'lock.c',
+  'notes.c',
   'painter.c',
   'provenance.c',
   'sampler.c',

@@ -54,38 +54,83 @@ static char *FormatRow(int count, const IsoTableCell cells[]) {
   return row;
 }
 
-// Sets the table's size to that of the header and the first `rows` rows.
-static bool MeasureRows(IsoTable *table, const char *header, int rows, IsoError *error) {
+static char *FormatHeader(int count, const char *const columns[]) {
+  IsoTableCell *cells = IsoAllocate((size_t)count, sizeof *cells);
+  for (int i = 0; i < count; i++) cells[i].text = columns[i];
+  char *header = FormatRow(count, cells);
+  free(cells);
+  return header;
+}
+
+// The next whole row with its line end, or NULL. The caller frees it.
+static char *ReadRow(FILE *stream) {
+  char *row = NULL;
+  int length = 0;
+  bool in_quotes = false;
+  for (int c; (c = fgetc(stream)) != EOF && c != '\0';) {
+    ISO_APPEND(row, length) = (char)c;
+    if (c == '"') in_quotes = !in_quotes;
+    if (c != '\n' || in_quotes) continue;
+    ISO_APPEND(row, length) = '\0';
+    return row;
+  }
+  free(row);
+  return NULL;
+}
+
+// Reads the header. Returns how many of the columns it has, from the first on, or 0 if it has any other.
+static int ReadHeader(FILE *stream, int count, const char *const columns[]) {
+  char *stored = ReadRow(stream);
+  if (!stored) return 0;
+  for (; count > 0; count--) {
+    char *header = FormatHeader(count, columns);
+    const bool is_same = header && strcmp(header, stored) == 0;
+    free(header);
+    if (is_same) break;
+  }
+  free(stored);
+  return count;
+}
+
+// Copies the first `rows` rows of the table's file, each with all the columns.
+static bool CopyRows(const IsoTable *table, const char *const columns[], int rows, FILE *copy, IsoError *error) {
   const IsoSource source = {table->path, 0};
   FILE *stream = fopen(table->path, "r");
   if (!stream) return IsoFail(error, source, "cannot go on with this table: %s", strerror(errno));
-  while (*header && fgetc(stream) == (unsigned char)*header) header++;
+  const int num_stored = ReadHeader(stream, table->num_columns, columns);
+
   int found = 0;
-  bool in_quotes = false;
-  for (int c; !*header && found < rows && (c = fgetc(stream)) != EOF;) {
-    if (c == '"') in_quotes = !in_quotes;
-    if (c == '\n' && !in_quotes) found++;
+  for (char *row; num_stored && found < rows && (row = ReadRow(stream)); found++) {
+    (void)fwrite(row, 1, strlen(row) - 1, copy);
+    for (int i = num_stored; i < table->num_columns; i++) (void)fputc(',', copy);
+    (void)fputc('\n', copy);
+    free(row);
   }
-  table->size = ftello(stream);
   (void)fclose(stream);
-  if (*header) return IsoFail(error, source, "cannot go on with this table: it has other columns than this case gives");
+
+  if (!num_stored)
+    return IsoFail(error, source, "cannot go on with this table: it has other columns than this case gives");
   if (found < rows) return IsoFail(error, source, "has %d rows, but the checkpoint was written after %d", found, rows);
   return true;
 }
 
 static bool OpenFile(IsoTable *table, const char *const columns[], int kept_rows, IsoError *error) {
-  IsoTableCell *cells = IsoAllocate((size_t)table->num_columns, sizeof *cells);
-  for (int i = 0; i < table->num_columns; i++) cells[i].text = columns[i];
-  char *header = FormatRow(table->num_columns, cells);
-  free(cells);
-  if (!header) return IsoFailToWrite(error, table->path, ENOMEM);
-  const bool ok =
-      (kept_rows > 0 || IsoFileWriteText(table->path, header, error)) && MeasureRows(table, header, kept_rows, error);
+  char *header = FormatHeader(table->num_columns, columns), *text = NULL;
+  size_t size = 0;
+  FILE *stream = header ? open_memstream(&text, &size) : NULL;
+  if (stream) (void)fputs(header, stream);
   free(header);
+  if (!stream) return IsoFailToWrite(error, table->path, ENOMEM);
+
+  bool ok = kept_rows == 0 || CopyRows(table, columns, kept_rows, stream, error);
+  if (fclose(stream) != 0 && ok) ok = IsoFailToWrite(error, table->path, ENOMEM);
+  ok = ok && IsoFileWriteText(table->path, text, error);
+  free(text);
   if (!ok) return false;
+
+  table->size = (off_t)size;
   table->descriptor = open(table->path, O_WRONLY | O_APPEND | O_CLOEXEC);
-  if (table->descriptor >= 0 && ftruncate(table->descriptor, table->size) == 0) return true;
-  return IsoFailToWrite(error, table->path, errno);
+  return table->descriptor >= 0 || IsoFailToWrite(error, table->path, errno);
 }
 
 PetscErrorCode IsoTableCreate(MPI_Comm comm, const char *path, int num_columns, const char *const columns[],
@@ -152,4 +197,32 @@ PetscErrorCode IsoTableAddNumbers(IsoTable *table, const double numbers[], bool 
   PetscCall(IsoTableAddRow(table, cells, ok, error));
   free(cells);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool ParseNumbers(char *row, int count, double numbers[]) {
+  for (int i = 0; i < count; i++) {
+    char *end = row;
+    numbers[i] = *row == ',' || *row == '\n' ? NAN : strtod(row, &end);
+    if (*end != (i + 1 < count ? ',' : '\n')) return false;
+    row = end + 1;
+  }
+  return true;
+}
+
+bool IsoTableReadNumbers(const char *path, int num_columns, const char *const columns[], int row, double numbers[]) {
+  FILE *stream = fopen(path, "r");
+  if (!stream) return false;
+  const int num_stored = ReadHeader(stream, num_columns, columns);
+  char *text = NULL;
+  for (int found = 0; num_stored && found < row; found++) {
+    free(text);
+    text = ReadRow(stream);
+    if (!text) break;
+  }
+  (void)fclose(stream);
+
+  for (int i = num_stored; i < num_columns; i++) numbers[i] = NAN;
+  const bool ok = text && ParseNumbers(text, num_stored, numbers);
+  free(text);
+  return ok;
 }

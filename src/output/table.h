@@ -1,6 +1,6 @@
 // A CSV table that grows row by row. The file holds whole rows only, and each is on disk when its call returns.
 //
-// All calls are collective; rank 0 writes, and only its values count.
+// All calls but the last are collective; rank 0 writes, and only its values count.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -14,8 +14,8 @@ typedef struct {
 
 typedef struct IsoTable IsoTable;
 
-// With `kept_rows` 0 the table starts afresh. Otherwise the file must have these columns and at least that many rows,
-// and is cut back to them, for a restart. On failure `*table` is NULL.
+// With `kept_rows` 0 the table starts afresh. Otherwise, for a restart, the file must have at least that many rows, and
+// is cut back to them. It may lack the last columns, and then gets them with empty cells. On failure `*table` is NULL.
 PetscErrorCode IsoTableCreate(MPI_Comm comm, const char *path, int num_columns, const char *const columns[],
                               int kept_rows, IsoTable **table, bool *ok, IsoError *error);
 PetscErrorCode IsoTableDestroy(IsoTable **table);
@@ -23,3 +23,7 @@ PetscErrorCode IsoTableDestroy(IsoTable **table);
 // Both take [num_columns] entries.
 PetscErrorCode IsoTableAddRow(IsoTable *table, const IsoTableCell cells[], bool *ok, IsoError *error);
 PetscErrorCode IsoTableAddNumbers(IsoTable *table, const double numbers[], bool *ok, IsoError *error);
+
+// Reads row `row`, from 1, of a table of numbers. Empty cells and missing last columns give NaN. Returns false if the
+// file has other columns, or no such row.
+bool IsoTableReadNumbers(const char *path, int num_columns, const char *const columns[], int row, double numbers[]);

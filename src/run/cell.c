@@ -138,7 +138,9 @@ static PetscErrorCode Build(void *context) {
   if (ok) {
     // Modes are not handed out, so one is enough to leave a branch by.
     self->input->stability.modes = 1;
-    PetscCall(IsoSimulationCreate(self->comm, self->input, &self->simulation, &self->notes, &ok, &self->error));
+    double memory;
+    PetscCall(IsoMeasureRankMemory(self->comm, &memory));
+    PetscCall(IsoSimulationCreate(self->comm, self->input, memory, &self->simulation, &self->notes, &ok, &self->error));
     if (ok) PetscCall(IsoSimulationSetUp(&self->simulation, &self->notes, &ok, &self->error));
   }
   if (!ok) {
@@ -340,4 +342,8 @@ const char *IsoUnitCellMessage(const IsoUnitCell *cell) { return cell ? cell->er
 
 const char *IsoUnitCellNote(const IsoUnitCell *cell, int index) {
   return cell && index >= 0 && index < cell->notes.count ? cell->notes.lines[index] : NULL;
+}
+
+int IsoUnitCellNoteIsWarning(const IsoUnitCell *cell, int index) {
+  return IsoUnitCellNote(cell, index) && cell->notes.is_warning[index];
 }

@@ -12,6 +12,7 @@
 #include "base/memory.h"
 #include "mesh/team.h"
 #include "run/run.h"
+#include "run/simulation.h"
 
 static const char HELP[] =
     "isobeam " ISO_VERSION
@@ -20,7 +21,7 @@ static const char HELP[] =
     "  -output_dir DIR    where results go (default: the case's name plus .out)\n"
     "  -set a.b=2,c.d=3   override keys of the case\n"
     "  -check             validate, report size and memory, write the undeformed shape; solve nothing\n"
-    "  -restart           go on from the checkpoint in the output folder\n"
+    "  -restart           go on from the results in the output folder; with -check, only test that they fit\n"
     "  -sweep_ranks N     the least ranks for each run of a sweep (default: 1)\n"
     "  -memory_limit GB   refuse models that need more (default: the nodes' memory)\n"
     "  -output_buffer MB  what each rank gathers before all write together (default: 32)\n"
@@ -75,15 +76,26 @@ static PetscErrorCode WarnOfUnusedOptions(void) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RunCase(const IsoRunOptions *options, IsoResult *result) {
+static PetscErrorCode RunCase(const char *path, const char *overrides, const IsoRunOptions *options,
+                              IsoResult *result) {
   IsoNotes notes = {0};
   IsoCase *input;
   PetscFunctionBeginUser;
-  PetscCall(IsoCaseReadOn(PETSC_COMM_WORLD, options->case_path, options->overrides, 0, &notes, &result->error, &input));
+  PetscCall(IsoCaseReadOn(PETSC_COMM_WORLD, path, overrides, 0, &notes, &result->error, &input));
   if (input && input->num_variants) PetscCall(IsoRunSweep(PETSC_COMM_WORLD, input, options, result));
   if (input && !input->num_variants) PetscCall(IsoRun(PETSC_COMM_WORLD, input, options, &notes, result));
   IsoCaseDestroy(input);
   IsoNotesDestroy(&notes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A check of a restart must not write its own summary over that of the results which it checks.
+static PetscErrorCode ChooseUse(bool restart, IsoRunOptions *options) {
+  bool is_inspected = false;
+  PetscFunctionBeginUser;
+  if (restart && options->check) PetscCall(IsoFolderHasResults(PETSC_COMM_WORLD, options->folder, &is_inspected));
+  options->use = restart ? ISO_FOLDER_RESUME : ISO_FOLDER_START;
+  if (is_inspected) options->use = ISO_FOLDER_INSPECT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,13 +112,12 @@ static PetscErrorCode Dispatch(int argc, char **argv, IsoResult *result) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   char *default_folder = DefaultFolder(argv[1]), *joined = JoinOverrides(argc, argv, overrides);
-  const IsoRunOptions options = {.case_path = argv[1],
-                                 .overrides = has_overrides ? joined : NULL,
-                                 .folder = folder ? folder : default_folder,
-                                 .check = check,
-                                 .restart = restart};
+  IsoRunOptions options = {.folder = folder ? folder : default_folder, .check = check};
+  PetscCall(ChooseUse(restart, &options));
+  // Among all ranks, since the groups of a sweep share their nodes.
+  PetscCall(IsoMeasureRankMemory(PETSC_COMM_WORLD, &options.rank_memory));
   IsoCatchStopSignals();
-  PetscCall(RunCase(&options, result));
+  PetscCall(RunCase(argv[1], has_overrides ? joined : NULL, &options, result));
   if (result->exit != ISO_EXIT_BAD_INPUT && !check) PetscCall(WarnOfUnusedOptions());
   free(default_folder);
   free(joined);

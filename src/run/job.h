@@ -7,6 +7,8 @@
 #include "run/run.h"
 #include "run/simulation.h"
 
+#define ISO_SUMMARY_FORMAT 1
+
 typedef struct {
   MPI_Comm comm;
   const IsoCase *input;
@@ -14,6 +16,7 @@ typedef struct {
   IsoResult *result;
   IsoNotes *notes;
   int notes_shown;
+  IsoNotes earlier_notes;  // from before a restart; those of the set-up are in `notes` again
   bool ok;  // cleared, with the result's error set, by input that is refused or a file that cannot be written
 
   IsoSimulation simulation;
@@ -41,6 +44,8 @@ PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) __attribute__((fo
 PetscErrorCode IsoJobSolve(IsoJob *job);
 PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job);
 PetscErrorCode IsoJobReadCheckpoint(IsoJob *job);
+// Not collective. The notes with the earlier ones, none of those twice. The caller destroys them.
+IsoNotes IsoJobAllNotes(const IsoJob *job);
 PetscErrorCode IsoJobWriteSummary(IsoJob *job);
 // The files that the case's `output.export` asks for.
 PetscErrorCode IsoJobExport(IsoJob *job);

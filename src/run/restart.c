@@ -1,76 +1,125 @@
 // What a job keeps in a checkpoint.
+#include "run/restart.h"
+
+#include "mesh/team.h"
 #include "output/checkpoint.h"
-#include "run/job.h"
+#include "output/notes.h"
 
-enum {
-  STEP,
-  ROW_LOAD,
-  LOAD,
-  PATH_STEP,
-  NEGATIVE,
-  LARGEST_ENERGY,
-  UNREPORTED,
-  ENDED,
-  LOAD_RATE,
-  SWITCH_LOAD,
-  NUM_SCALARS
-};
-enum { CRITICAL_SIZE = sizeof(IsoCritical) / sizeof(double) };
+enum { PROGRESS, LAST_ROW, CRITICAL };
 
-// Arc-length continuation has to remember which way it was going.
-static IsoCheckpoint Describe(const IsoJob *job, double scalars[NUM_SCALARS]) {
-  const IsoResult *result = job->result;
+// The arrays are left empty. Arc-length continuation has to remember which way it was going.
+static IsoCheckpoint Describe(const IsoJob *job) {
   const IsoPath *path = job->simulation.path;
   IsoCheckpoint checkpoint = {
-      .arrays = {{"progress", NUM_SCALARS, scalars},
-                 {"last_row", result->row.count, result->row.values},
-                 {"critical", CRITICAL_SIZE * result->num_critical, (double *)result->critical}},
+      .arrays =
+          {[PROGRESS] = {.name = "progress"}, [LAST_ROW] = {.name = "last_row"}, [CRITICAL] = {.name = "critical"}},
       .states = {{"displacement", path->state}}};
   if (job->input->steps.arc_length) checkpoint.states[1] = (IsoNamedState){"path_tangent", path->rate};
   return checkpoint;
 }
 
+static void Lend(IsoNamedArray *array, int count, double *values) {
+  array->count = count;
+  array->values = values;
+}
+
+IsoNotes IsoJobAllNotes(const IsoJob *job) {
+  IsoNotes all = {0};
+  IsoNotesMerge(&all, job->notes);
+  IsoNotesMerge(&all, &job->earlier_notes);
+  return all;
+}
+
 PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
+  IsoResult *result = job->result;
   const IsoPath *path = job->simulation.path;
   const double start = MPI_Wtime();
-  double scalars[NUM_SCALARS] = {[STEP] = job->step,
-                                 [ROW_LOAD] = job->row_load,
-                                 [LOAD] = path->load,
-                                 [PATH_STEP] = path->step,
-                                 [SWITCH_LOAD] = path->switch_load,
-                                 [NEGATIVE] = (double)path->negative,
-                                 [LARGEST_ENERGY] = path->newton->largest_energy,
-                                 [UNREPORTED] = (double)(path->newton->iterations - job->iterations_reported),
-                                 [ENDED] = job->has_ended_at_critical};
+  double progress[ISO_NUM_PROGRESS] = {[ISO_STEP] = job->step,
+                                       [ISO_ROW_LOAD] = job->row_load,
+                                       [ISO_LOAD] = path->load,
+                                       [ISO_PATH_STEP] = path->step,
+                                       [ISO_SWITCH_LOAD] = path->switch_load,
+                                       [ISO_NEGATIVE] = (double)path->negative,
+                                       [ISO_LARGEST_ENERGY] = path->newton->largest_energy,
+                                       [ISO_UNREPORTED] = (double)(path->newton->iterations - job->iterations_reported),
+                                       [ISO_ENDED] = job->has_ended_at_critical};
   PetscFunctionBeginUser;
-  PetscCall(IsoStateGetLoad(path->model, path->rate, &scalars[LOAD_RATE]));
-  const IsoCheckpoint checkpoint = Describe(job, scalars);
-  PetscCall(IsoCheckpointWrite(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &job->result->error));
+  PetscCall(IsoStateGetLoad(path->model, path->rate, &progress[ISO_LOAD_RATE]));
+
+  IsoCheckpoint checkpoint = Describe(job);
+  Lend(&checkpoint.arrays[PROGRESS], ISO_NUM_PROGRESS, progress);
+  Lend(&checkpoint.arrays[LAST_ROW], result->row.count, result->row.values);
+  Lend(&checkpoint.arrays[CRITICAL], ISO_CRITICAL_SIZE * result->num_critical, (double *)result->critical);
+  checkpoint.notes = IsoJobAllNotes(job);
+  PetscCall(IsoCheckpointWrite(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &result->error));
+  IsoNotesDestroy(&checkpoint.notes);
+
   job->checkpoint_time = MPI_Wtime();
   job->checkpoint_seconds = job->checkpoint_time - start;
   job->output_seconds += job->checkpoint_seconds;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoJobReadCheckpoint(IsoJob *job) {
+// The row is shorter if the history has gained columns since.
+static bool TakeResults(IsoJob *job, IsoNamedArray arrays[]) {
+  IsoResult *result = job->result;
+  if (arrays[PROGRESS].count != ISO_NUM_PROGRESS || arrays[LAST_ROW].count > result->row.count ||
+      arrays[CRITICAL].count % ISO_CRITICAL_SIZE != 0) {
+    return IsoCheckpointRefuse(job->folder, "the sizes of its arrays", &result->error);
+  }
+  memcpy(result->row.values, arrays[LAST_ROW].values, sizeof(double) * arrays[LAST_ROW].count);
+  result->num_critical = arrays[CRITICAL].count / ISO_CRITICAL_SIZE;
+  result->critical = (IsoCritical *)arrays[CRITICAL].values;
+  arrays[CRITICAL].values = NULL;
+  return true;
+}
+
+// The first format has neither checksums of its arrays nor the notes. The files beside it stand in for both.
+static bool CompleteFirstFormat(IsoJob *job, const IsoNamedArray arrays[]) {
+  const IsoTeam team = IsoTeamOf(job->comm);
+  bool ok = true;
+  if (team.rank == 0) {
+    IsoStoredSummary summary;
+    if (!IsoStoredSummaryRead(job->folder->path, &summary)) summary.result.num_critical = 0;
+    const char *damaged = IsoJobFindDamage(job, arrays[PROGRESS].values, arrays[LAST_ROW].count, &summary.result);
+    ok = !damaged || IsoCheckpointRefuse(job->folder, damaged, &job->result->error);
+    IsoNotesMerge(&job->earlier_notes, &summary.notes);
+    IsoStoredSummaryDestroy(&summary);
+  }
+  return IsoTeamReport(&team, ok, 0, &job->earlier_notes, &job->result->error);
+}
+
+static PetscErrorCode TakeProgress(IsoJob *job, const double progress[]) {
   IsoPath *path = job->simulation.path;
-  double scalars[NUM_SCALARS];
-  IsoCheckpoint checkpoint = Describe(job, scalars);
+  PetscFunctionBeginUser;
+  job->step = (int)progress[ISO_STEP];
+  job->row_load = progress[ISO_ROW_LOAD];
+  job->iterations_reported = -(int64_t)progress[ISO_UNREPORTED];
+  job->has_ended_at_critical = progress[ISO_ENDED] != 0;
+  path->step = progress[ISO_PATH_STEP];
+  path->switch_load = progress[ISO_SWITCH_LOAD];
+  path->negative = (PetscInt)progress[ISO_NEGATIVE];
+  path->newton->largest_energy = progress[ISO_LARGEST_ENERGY];
+  path->has_rate = job->input->steps.arc_length && path->step > 0;
+  PetscCall(IsoStateSetLoad(path->model, path->state, progress[ISO_LOAD]));
+  PetscCall(IsoStateSetLoad(path->model, path->rate, progress[ISO_LOAD_RATE]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoJobReadCheckpoint(IsoJob *job) {
+  IsoCheckpoint checkpoint = Describe(job);
   PetscFunctionBeginUser;
   PetscCall(IsoCheckpointRead(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &job->result->error));
-  job->result->critical = (IsoCritical *)checkpoint.arrays[2].values;
-  if (!job->ok) PetscFunctionReturn(PETSC_SUCCESS);
-  job->result->num_critical = checkpoint.arrays[2].count / CRITICAL_SIZE;
-  job->step = (int)scalars[STEP];
-  job->row_load = scalars[ROW_LOAD];
-  job->iterations_reported = -(int64_t)scalars[UNREPORTED];
-  job->has_ended_at_critical = scalars[ENDED] != 0;
-  path->step = scalars[PATH_STEP];
-  path->switch_load = scalars[SWITCH_LOAD];
-  path->negative = (PetscInt)scalars[NEGATIVE];
-  path->newton->largest_energy = scalars[LARGEST_ENERGY];
-  path->has_rate = job->input->steps.arc_length && path->step > 0;
-  PetscCall(IsoStateSetLoad(path->model, path->state, scalars[LOAD]));
-  PetscCall(IsoStateSetLoad(path->model, path->rate, scalars[LOAD_RATE]));
+  job->earlier_notes = checkpoint.notes;
+  job->ok = job->ok && TakeResults(job, checkpoint.arrays);
+  if (job->ok && checkpoint.is_first_format) job->ok = CompleteFirstFormat(job, checkpoint.arrays);
+  if (job->ok) PetscCall(TakeProgress(job, checkpoint.arrays[PROGRESS].values));
+
+  if (!job->ok) {
+    // Nothing of a refused checkpoint may reach a sweep's table.
+    job->result->num_critical = 0;
+    for (int k = 0; k < job->result->row.count; k++) job->result->row.values[k] = NAN;
+  }
+  for (IsoNamedArray *array = checkpoint.arrays; array->name; array++) free(array->values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
 #include "analysis/effective.h"
+#include "output/notes.h"
 #include "run/job.h"
 #include "solver/events.h"
 
@@ -94,8 +95,9 @@ static PetscErrorCode OpenResults(IsoJob *job) {
   const IsoHistoryRow *row = &job->result->row;
   PetscFunctionBeginUser;
   PetscCall(
-      IsoFolderOpen(job->comm, job->options->folder, job->options->restart, job->notes, &job->folder, &job->ok, error));
+      IsoFolderOpen(job->comm, job->options->folder, job->options->use, job->notes, &job->folder, &job->ok, error));
   if (job->ok && job->folder->is_resumed) PetscCall(IsoJobReadCheckpoint(job));
+  if (job->options->use == ISO_FOLDER_INSPECT) PetscFunctionReturn(PETSC_SUCCESS);
   if (job->ok) PetscCall(IsoFolderRecord(job->folder, job->input, &job->ok, error));
   if (!job->ok) PetscFunctionReturn(PETSC_SUCCESS);
   char *path = IsoFolderPath(job->folder, ISO_HISTORY_FILE);
@@ -155,9 +157,27 @@ static PetscErrorCode Work(IsoJob *job) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode RepeatWarnings(IsoJob *job) {
+  PetscFunctionBeginUser;
+  for (int n = 0; n < job->notes->count; n++) {
+    if (job->notes->is_warning[n]) PetscCall(IsoJobLog(job, "warning: %s", job->notes->lines[n]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FinishInspection(IsoJob *job) {
+  PetscFunctionBeginUser;
+  job->result->status = "checked";
+  if (job->folder->is_resumed) PetscCall(IsoJobLog(job, "the checkpoint after step %d fits this case", job->step));
+  PetscCall(IsoJobLog(job, "checked; the results in %s stay as they are", job->folder->path));
+  PetscCall(RepeatWarnings(job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Finish(IsoJob *job) {
   IsoResult *result = job->result;
   PetscFunctionBeginUser;
+  IsoNotesMerge(job->notes, &job->earlier_notes);
   if (!job->ok) result->status = "write failed";
   PetscCall(IsoJobWriteSummary(job));
   if (!job->ok) {
@@ -166,9 +186,7 @@ static PetscErrorCode Finish(IsoJob *job) {
   }
   PetscCall(IsoJobLog(job, "%s in %.3g s; results are in %s", result->status, MPI_Wtime() - job->start_time,
                       job->folder->path));
-  for (int n = 0; n < job->notes->count; n++) {
-    if (job->notes->is_warning[n]) PetscCall(IsoJobLog(job, "warning: %s", job->notes->lines[n]));
-  }
+  PetscCall(RepeatWarnings(job));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -185,7 +203,7 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   *result = (IsoResult){.status = "bad input", .relative_density = NAN};
   IsoHistoryRowCreate(input, &result->row);
   PetscCall(IsoStagePush(ISO_STAGE_SETUP));
-  PetscCall(IsoSimulationCreate(comm, input, &job.simulation, notes, &job.ok, &result->error));
+  PetscCall(IsoSimulationCreate(comm, input, options->rank_memory, &job.simulation, notes, &job.ok, &result->error));
   if (job.ok) PetscCall(LogEstimate(&job));
   if (job.ok) PetscCall(IsoSimulationSetUp(&job.simulation, notes, &job.ok, &result->error));
   if (job.ok) PetscCall(IsoJobCheckExport(&job));
@@ -194,7 +212,9 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   if (job.ok) PetscCall(OpenResults(&job));
   PetscCall(PetscLogStagePop());
   job.solve_time = MPI_Wtime();
-  if (job.ok) {
+  if (job.ok && options->use == ISO_FOLDER_INSPECT) {
+    PetscCall(FinishInspection(&job));
+  } else if (job.ok) {
     PetscCall(IsoStagePush(ISO_STAGE_SOLVE));
     PetscCall(Work(&job));
     PetscCall(Finish(&job));
@@ -202,6 +222,7 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   } else {
     result->exit = ISO_EXIT_BAD_INPUT;
   }
+  IsoNotesDestroy(&job.earlier_notes);
   PetscCall(IsoFieldsDestroy(&job.fields));
   PetscCall(IsoTableDestroy(&job.history));
   PetscCall(IsoFolderClose(&job.folder));

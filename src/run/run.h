@@ -3,14 +3,16 @@
 
 #include "analysis/critical.h"
 #include "analysis/moduli.h"
+#include "output/folder.h"
 #include "run/history.h"
 
 typedef enum { ISO_EXIT_SOLVED, ISO_EXIT_STOPPED, ISO_EXIT_BAD_INPUT } IsoExit;
 
 typedef struct {
-  const char *case_path, *overrides;  // `overrides` may be NULL
   const char *folder;
-  bool check, restart;
+  IsoFolderUse use;    // ISO_FOLDER_INSPECT goes with `check`
+  double rank_memory;  // the bytes that this rank may count on
+  bool check;
   bool quiet;  // no progress lines
 } IsoRunOptions;
 
@@ -27,7 +29,7 @@ typedef struct {
   IsoCritical *critical;
 } IsoResult;
 
-// Collective.
+// Collective. `notes` holds those of reading the case. It gains those of the run, from before any restart too.
 PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoNotes *notes,
                       IsoResult *result);
 void IsoResultDestroy(IsoResult *result);

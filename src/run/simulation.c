@@ -7,8 +7,7 @@
 #include "mesh/team.h"
 #include "solver/events.h"
 
-// The memory of all the nodes that `comm` runs on.
-static PetscErrorCode MeasureMemory(MPI_Comm comm, double *bytes) {
+PetscErrorCode IsoMeasureRankMemory(MPI_Comm comm, double *bytes) {
   MPI_Comm node;
   PetscMPIInt sharing;
   PetscFunctionBeginUser;
@@ -16,17 +15,16 @@ static PetscErrorCode MeasureMemory(MPI_Comm comm, double *bytes) {
   PetscCallMPI(MPI_Comm_size(node, &sharing));
   PetscCallMPI(MPI_Comm_free(&node));
   *bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / sharing;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckSize(IsoSimulation *self, bool *ok, IsoError *error) {
+static PetscErrorCode CheckSize(IsoSimulation *self, double rank_memory, bool *ok, IsoError *error) {
   const IsoSource source = self->input->has_lattice ? self->input->lattice.source : self->input->beams[0].source;
   const IsoTeam team = IsoTeamOf(self->comm);
   const int ranks = team.size;
   double available;
   PetscFunctionBeginUser;
-  PetscCall(MeasureMemory(self->comm, &available));
+  PetscCallMPI(MPI_Allreduce(&rank_memory, &available, 1, MPI_DOUBLE, MPI_SUM, self->comm));
   available /= 1e9;
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-memory_limit", &available, NULL));
   const IsoEstimate size = self->estimate = IsoEstimateSize(self->input, self->structure, &team);
@@ -61,13 +59,13 @@ static PetscErrorCode DestroySolver(IsoSimulation *self) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimulation *self, IsoNotes *notes, bool *ok,
-                                   IsoError *error) {
+PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double rank_memory, IsoSimulation *self,
+                                   IsoNotes *notes, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   *self = (IsoSimulation){.comm = comm, .input = input, .structure = IsoCaseCreateStructure(input, notes, error)};
   *ok = self->structure != NULL;
   PetscCall(IsoAgree(comm, ok, error));
-  if (*ok) PetscCall(CheckSize(self, ok, error));
+  if (*ok) PetscCall(CheckSize(self, rank_memory, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,10 +16,13 @@ typedef struct {
   IsoPath *path;
 } IsoSimulation;
 
-// Makes the structure and its estimate, which is quick. Refuses bad geometry, and a model too large for the machine or
-// for PETSc's indices. Destroy the simulation whether or not that happened.
-PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, IsoSimulation *simulation, IsoNotes *notes,
-                                   bool *ok, IsoError *error);
+// This rank's share of its node's memory, among the ranks of `comm` there.
+PetscErrorCode IsoMeasureRankMemory(MPI_Comm comm, double *bytes);
+
+// Makes the structure and its estimate, which is quick. Refuses bad geometry, and a model too large for `rank_memory`
+// or for PETSc's indices. Destroy the simulation whether or not that happened.
+PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double rank_memory, IsoSimulation *simulation,
+                                   IsoNotes *notes, bool *ok, IsoError *error);
 // Makes the mesh and the solver. Refuses bad joints, supports, loads and probes.
 PetscErrorCode IsoSimulationSetUp(IsoSimulation *simulation, IsoNotes *notes, bool *ok, IsoError *error);
 PetscErrorCode IsoSimulationDestroy(IsoSimulation *simulation);

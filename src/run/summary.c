@@ -4,8 +4,6 @@
 #include "run/job.h"
 #include "solver/events.h"
 
-#define SUMMARY_FORMAT 1
-
 const char *const ISO_CRITICAL_KIND_NAMES[] = {"bifurcation", "limit", "bloch", "long_wave"};
 
 // Each rank's figures, summed and at their largest.
@@ -64,6 +62,19 @@ static void WriteCritical(IsoJson *json, const IsoCase *input, const IsoCritical
   IsoJsonEndObject(json);
 }
 
+static void WriteNotes(IsoJson *json, const IsoJob *job) {
+  IsoNotes notes = IsoJobAllNotes(job);
+  IsoJsonBeginArray(json, "notes");
+  for (int n = 0; n < notes.count; n++) IsoJsonText(json, NULL, notes.lines[n]);
+  IsoJsonEndArray(json);
+  IsoJsonBeginArray(json, "warnings");
+  for (int n = 0; n < notes.count; n++) {
+    if (notes.is_warning[n]) IsoJsonText(json, NULL, notes.lines[n]);
+  }
+  IsoJsonEndArray(json);
+  IsoNotesDestroy(&notes);
+}
+
 static void WriteEffort(IsoJson *json, const IsoJob *job, const RankFigures *figures) {
   const IsoSimulation *simulation = &job->simulation;
   IsoJsonBeginObject(json, "solver");
@@ -92,7 +103,7 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   const IsoResult *result = job->result;
   IsoJson json;
   if (!IsoJsonBegin(&json, path, error)) return false;
-  IsoJsonInteger(&json, "format_version", SUMMARY_FORMAT);
+  IsoJsonInteger(&json, "format_version", ISO_SUMMARY_FORMAT);
   IsoJsonText(&json, "title", job->input->title);
   IsoJsonText(&json, "status", result->status);
   IsoJsonInteger(&json, "steps", job->step);
@@ -101,14 +112,7 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   IsoJsonBeginArray(&json, "critical");
   for (int c = 0; c < result->num_critical; c++) WriteCritical(&json, job->input, &result->critical[c]);
   IsoJsonEndArray(&json);
-  IsoJsonBeginArray(&json, "notes");
-  for (int n = 0; n < job->notes->count; n++) IsoJsonText(&json, NULL, job->notes->lines[n]);
-  IsoJsonEndArray(&json);
-  IsoJsonBeginArray(&json, "warnings");
-  for (int n = 0; n < job->notes->count; n++) {
-    if (job->notes->is_warning[n]) IsoJsonText(&json, NULL, job->notes->lines[n]);
-  }
-  IsoJsonEndArray(&json);
+  WriteNotes(&json, job);
   WriteEffort(&json, job, figures);
   IsoJsonVersions(&json);
   return IsoJsonCommit(&json, error);

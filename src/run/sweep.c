@@ -1,179 +1,200 @@
 // Many variants of a case in one run: each goes to a group of ranks and a folder of its own, and all into one table.
-#include <errno.h>
-#include <unistd.h>
-
 #include "base/memory.h"
 #include "mesh/team.h"
+#include "output/notes.h"
 #include "run/job.h"
+#include "run/sweep_folders.h"
+#include "run/sweep_table.h"
 
-// A variant's figures: its last history row, then these.
-enum { DENSITY, MODULI, STIFFNESS = MODULI + ISO_NUM_MODULI, CRITICAL = STIFFNESS + 21, NUM_FIGURES = CRITICAL + 10 };
+enum { MAX_REPEATED_WARNINGS = 20 };  // at the end of the log
 
-// What the first rank of a group sends to rank 0. The figures follow it.
+// What the first rank of a group tells all others of a run.
 typedef struct {
-  int exit;
-  char status[24], critical_type[16];
+  IsoExit exit;
   IsoError error;
-} Verdict;
+  bool was_finished;  // before the restart
+  size_t notes_size;  // of its packed notes, which are sent apart
+  IsoSweepRow row;
+  double history[];  // its last row
+} Report;
+
+// The runs whose rows are added together.
+typedef struct {
+  int first, count;
+  size_t report_size;
+  char *reports;
+  char **packed_notes;  // of each run, on the rank that reports it
+} Round;
 
 typedef struct {
   MPI_Comm comm, group;
-  int num_groups;
+  IsoTeam team, group_team;
+  int num_groups, my_group;
   const IsoCase *input;
-  const IsoRunOptions *options;
+  IsoRunOptions options;  // of each run, but for the folder
   IsoResult *result;
   IsoFolder *folder;
-  IsoTable *table;
+  IsoRunFolder *run_folders;
+  IsoTable *table;  // NULL if the folder is only inspected
   IsoHistoryRow row;
   bool ok;
   int failures;
+  int warned_runs, unjudged_runs;  // the latter were solved by a version without warnings
+  IsoNotes warnings;               // the first few of all runs
 } Sweep;
 
-static size_t MessageSize(const Sweep *sweep) {
-  return sizeof(double) * ((size_t)sweep->row.count + NUM_FIGURES) + sizeof(Verdict);
+static Report *ReportOf(const Round *round, int k) { return (Report *)(round->reports + k * round->report_size); }
+
+// Returns the packed notes.
+static char *WriteReport(const Sweep *sweep, const IsoResult *result, const IsoNotes *notes, Report *report) {
+  report->exit = result->exit;
+  report->error = result->error;
+  IsoSweepRowFill(&report->row, sweep->input, result);
+  report->row.warnings = IsoCountWarnings(notes);
+  for (int k = 0; k < sweep->row.count; k++) report->history[k] = result->row.count ? result->row.values[k] : NAN;
+  return IsoNotesPack(notes, &report->notes_size);
 }
 
-static void NameFigure(int figure, char name[16]) {
-  if (figure < STIFFNESS) {
-    (void)snprintf(name, 16, "%s", figure == DENSITY ? "density" : ISO_MODULUS_NAMES[figure - MODULI]);
-  } else if (figure < CRITICAL) {
-    int i = 0, j = figure - STIFFNESS;
-    for (; j >= 6 - i; i++) j -= 6 - i;
-    (void)snprintf(name, 16, "C%c%c", '1' + i, '1' + i + j);
-  } else {
-    const int entry = figure - CRITICAL - 1;
-    (void)snprintf(name, 16, entry < 0 ? "critical_load" : "critical_P%c%c", '1' + entry / 3, '1' + entry % 3);
+// Reports a run that was finished before the restart, from its files. Returns its packed notes, or else NULL.
+static char *Recall(const Sweep *sweep, const char *folder, Report *report) {
+  IsoStoredSummary summary;
+  char *notes = NULL;
+  if (IsoStoredSummaryRead(folder, &summary) && summary.is_finished) {
+    IsoHistoryRowCreate(sweep->input, &summary.result.row);
+    report->was_finished = summary.steps == 0 || IsoStoredRow(folder, summary.steps, &summary.result.row);
   }
+  if (report->was_finished) notes = WriteReport(sweep, &summary.result, &summary.notes, report);
+  if (report->was_finished && !summary.tells_warnings) report->row.warnings = NAN;
+  IsoStoredSummaryDestroy(&summary);
+  return notes;
 }
 
-// A restart writes the table anew, perhaps for another sweep, so the old one is kept under another name.
-static bool KeepOldTable(const IsoFolder *folder, IsoNotes *notes, IsoError *error) {
-  char *path = IsoFolderPath(folder, ISO_SWEEP_FILE), *kept = NULL;
-  for (int number = 1; !kept || !access(kept, F_OK); number++) {
-    free(kept);
-    kept = IsoFolderPath(folder, "sweep-before-restart-%d.csv", number);
-  }
-  const bool exists = !access(path, F_OK), ok = !exists || !rename(path, kept) || IsoFailToWrite(error, kept, errno);
-  if (ok && exists) IsoNote(notes, "the table so far was moved to %s", kept);
-  free(path);
-  free(kept);
-  return ok;
-}
-
-static PetscErrorCode CreateTable(Sweep *sweep) {
-  const int settings = sweep->input->num_settings;
-  const char **columns = IsoAllocate((size_t)settings + sweep->row.count + NUM_FIGURES + 3, sizeof(char *));
-  char names[NUM_FIGURES][16], *path = IsoFolderPath(sweep->folder, ISO_SWEEP_FILE);
-  int count = 0;
+static PetscErrorCode Solve(const Sweep *sweep, int variant, const char *folder, Report *report, char **packed_notes) {
+  IsoRunOptions options = sweep->options;
+  IsoNotes notes = {0};
+  IsoResult result = {.exit = ISO_EXIT_BAD_INPUT, .status = "bad input", .relative_density = NAN};
   PetscFunctionBeginUser;
-  for (int k = 0; k < settings; k++) columns[count++] = sweep->input->setting_keys[k];
-  columns[count++] = "status";
-  for (int k = 0; k < sweep->row.count; k++) columns[count++] = sweep->row.names[k];
-  for (int k = 0; k < NUM_FIGURES; k++) {
-    NameFigure(k, names[k]);
-    columns[count++] = k == DENSITY ? "relative_density" : names[k];
-  }
-  columns[count++] = "critical_type";
-  columns[count++] = "run";
-  PetscCall(IsoTableCreate(sweep->comm, path, count, columns, 0, &sweep->table, &sweep->ok, &sweep->result->error));
-  free(path);
-  free(columns);
+  options.folder = folder;
+  IsoCase *input = IsoCaseReadVariant(&sweep->group_team, sweep->input, variant, &notes, &result.error);
+  if (input) PetscCall(IsoRun(sweep->group, input, &options, &notes, &result));
+  if (sweep->group_team.rank == 0) *packed_notes = WriteReport(sweep, &result, &notes, report);
+
+  IsoResultDestroy(&result);
+  IsoNotesDestroy(&notes);
+  IsoCaseDestroy(input);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Pack(const Sweep *sweep, const IsoResult *result, char *message) {
-  double *row = (double *)message, *figures = row + sweep->row.count;
-  Verdict *verdict = (Verdict *)(figures + NUM_FIGURES);
-  for (int k = 0; k < sweep->row.count; k++) row[k] = result->row.values[k];
-  for (int k = 0; k < NUM_FIGURES; k++) figures[k] = NAN;
-  *verdict = (Verdict){.exit = (int)result->exit, .error = result->error};
-  (void)snprintf(verdict->status, sizeof verdict->status, "%s", result->status);
-  figures[DENSITY] = result->relative_density;
-  if (result->has_stiffness) {
-    memcpy(figures + MODULI, result->moduli, sizeof result->moduli);
-    for (int e = 0, k = STIFFNESS; e < 36; e++) {
-      if (e % 6 >= e / 6) figures[k++] = result->stiffness[e];
-    }
-  }
-  if (!result->num_critical) return;
-  figures[CRITICAL] = result->critical->load;
-  if (sweep->input->homogenization.enabled) memcpy(figures + CRITICAL + 1, result->critical->stress, sizeof(double[9]));
-  (void)snprintf(verdict->critical_type, sizeof verdict->critical_type, "%s",
-                 ISO_CRITICAL_KIND_NAMES[(int)result->critical->kind]);
-}
-
-// Collective over `comm`.
-static PetscErrorCode ReadVariant(const Sweep *sweep, MPI_Comm comm, int variant, IsoNotes *notes, IsoError *error,
-                                  IsoCase **input) {
-  const IsoTeam team = IsoTeamOf(comm);
-  *input = IsoCaseReadVariant(&team, sweep->input, variant, notes, error);
-  return PETSC_SUCCESS;
-}
-
-static PetscErrorCode RunVariant(Sweep *sweep, int variant, char *message) {
-  IsoRunOptions options = *sweep->options;
-  IsoNotes notes = {0};
-  IsoResult result = {.exit = ISO_EXIT_BAD_INPUT, .status = "bad input", .relative_density = NAN};
-  IsoCase *input;
-  char *folder = IsoFolderPath(sweep->folder, ISO_SWEEP_RUN_FOLDER, variant + 1);
+// Collective over a group. Only its first rank fills the report.
+static PetscErrorCode RunVariant(const Sweep *sweep, Round *round, int k) {
+  const IsoRunFolder *place = &sweep->run_folders[round->first + k];
+  char *folder = IsoFolderPath(sweep->folder, ISO_SWEEP_RUN_FOLDER, place->number);
+  Report *report = ReportOf(round, k);
   PetscFunctionBeginUser;
-  options.folder = folder;
-  options.quiet = true;
-  PetscCall(ReadVariant(sweep, sweep->group, variant, &notes, &result.error, &input));
-  if (input) PetscCall(IsoRun(sweep->group, input, &options, &notes, &result));
-  if (!input) IsoHistoryRowCreate(sweep->input, &result.row);
-  Pack(sweep, &result, message);
-  IsoResultDestroy(&result);
-  IsoNotesDestroy(&notes);
-  if (input) IsoCaseDestroy(input);
+  if (sweep->group_team.rank == 0) {
+    report->row.folder_number = place->number;
+    if (place->has_results) round->packed_notes[k] = Recall(sweep, folder, report);
+  }
+  if (!IsoTeamAny(&sweep->group_team, report->was_finished)) {
+    PetscCall(Solve(sweep, round->first + k, folder, report, &round->packed_notes[k]));
+  }
   free(folder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddRow(Sweep *sweep, int variant, const char *message) {
-  const int numbers = sweep->row.count + NUM_FIGURES;
-  const Verdict *verdict = (const Verdict *)(message + sizeof(double) * numbers);
-  IsoTableCell *cells = IsoAllocate((size_t)sweep->input->num_settings + numbers + 3, sizeof *cells), *cell = cells;
-  IsoError unused, error;
-  PetscMPIInt rank;
+// Collective. Each byte is set by one group, and is zero on the ranks that do not know it.
+static PetscErrorCode Combine(const Sweep *sweep, void *bytes, size_t size) {
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(sweep->comm, &rank));
-  IsoCase *input = NULL;
-  if (rank == 0) PetscCall(ReadVariant(sweep, PETSC_COMM_SELF, variant, NULL, &unused, &input));
-  for (int k = 0; k < sweep->input->num_settings; k++) (cell++)->text = input ? input->setting_values[k] : "";
-  (cell++)->text = verdict->status;
-  for (int k = 0; k < numbers; k++) (cell++)->number = ((const double *)message)[k];
-  (cell++)->text = verdict->critical_type;
-  cell->number = variant + 1;
-  PetscCall(IsoTableAddRow(sweep->table, cells, &sweep->ok, &error));
-  PetscCall(PetscPrintf(sweep->comm, "run %d of %d: %s\n", variant + 1, sweep->input->num_variants, verdict->status));
-  if (verdict->exit && !sweep->failures++) {
-    IsoFail(&sweep->result->error, (IsoSource){0}, "run %d: %s", variant + 1, verdict->error.message);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, (int)size, MPI_BYTE, MPI_BOR, sweep->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Gives all ranks the reports, and the packed notes of one run after another.
+static PetscErrorCode ShareRound(const Sweep *sweep, const Round *round, char **notes) {
+  size_t size = 0;
+  PetscFunctionBeginUser;
+  PetscCall(Combine(sweep, round->reports, round->count * round->report_size));
+  for (int k = 0; k < round->count; k++) size += ReportOf(round, k)->notes_size;
+
+  char *next = *notes = IsoAllocate(size, 1);
+  for (int k = 0; k < round->count; k++) {
+    if (round->packed_notes[k]) memcpy(next, round->packed_notes[k], ReportOf(round, k)->notes_size);
+    next += ReportOf(round, k)->notes_size;
   }
-  sweep->result->exit = PetscMax(sweep->result->exit, (IsoExit)(sweep->ok ? verdict->exit : ISO_EXIT_STOPPED));
-  if (!sweep->ok) sweep->result->error = error;
-  if (input) IsoCaseDestroy(input);
-  free(cells);
+  PetscCall(Combine(sweep, *notes, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LogRun(Sweep *sweep, int variant, const Report *report, const char *packed_notes) {
+  IsoNotes notes = {0};
+  char place[32] = "";
+  PetscFunctionBeginUser;
+  if (report->row.folder_number != variant + 1) {
+    (void)snprintf(place, sizeof place, ", in " ISO_SWEEP_RUN_FOLDER, report->row.folder_number);
+  }
+  PetscCall(PetscPrintf(sweep->comm, "run %d of %d: %s%s%s\n", variant + 1, sweep->input->num_variants,
+                        report->row.status, report->was_finished ? " before the restart" : "", place));
+
+  (void)IsoNotesUnpack(&notes, report->notes_size, packed_notes);
+  for (int n = 0; n < notes.count; n++) {
+    if (!notes.is_warning[n]) continue;
+    PetscCall(PetscPrintf(sweep->comm, "  warning: %s\n", notes.lines[n]));
+    if (sweep->warnings.count < MAX_REPEATED_WARNINGS)
+      IsoWarn(&sweep->warnings, "run %d: %s", variant + 1, notes.lines[n]);
+  }
+  sweep->warned_runs += report->row.warnings > 0;
+  sweep->unjudged_runs += isnan(report->row.warnings) != 0;
+  IsoNotesDestroy(&notes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddRow(Sweep *sweep, int variant, Report *report) {
+  IsoResult *result = sweep->result;
+  IsoHistoryRow history = sweep->row;
+  PetscFunctionBeginUser;
+  if (report->exit && !sweep->failures++) {
+    IsoFail(&result->error, (IsoSource){0}, "run %d: %s", variant + 1, report->error.message);
+  }
+  history.values = report->history;
+  if (sweep->table) {
+    PetscCall(
+        IsoSweepTableAddRow(sweep->table, sweep->input, variant, &history, &report->row, &sweep->ok, &result->error));
+  }
+  result->exit = PetscMax(result->exit, sweep->ok ? report->exit : ISO_EXIT_STOPPED);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunRound(Sweep *sweep, int first, int count) {
+  Round round = {.first = first, .count = count, .report_size = sizeof(Report) + sizeof(double) * sweep->row.count};
+  char *notes = NULL;
+  PetscFunctionBeginUser;
+  round.reports = IsoAllocate((size_t)count, round.report_size);
+  round.packed_notes = IsoAllocate((size_t)count, sizeof(char *));
+  for (int k = sweep->my_group; k < count; k += sweep->num_groups) PetscCall(RunVariant(sweep, &round, k));
+  PetscCall(ShareRound(sweep, &round, &notes));
+
+  const char *next = notes;
+  for (int k = 0; sweep->ok && k < count; k++) {
+    PetscCall(AddRow(sweep, first + k, ReportOf(&round, k)));
+    PetscCall(LogRun(sweep, first + k, ReportOf(&round, k), next));
+    next += ReportOf(&round, k)->notes_size;
+  }
+
+  for (int k = 0; k < count; k++) free(round.packed_notes[k]);
+  free(round.packed_notes);
+  free(round.reports);
+  free(notes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // Each round gives every group a few variants, so that slow ones even out, and then adds their rows in order.
-static PetscErrorCode RunRounds(Sweep *sweep, int my_group) {
+static PetscErrorCode RunRounds(Sweep *sweep) {
   const int total = sweep->input->num_variants, round = sweep->num_groups == 1 ? 1 : 4 * sweep->num_groups;
-  const size_t size = (MessageSize(sweep) + sizeof(double) - 1) / sizeof(double) * sizeof(double);
-  PetscMPIInt rank_in_group;
   bool stop = false;
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(sweep->group, &rank_in_group));
   for (int first = 0; sweep->ok && !stop && first < total; first += round) {
     const int count = PetscMin(round, total - first);
-    char *messages = IsoAllocate((size_t)count, size);
-    for (int k = my_group; k < count; k += sweep->num_groups)
-      PetscCall(RunVariant(sweep, first + k, messages + k * size));
-    if (rank_in_group > 0) memset(messages, 0, count * size);
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, messages, (int)(count * size), MPI_BYTE, MPI_BOR, sweep->comm));
-    for (int k = 0; sweep->ok && k < count; k++) PetscCall(AddRow(sweep, first + k, messages + k * size));
-    free(messages);
+    PetscCall(RunRound(sweep, first, count));
     PetscCall(IsoStopWasAsked(sweep->comm, &stop));
     if (stop && first + count < total && sweep->result->exit == ISO_EXIT_SOLVED) {
       sweep->result->exit = ISO_EXIT_STOPPED;
@@ -184,61 +205,121 @@ static PetscErrorCode RunRounds(Sweep *sweep, int my_group) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Every variant is read before any is solved. They must share the table's columns.
-static PetscErrorCode CheckVariants(Sweep *sweep, int my_group) {
+static PetscErrorCode LogEnd(const Sweep *sweep) {
+  const char *path = sweep->folder->path;
   PetscFunctionBeginUser;
-  for (int variant = my_group; sweep->ok && variant < sweep->input->num_variants; variant += sweep->num_groups) {
-    IsoCase *input;
-    PetscCall(ReadVariant(sweep, sweep->group, variant, NULL, &sweep->result->error, &input));
+  if (sweep->table) {
+    PetscCall(PetscPrintf(sweep->comm, "the table is %s/%s; each run's summary has its notes\n", path, ISO_SWEEP_FILE));
+  } else {
+    PetscCall(PetscPrintf(sweep->comm, "the results in %s stay as they are\n", path));
+  }
+  if (sweep->unjudged_runs) {
+    PetscCall(PetscPrintf(sweep->comm,
+                          "note: %d of the runs were solved by an older isobeam, which gave no warnings; without "
+                          "-restart they are solved again\n",
+                          sweep->unjudged_runs));
+  }
+
+  if (!sweep->warned_runs) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscPrintf(sweep->comm, "there are warnings in %d of the %d runs%s:\n", sweep->warned_runs,
+                        sweep->input->num_variants,
+                        sweep->warnings.count == MAX_REPEATED_WARNINGS ? ", of which these are the first" : ""));
+  for (int n = 0; n < sweep->warnings.count; n++) {
+    PetscCall(PetscPrintf(sweep->comm, "warning: %s\n", sweep->warnings.lines[n]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool HasSameColumns(const Sweep *sweep, const IsoCase *input) {
+  IsoHistoryRow row;
+  IsoHistoryRowCreate(input, &row);
+  bool is_alike = row.count == sweep->row.count;
+  for (int k = 0; is_alike && k < row.count; k++) is_alike = !strcmp(row.names[k], sweep->row.names[k]);
+  IsoHistoryRowDestroy(&row);
+  return is_alike;
+}
+
+// Every variant is read before any is solved. They must share the table's columns.
+static PetscErrorCode CheckVariants(Sweep *sweep, IsoIdentity identities[]) {
+  const int total = sweep->input->num_variants;
+  IsoError *error = &sweep->result->error;
+  PetscFunctionBeginUser;
+  for (int variant = sweep->my_group; sweep->ok && variant < total; variant += sweep->num_groups) {
+    IsoCase *input = IsoCaseReadVariant(&sweep->group_team, sweep->input, variant, NULL, error);
     sweep->ok = input != NULL;
     if (!input) break;
-    IsoHistoryRow row;
-    IsoHistoryRowCreate(input, &row);
-    bool is_alike = row.count == sweep->row.count;
-    for (int k = 0; is_alike && k < row.count; k++) is_alike = !strcmp(row.names[k], sweep->row.names[k]);
-    sweep->ok = is_alike || IsoFail(&sweep->result->error, (IsoSource){input->path, 0},
-                                    "run %d of the sweep has other result columns than the first", variant + 1);
-    IsoHistoryRowDestroy(&row);
+    identities[variant] = IsoIdentityOf(input);
+    sweep->ok = HasSameColumns(sweep, input) ||
+                IsoFail(error, (IsoSource){input->path, 0},
+                        "run %d of the sweep has other result columns than the first", variant + 1);
     IsoCaseDestroy(input);
   }
-  PetscCall(IsoAgree(sweep->comm, &sweep->ok, &sweep->result->error));
+  PetscCall(IsoAgree(sweep->comm, &sweep->ok, error));
+  PetscCall(Combine(sweep, identities, total * sizeof(IsoIdentity)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OpenResults(Sweep *sweep, const IsoIdentity identities[]) {
+  const int total = sweep->input->num_variants;
+  IsoError *error = &sweep->result->error;
+  IsoNotes notes = {0};  // for the log, so those of rank 0 count
+  PetscFunctionBeginUser;
+  PetscCall(
+      IsoFolderOpen(sweep->comm, sweep->options.folder, sweep->options.use, &notes, &sweep->folder, &sweep->ok, error));
+  if (sweep->ok && sweep->options.use != ISO_FOLDER_INSPECT) {
+    PetscCall(IsoFolderRecord(sweep->folder, sweep->input, &sweep->ok, error));
+    if (sweep->ok) {
+      PetscCall(
+          IsoSweepTableCreate(sweep->folder, sweep->input, &sweep->row, &notes, &sweep->table, &sweep->ok, error));
+    }
+  }
+
+  sweep->run_folders = IsoAllocate((size_t)total, sizeof(IsoRunFolder));
+  if (sweep->ok && sweep->team.rank == 0)
+    IsoAssignRunFolders(sweep->folder, total, identities, sweep->run_folders, &notes);
+  IsoTeamBroadcast(&sweep->team, 0, sweep->run_folders, total * sizeof(IsoRunFolder));
+
+  for (int n = 0; n < notes.count; n++) PetscCall(PetscPrintf(sweep->comm, "note: %s\n", notes.lines[n]));
+  IsoNotesDestroy(&notes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FormGroups(Sweep *sweep) {
+  const IsoTeam team = sweep->team = IsoTeamOf(sweep->comm);
+  PetscInt group_size = 1;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-sweep_ranks", &group_size, NULL));
+  sweep->num_groups = (int)PetscMax(1, PetscMin(sweep->input->num_variants, team.size / PetscMax(1, group_size)));
+  sweep->my_group = (int)((int64_t)team.rank * sweep->num_groups / team.size);
+  PetscCallMPI(MPI_Comm_split(sweep->comm, sweep->my_group, team.rank, &sweep->group));
+  sweep->group_team = IsoTeamOf(sweep->group);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoResult *result) {
-  Sweep sweep = {.comm = comm, .input = input, .options = options, .result = result, .ok = true};
-  IsoNotes notes = {0};
-  PetscMPIInt rank, ranks;
-  PetscInt group_size = 1;
+  Sweep sweep = {.comm = comm, .input = input, .options = *options, .result = result, .ok = true};
+  IsoIdentity *identities = IsoAllocate((size_t)input->num_variants, sizeof *identities);
   PetscFunctionBeginUser;
   *result = (IsoResult){0};
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-sweep_ranks", &group_size, NULL));
-  sweep.num_groups = (int)PetscMax(1, PetscMin(input->num_variants, ranks / PetscMax(1, group_size)));
-  const int my_group = (int)((int64_t)rank * sweep.num_groups / ranks);
-  PetscCallMPI(MPI_Comm_split(comm, my_group, rank, &sweep.group));
+  sweep.options.quiet = true;
   IsoHistoryRowCreate(input, &sweep.row);
-  PetscCall(CheckVariants(&sweep, my_group));
-  if (sweep.ok)
-    PetscCall(IsoFolderOpen(comm, options->folder, options->restart, &notes, &sweep.folder, &sweep.ok, &result->error));
-  if (sweep.ok && rank == 0) sweep.ok = KeepOldTable(sweep.folder, &notes, &result->error);
-  PetscCall(IsoAgree(comm, &sweep.ok, &result->error));
-  for (int n = 0; n < notes.count && rank == 0; n++)
-    PetscCall(PetscPrintf(PETSC_COMM_SELF, "note: %s\n", notes.lines[n]));
-  if (sweep.ok) PetscCall(IsoFolderRecord(sweep.folder, input, &sweep.ok, &result->error));
-  if (sweep.ok) PetscCall(CreateTable(&sweep));
+  PetscCall(FormGroups(&sweep));
+  PetscCall(CheckVariants(&sweep, identities));
+  if (sweep.ok) PetscCall(OpenResults(&sweep, identities));
+  free(identities);
+
   if (sweep.ok) {
-    PetscCall(RunRounds(&sweep, my_group));
-    PetscCall(PetscPrintf(comm, "the table is %s/%s; each run's summary has its notes\n", sweep.folder->path,
-                          ISO_SWEEP_FILE));
+    PetscCall(RunRounds(&sweep));
+    PetscCall(LogEnd(&sweep));
   } else {
     result->exit = ISO_EXIT_BAD_INPUT;
   }
+
   PetscCall(IsoTableDestroy(&sweep.table));
   PetscCall(IsoFolderClose(&sweep.folder));
   PetscCallMPI(MPI_Comm_free(&sweep.group));
   IsoHistoryRowDestroy(&sweep.row);
-  IsoNotesDestroy(&notes);
+  IsoNotesDestroy(&sweep.warnings);
+  free(sweep.run_folders);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

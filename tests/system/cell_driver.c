@@ -34,6 +34,13 @@ static IsoCellStatus Obey(const char *command, char *argument, IsoUnitCell **cel
     for (int e = 0; e < 9; e++) numbers[e] = strtod(argument, &argument);
     return IsoUnitCellApply(*cell, numbers);
   }
+  if (!strcmp(command, "notes")) {
+    int count = 0;
+    for (; count < 80 && IsoUnitCellNote(*cell, count); count++)
+      numbers[count] = IsoUnitCellNoteIsWarning(*cell, count);
+    numbers[count] = IsoUnitCellNoteIsWarning(*cell, count);
+    PrintNumbers(out, "is_warning", count + 1, numbers);
+  }
   if (!strcmp(command, "tangent")) {
     status = IsoUnitCellGetTangent(*cell, numbers);
     PrintNumbers(out, "A", 81, numbers);

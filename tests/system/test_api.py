@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import yaml
 from conftest import PROGRAM, ROOT, TIMEOUT, launcher
+from test_sweep_restart import partly_steel
 
 OK, BAD_INPUT, NOT_CONVERGED, UNSTABLE, FAILED = range(5)
 BCC = {
@@ -167,3 +168,12 @@ def test_errors_are_told(library):
     assert [answer["status"] for answer in answers] == [status for _, status, _ in cases]
     for answer, (_, _, words) in zip(answers, cases):
         assert words in answer["message"]
+
+
+def test_warnings_are_told_from_notes(library, run, tmp_path):
+    case = partly_steel(tmp_path)
+    summary = run(case, "-check").summary
+    create = library.create(overrides=f"lattice={json.dumps(case['lattice'])}")
+    flags = library.drive(create, "notes 0")[1]["is_warning"].tolist()
+    assert flags == [note in summary["warnings"] for note in summary["notes"]] + [0]
+    assert 0 < sum(flags) < len(summary["notes"])

@@ -1,11 +1,14 @@
 """What version 0.1.0 stored still opens. Never write the files in tests/released again with a later version.
 
-`cell` and `part` were stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. Only the paths in provenance.json
-were changed.
+`cell` and `part` were stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. The sweeps `moduli` and `columns`
+ran to their end. Only the paths in provenance.json were changed.
 """
+import json
+import math
 import shutil
 import subprocess
 
+import h5py
 import pytest
 
 from conftest import ROOT, TIMEOUT, read_table
@@ -14,12 +17,18 @@ from test_survival import listed_files
 RELEASED = ROOT / "tests" / "released"
 
 
+def copy(tmp_path, name):
+    return shutil.copytree(RELEASED / f"{name}-results", tmp_path / "results")
+
+
 def restart(run, tmp_path, name, ranks):
-    folder = shutil.copytree(RELEASED / f"{name}-results", tmp_path / "results")
-    stored = (folder / "history.csv").read_text()
+    folder = copy(tmp_path, name)
+    header, *rows = (folder / "history.csv").read_text().splitlines()
     result = run(RELEASED / f"{name}.yaml", "-restart", ranks=ranks, folder=folder)
     assert (folder / "provenance-restart-1.json").exists() and not list(folder.glob("earlier-*"))
-    assert (folder / "history.csv").read_text().startswith(stored)
+    new_header, *new_rows = (folder / "history.csv").read_text().splitlines()
+    padding = "," * (new_header.count(",") - header.count(","))
+    assert new_header.startswith(header) and new_rows[:len(rows)] == [row + padding for row in rows]
     assert len(result.history) > len(read_table(RELEASED / f"{name}-results" / "history.csv")) > 0
     return result
 
@@ -47,6 +56,39 @@ def test_arc_length_continuation_goes_on_past_a_stored_limit_point(run, tmp_path
     assert 2 * result.summary["critical"][0]["load"] == pytest.approx(1.86, rel=0.02)
     assert len(result.summary["critical"]) == len(unbroken.summary["critical"])
     assert result.last["point.uy"] == pytest.approx(unbroken.last["point.uy"], rel=1e-5)
+
+
+@pytest.mark.parametrize("name, array, index, value", [
+    ("frame", "critical", 1, 1e6), ("frame", "critical", 1, 0), ("frame", "critical", 0, 0.5),
+    ("frame", "critical", 2, float("nan")), ("frame", "last_row", 3, 80), ("frame", "progress", 0, 13),
+    ("cell", "progress", 0, -1), ("cell", "progress", 2, 1), ("cell", "progress", 1, 0.2), ("cell", "progress", 7, 1)])
+def test_a_checkpoint_without_checksums_is_held_to_the_files_beside_it(run, tmp_path, name, array, index, value):
+    folder = copy(tmp_path, name)
+    with h5py.File(folder / "checkpoint.h5", "r+") as file:
+        file["arrays"][array][index] = value
+    assert "damaged" in run(RELEASED / f"{name}.yaml", "-restart", folder=folder, status=2).stderr
+
+
+def test_a_history_that_lacks_the_last_columns_is_padded(run, tmp_path):
+    folder = copy(tmp_path, "part")
+    rows = [line.rsplit(",", 2)[0] for line in (folder / "history.csv").read_text().splitlines()]
+    (folder / "history.csv").write_text("".join(row + "\n" for row in rows))
+    with h5py.File(folder / "checkpoint.h5", "r+") as file:
+        file["arrays/last_row"] = file["arrays"].pop("last_row")[:-2]
+    result = run(RELEASED / "part.yaml", "-restart", folder=folder)
+    assert [force > 0 for force in result.column("top.fy")] == [False] * 3 + [True] * 9
+    assert all(math.isnan(row["top.fz"]) for row in result.history[:3])
+
+
+def test_the_notes_of_the_summary_go_on_into_the_next_checkpoint(run, tmp_path):
+    folder, text = copy(tmp_path, "cell"), 'what "went" before'
+    summary = json.loads((folder / "summary.json").read_text())
+    (folder / "summary.json").write_text(json.dumps(summary | {"notes": ["plain", text], "warnings": [text]}))
+    for ranks in 2, 1:
+        result = run(RELEASED / "cell.yaml", "-restart", folder=folder, ranks=ranks)
+        assert result.summary["notes"].count("plain") == result.summary["warnings"].count(text) == 1
+        assert "plain" not in result.summary["warnings"]
+        assert f"warning: {text}" in result.stdout.split("results are in")[1]
 
 
 @pytest.mark.parametrize("name, label", [("cell", "stress"), ("frame", "point")])

@@ -1,9 +1,11 @@
 """Jobs that survive: restarts, signals, kills and failed writes. Earlier results are never lost."""
 import contextlib
+import fcntl
 import json
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -184,6 +186,46 @@ def test_a_checkpoint_that_does_not_fit_is_refused(run):
     assert_refused("newer isobeam")
     os.truncate(folder / "checkpoint.h5", 3000)
     assert_refused("damaged")
+
+
+@pytest.fixture(scope="module")
+def buckled(module_run):
+    return module_run(COLUMN | {"steps": {"count": 2}, "stability": {"on_critical": "stop"}}, "-restart").folder
+
+
+@pytest.mark.parametrize("name, index", [("arrays/critical", 0), ("arrays/critical", 1), ("arrays/progress", 2),
+                                         ("arrays/last_row", 3), ("notes", 5), ("index", (1, 1))])
+def test_any_changed_number_of_a_checkpoint_is_found(run, tmp_path, buckled, name, index):
+    folder = shutil.copytree(buckled, tmp_path / "out")
+    with h5py.File(folder / "checkpoint.h5", "r+") as file:
+        file[name][index] += 1
+        if name == "arrays/progress":
+            file.attrs["format_version"] = 1  # which had no checksums
+    assert "damaged" in run(folder / "solved-case.yaml", "-restart", folder=folder, status=2).stderr
+    assert (folder / "summary.json").read_bytes() == (buckled / "summary.json").read_bytes()
+
+
+def test_notes_outlive_a_restart_and_come_once(run, tmp_path, buckled):
+    folder = shutil.copytree(buckled, tmp_path / "out")
+    notes = json.loads((folder / "summary.json").read_text())["notes"]
+    assert any("starting from zero load" in note for note in notes)
+    (folder / "summary.json").unlink()  # that of a killed run is out of date
+    assert sorted(run(folder / "solved-case.yaml", "-restart", folder=folder, ranks=2).summary["notes"]) == sorted(notes)
+
+
+def test_the_folder_is_locked_by_a_regular_file(run, tmp_path):
+    """A lock on a directory does not reach the other nodes of NFS or Lustre."""
+    folder = tmp_path / "out"
+    with running(run, BLOCK, folder, 1, ranks=1) as (process, _):
+        process.send_signal(signal.SIGSTOP)
+        try:
+            with open(folder / ".isobeam-lock", "r+") as file, pytest.raises(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            assert "another run" in run(BLOCK, folder=folder, status=2).stderr
+        finally:
+            process.kill()
+    run(BLOCK, *SHORT, folder=folder)
+    assert not (folder / ".isobeam-lock").exists()
 
 
 def test_earlier_results_are_set_aside_and_other_files_stay(run):

@@ -96,3 +96,10 @@ def test_ranks_stranded_in_a_failed_write_are_ended(run_watched):
     result = run_watched({"DESERTING_RANK": 1}, "-check", ranks=3, status=1)
     assert result.stderr.count("undeformed.hdf: cannot write: No space left on device") == 1
     assert not list(result.folder.glob("undeformed*"))
+
+
+@pytest.mark.parametrize("implementation", ["ompio", "romio321"])
+def test_a_colon_in_the_path_is_not_taken_for_a_file_system(run, tmp_path, monkeypatch, implementation):
+    monkeypatch.setenv("OMPI_MCA_io", implementation)
+    folder = run(CASE, "-check", ranks=2, folder=tmp_path / "12:30" / "nfs:out").folder
+    assert datasets(folder / "undeformed.hdf")["VTKHDF/NumberOfCells"] > 0
