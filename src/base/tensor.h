@@ -15,6 +15,11 @@ static inline double IsoDistance(const double a[3], const double b[3]) {
   return IsoNorm((const double[]){a[0] - b[0], a[1] - b[1], a[2] - b[2]});
 }
 
+// sum += factor a.
+static inline void IsoAddScaled(double factor, const double a[3], double sum[3]) {
+  for (int i = 0; i < 3; i++) sum[i] += factor * a[i];
+}
+
 static inline void IsoCross(const double a[3], const double b[3], double product[3]) {
   product[0] = a[1] * b[2] - a[2] * b[1];
   product[1] = a[2] * b[0] - a[0] * b[2];
@@ -45,6 +50,10 @@ static inline double IsoDeterminant(const double m[9]) {
   return IsoDot(m, normal);
 }
 
+static inline void IsoMatrixProduct(const double a[9], const double b[9], double product[9]) {
+  for (int row = 0; row < 9; row += 3) IsoMultiplyTransposed(b, a + row, product + row);
+}
+
 // det(m) m^-T.
 static inline void IsoCofactor(const double m[9], double cofactor[9]) {
   IsoCross(m + 3, m + 6, cofactor);
@@ -57,6 +66,29 @@ static inline double IsoInvert(const double m[9], double inverse[9]) {
   double cofactor[9];
   IsoCofactor(m, cofactor);
   const double determinant = IsoDot(m, cofactor);
-  for (int i = 0; i < 9; i++) inverse[i] = cofactor[3 * (i % 3) + i / 3] / determinant;
+  for (int i = 0; i < 3; i++) {
+    for (int j = 0; j < 3; j++) inverse[3 * i + j] = cofactor[3 * j + i] / determinant;
+  }
   return determinant;
+}
+
+// The work of a stress on a strain that has engineering shears.
+static inline double IsoDot6(const double a[6], const double b[6]) { return IsoDot(a, b) + IsoDot(a + 3, b + 3); }
+
+// The tensors from here on have their own components: shears are not doubled.
+#define ISO_FULL_MATRIX(s) ((const double[9]){(s)[0], (s)[5], (s)[4], (s)[5], (s)[1], (s)[3], (s)[4], (s)[3], (s)[2]})
+
+// sqrt(3 / 2 dev s : dev s).
+static inline double IsoVonMises(const double s[6]) {
+  const double differences[3] = {s[0] - s[1], s[1] - s[2], s[2] - s[0]};
+  return sqrt(IsoDot(differences, differences) / 2 + 3 * IsoDot(s + 3, s + 3));
+}
+
+// The largest eigenvalue in size. They are mean + radius cos(angle + 2 pi k / 3), with Lode's angle.
+static inline double IsoSpectralRadius(const double s[6]) {
+  const double mean = (s[0] + s[1] + s[2]) / 3, radius = 2 * IsoVonMises(s) / 3;
+  const double deviator[6] = {s[0] - mean, s[1] - mean, s[2] - mean, s[3], s[4], s[5]};
+  const double cosine = 4 * IsoDeterminant(ISO_FULL_MATRIX(deviator)) / (radius * radius * radius);
+  const double angle = acos(fmax(-1, fmin(1, cosine))) / 3;
+  return fmax(mean + radius * cos(angle), -mean - radius * cos(angle + 2 * M_PI / 3));
 }

@@ -1,15 +1,33 @@
 // The keys `material` and `materials`. Named materials follow the default one, if that is written out.
 #include "case/parts.h"
 
-static IsoMaterial ReadMaterial(IsoReader *reader, const IsoNode *node) {
-  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("model", "young", "poisson"));
+// The first law if none is named, so that a misspelt `model` is refused as an unknown key.
+static const IsoMaterialLaw *ReadLaw(IsoReader *reader, const IsoNode *node) {
   size_t num_laws = 0;
   while (ISO_MATERIAL_LAWS[num_laws]) num_laws++;
   const char **names = IsoArenaAllocate(reader->arena, num_laws + 1, sizeof(char *));
   for (size_t i = 0; i < num_laws; i++) names[i] = ISO_MATERIAL_LAWS[i]->name;
-  IsoMaterial material = {.law = ISO_MATERIAL_LAWS[IsoGetChoice(reader, IsoRequire(reader, map, "model"), names, 0)]};
-  material.young = IsoGetNumber(reader, IsoRequire(reader, map, "young"), ISO_POSITIVE, 1);
-  material.poisson = IsoGetBetween(reader, IsoRequire(reader, map, "poisson"), -1, 0.5, 0);
+  return ISO_MATERIAL_LAWS[IsoGetChoice(reader, IsoFind(node, "model"), names, 0)];
+}
+
+static double ReadParameter(IsoReader *reader, const IsoNode *map, const IsoLawParameter *wanted) {
+  const IsoNode *node = wanted->is_optional ? IsoFind(map, wanted->key) : IsoRequire(reader, map, wanted->key);
+  if (wanted->range == ISO_BETWEEN) return IsoGetBetween(reader, node, wanted->lower, wanted->upper, wanted->fallback);
+  return IsoGetNumber(reader, node, wanted->range == ISO_FROM_ZERO ? ISO_NOT_NEGATIVE : ISO_POSITIVE, wanted->fallback);
+}
+
+static IsoMaterial ReadMaterial(IsoReader *reader, const IsoNode *node) {
+  IsoMaterial material = {.law = ReadLaw(reader, node)};
+  const IsoLawParameter *wanted = material.law->parameters;
+
+  const char *keys[ISO_MAX_LAW_PARAMETERS + 2] = {"model"};
+  for (int i = 0; i < ISO_MAX_LAW_PARAMETERS; i++) keys[1 + i] = wanted[i].key;
+  const IsoNode *map = IsoGetMap(reader, node, keys);
+  IsoRequire(reader, map, "model");
+  for (int i = 0; keys[1 + i]; i++) material.parameters[i] = ReadParameter(reader, map, &wanted[i]);
+
+  const char *conflict = reader->failed ? NULL : material.law->prepare(&material);
+  if (conflict) IsoRefuse(reader, node->source, "%s", conflict);
   return material;
 }
 

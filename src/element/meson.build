@@ -7,8 +7,8 @@ sources += files(
 )
 
 # One kernel, compiled for each instruction set. The program picks one when it starts.
-lane_sources = files('lanes/condense.c', 'lanes/force.c', 'lanes/geometric.c', 'lanes/strain.c', 'lanes/stress.c',
-                     'lanes/strut.c', 'lanes/tangent.c')
+lane_sources = files('lanes/condense.c', 'lanes/force.c', 'lanes/geometric.c', 'lanes/report.c', 'lanes/strain.c',
+                     'lanes/stress.c', 'lanes/strut.c', 'lanes/tangent.c')
 instruction_sets = {'generic': ['-DLANES=2']}
 if host_machine.cpu_family() == 'x86_64'
   instruction_sets += {'avx2': ['-DLANES=4', '-mavx2', '-mfma'], 'avx512': ['-DLANES=8', '-mavx512f', '-mfma']}

@@ -1,3 +1,4 @@
+// Equation numbers are those of doc/theory.md.
 #include "element/plain_element.h"
 
 #include <cblas.h>
@@ -17,56 +18,80 @@ static const double *Gradients(const IsoPlainElement *element, int q) {
   return element->gradients + 3 * (size_t)element->num_functions * q;
 }
 
-// By columns, and from the first function's value on, so that a large translation costs no digits.
+// The columns u_,J of a field's gradient. The first function is left out, so that a translation costs no digits.
 static void Differentiate(const IsoPlainElement *element, int q, const double *field, double columns[3][3]) {
   const int n = element->num_functions;
-  const double *gradients = Gradients(element, q);
+  const double *gradients = Gradients(element, q), *origin = element->sums_to_one ? field : (const double[3]){0};
   memset(columns, 0, sizeof(double[3][3]));
   for (int a = 1; a < n; a++) {
     for (int j = 0; j < 3; j++) {
-      for (int i = 0; i < 3; i++) columns[j][i] += (field[3 * a + i] - field[i]) * gradients[j * n + a];
+      for (int i = 0; i < 3; i++) columns[j][i] += (field[3 * a + i] - origin[i]) * gradients[j * n + a];
     }
   }
 }
 
-static bool Respond(const IsoPlainElement *element, int q, const double *displacement, const double *previous,
-                    Point *point) {
-  double now[3][3], step[3][3], quadratic[6], linearised[6];
-  Differentiate(element, q, displacement, now);
-  Differentiate(element, q, previous, step);
-  for (int e = 0; e < 9; e++) {
-    step[e / 3][e % 3] -= now[e / 3][e % 3];
-    point->deformation[e] = now[e % 3][e / 3] + (e % 4 == 0);
+// F and E of eq. (17). `remainder` is the part of E that is quadratic in the last Newton step, eq. (10).
+static void Deform(const IsoPlainElement *element, int q, const IsoBodyJob *job, Point *point, double remainder[6]) {
+  double now[3][3], step[3][3];
+  Differentiate(element, q, job->displacement, now);
+  Differentiate(element, q, job->previous, step);
+  for (int i = 0; i < 3; i++) {
+    for (int j = 0; j < 3; j++) {
+      point->deformation[3 * i + j] = (i == j) + now[j][i];
+      step[j][i] -= now[j][i];
+    }
   }
+
   for (int v = 0; v < 6; v++) {
     const int i = ISO_VOIGT_PAIR[v][0], j = ISO_VOIGT_PAIR[v][1];
-    point->strain[v] = (now[i][j] + now[j][i] + IsoDot(now[i], now[j])) / (1 + (i == j));
-    quadratic[v] = IsoDot(step[i], step[j]) / (1 + (i == j));
-    linearised[v] = point->strain[v] - quadratic[v];
+    const double factor = i == j ? 0.5 : 1;
+    point->strain[v] = factor * (now[i][j] + now[j][i] + IsoDot(now[i], now[j]));
+    remainder[v] = factor * IsoDot(step[i], step[j]);
   }
-  const IsoMaterialPoints at = {1, linearised, .energy = &point->energy, point->mixed_stress, point->moduli};
-  if (!element->material->law->evaluate(element->material, &at)) return false;
-  for (size_t v = 0; v < 6; v++) {
-    const double change = IsoDot(point->moduli + 6 * v, quadratic) + IsoDot(point->moduli + 6 * v + 3, quadratic + 3);
-    point->stress[v] = point->mixed_stress[v] + change;
-    point->energy += (point->mixed_stress[v] + change / 2) * quadratic[v];
+}
+
+static bool Respond(const IsoPlainElement *element, int q, const IsoBodyJob *job, Point *point) {
+  const IsoMaterialLaw *law = element->material->law;
+  const ptrdiff_t first = (ptrdiff_t)q * law->num_history;
+  IsoMaterialPoints at = {.count = 1,
+                          .old_history = first ? job->old_history + first : job->old_history,
+                          .time_step = job->time_step,
+                          .energy = &point->energy,
+                          point->mixed_stress,
+                          point->moduli};
+  double remainder[6], linearised[6];
+  Deform(element, q, job, point, remainder);
+
+  // The new history belongs to the true strain, and not to the linearised one.
+  if (job->new_history && law->num_history) {
+    IsoMaterialPoints exact = at;
+    exact.strain = point->strain;
+    exact.new_history = job->new_history + first;
+    if (!law->evaluate(element->material, &exact)) return false;
   }
+
+  // S_beta at E_beta, eq. (10), and from there along the tangent to E, eq. (11).
+  for (int v = 0; v < 6; v++) linearised[v] = point->strain[v] - remainder[v];
+  at.strain = linearised;
+  if (!law->evaluate(element->material, &at)) return false;
+  for (size_t v = 0; v < 6; v++) point->stress[v] = point->mixed_stress[v] + IsoDot6(point->moduli + 6 * v, remainder);
+  point->energy += (IsoDot6(point->mixed_stress, remainder) + IsoDot6(point->stress, remainder)) / 2;
   return IsoDeterminant(point->deformation) > 0;
 }
 
-// f_ai = volume F_iK S_KJ N_a,J.
+// f_a = volume F S grad N_a, eq. (18).
 static void AddForce(const IsoPlainElement *element, int q, const Point *point, double *force) {
   const int n = element->num_functions;
-  for (int e = 0; e < 9; e++) {
-    const int i = e / 3, j = e % 3;
-    const double *gradients = Gradients(element, q) + (size_t)j * n;
-    double piola = 0;
-    for (int k = 0; k < 3; k++) piola += point->deformation[3 * i + k] * point->stress[ISO_VOIGT_INDEX[k][j]];
-    for (int a = 0; a < n; a++) force[3 * a + i] += element->volumes[q] * piola * gradients[a];
+  const double *gradients = Gradients(element, q);
+  double piola[9], traction[3];
+  IsoMatrixProduct(point->deformation, ISO_FULL_MATRIX(point->stress), piola);
+  for (int a = 0; a < n; a++) {
+    IsoMultiplyVector(piola, (double[]){gradients[a], gradients[n + a], gradients[2 * n + a]}, traction);
+    for (int i = 0; i < 3; i++) force[3 * a + i] += element->volumes[q] * traction[i];
   }
 }
 
-// A_iJkL = F_iI C_IJKL F_kK + delta_ik S_JL, for one pair i, k.
+// A_iJkL = F_iI C_IJKL F_kK + delta_ik S_JL, eq. (19).
 static double Modulus(const Point *point, int i, int j, int k, int l) {
   double sum = i == k ? point->mixed_stress[ISO_VOIGT_INDEX[j][l]] : 0;
   for (int m = 0; m < 3; m++) {
@@ -105,27 +130,32 @@ static void FormTangent(const IsoPlainElement *element, const Point points[], do
   free(weighted);
 }
 
-bool IsoPlainElementEvaluate(const IsoPlainElement *element, const double *displacement, const double *previous,
-                             double *energy, double *force, double *tangent) {
+bool IsoPlainElementEvaluate(const IsoPlainElement *element, const IsoBodyJob *job) {
   const size_t size = 3 * (size_t)element->num_functions;
   Point *points = IsoAllocate((size_t)element->num_points, sizeof *points);
+  *job->energy = 0;
+  memset(job->force, 0, size * sizeof(double));
+
   bool valid = true;
-  *energy = 0;
-  memset(force, 0, size * sizeof(double));
   for (int q = 0; valid && q < element->num_points; q++) {
-    valid = Respond(element, q, displacement, previous, &points[q]);
-    *energy += element->volumes[q] * points[q].energy;
-    AddForce(element, q, &points[q], force);
+    Point *point = &points[q];
+    valid = Respond(element, q, job, point);
+    *job->energy += element->volumes[q] * point->energy;
+    AddForce(element, q, point, job->force);
+    if (valid && job->peaks)
+      IsoPeaksRaise(job->peaks, IsoPointStateCreate(point->strain, point->stress, point->deformation));
   }
-  if (tangent && valid) FormTangent(element, points, tangent);
-  if (tangent && !valid) memset(tangent, 0, size * size * sizeof(double));
+
+  if (job->tangent && valid) FormTangent(element, points, job->tangent);
+  if (job->tangent && !valid) memset(job->tangent, 0, size * size * sizeof(double));
   free(points);
   return valid;
 }
 
 IsoPointState IsoPlainElementGetState(const IsoPlainElement *element, const double *displacement) {
+  const IsoBodyJob job = {.displacement = displacement, .previous = displacement};
   Point point;
-  if (Respond(element, 0, displacement, displacement, &point)) {
+  if (!element->material->law->num_history && Respond(element, 0, &job, &point)) {
     return IsoPointStateCreate(point.strain, point.stress, point.deformation);
   }
   return (IsoPointState){{NAN, NAN, NAN, NAN, NAN, NAN}, {NAN, NAN, NAN, NAN, NAN, NAN}};

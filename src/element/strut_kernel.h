@@ -15,12 +15,25 @@ typedef struct {
   // The Newton iterate before this one. The material is evaluated at the strain linearised there, and that stress goes
   // into the geometric stiffness (MIP). With `previous` equal to `displacement`, force and tangent are the exact ones.
   const double *previous;
+
+  // The law goes from `old_history` over `time_step`. `new_history` is that of `displacement`, or NULL if it is not
+  // wanted. They are separate arrays, [IsoStrutHistorySize][lane]. After a failure the new one holds nothing of use.
+  const double *old_history;
+  double *new_history;
+  double time_step;
+
   double *energy;  // [lane]
   double *force;   // a net
   double *matrix;  // [matrix_size], the tangent; or NULL
   // NULL, or for each lane (NULL to skip it) the results at [element][Gauss point][section point].
   IsoPointState *const *points;
+  IsoPeaks *peaks;  // raised to the values on the surface of any lane's strut; or NULL
 } IsoStrutJob;
+
+// In doubles, for one strut.
+static inline int IsoStrutHistorySize(const IsoStrutTables *tables, const IsoMaterial *material) {
+  return tables->num_elements * tables->num_gauss * tables->section->num_points * material->law->num_history;
+}
 
 typedef struct IsoStrutWork IsoStrutWork;
 

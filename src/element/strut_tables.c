@@ -7,6 +7,9 @@
 #include "base/tensor.h"
 #include "spline/quadrature.h"
 
+// They miss the extreme fibre of a bent round strut by 1 - cos(pi / 16), or 2%, at most.
+enum { ROUND_RIM_POINTS = 16 };
+
 static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
   double sites[2 * ISO_MAX_DEGREE + 2], reduced[ISO_MAX_DEGREE], unused[ISO_MAX_DEGREE + 1];
   IsoGaussRule(tables->num_gauss, sites, tables->gauss_weights);
@@ -15,6 +18,7 @@ static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
   for (int g = 0; g < tables->num_gauss; g++) {
     IsoLagrange(tables->num_tying, sites + tables->num_gauss, sites[g], tables->tying[g]);
     IsoLagrange(tables->degree, reduced, sites[g], tables->enhanced[g]);
+    IsoLagrange(tables->num_gauss, sites, 2.0 * g / tables->degree - 1, tables->spaced[g]);
   }
   tables->first_station = IsoAllocate((size_t)tables->num_elements, sizeof(int));
   tables->axial = IsoAllocate((size_t)tables->num_elements * tables->num_sites, sizeof(IsoAxialBasis));
@@ -39,6 +43,24 @@ static void TabulateSection(IsoStrutTables *tables, double shear_factor) {
     memcpy(across, section->values + 3 * n * q, 3 * n * sizeof(double));
     memcpy(across + ISO_XI_SHEAR * n, across, n * sizeof(double));
     across[ISO_XI_SHEAR * n] *= sqrt(shear_factor);
+  }
+}
+
+// A square has its points evenly along its sides, from a corner on. A bilinear cell needs only its corners.
+static void TabulateRim(IsoStrutTables *tables) {
+  const IsoSectionSpace *section = tables->section;
+  const int n = section->num_functions, per_side = section->elements * (section->degree > 1 ? 2 * section->degree : 1);
+  const bool is_square = section->shape == ISO_RECTANGLE;
+  tables->num_rim = is_square ? 4 * per_side : ROUND_RIM_POINTS * section->degree;
+  tables->rim = IsoAllocate((size_t)(tables->num_rim + 2) * n, sizeof(double));  // with room for the last derivatives
+
+  for (int r = 0; r < tables->num_rim; r++) {
+    const double angle = 2 * M_PI * r / tables->num_rim, along = 2.0 * (r % per_side) / per_side - 1;
+    const double sides[4][2] = {{along, -1}, {1, along}, {-along, 1}, {-1, -along}};
+    const double *at = is_square ? sides[r / per_side] : (double[]){cos(angle), sin(angle)};
+    double *values = tables->rim + (size_t)r * n;
+    IsoSectionSpaceEvaluate(section, at[0], at[1], values);
+    for (int a = 0; a < n; a++) values[a] /= section->norms[a] * IsoUnitShapeArea(section->shape, section->bore);
   }
 }
 
@@ -68,6 +90,7 @@ IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool ea
   tables->num_enhanced = tables->num_modes * tables->degree;
   TabulateAxis(tables, &kind->axis);
   TabulateSection(tables, ans ? kind->section->shear_factor : 1);
+  TabulateRim(tables);
   LayOutMatrix(tables);
   return tables;
 }
@@ -77,6 +100,7 @@ void IsoStrutTablesDestroy(IsoStrutTables *tables) {
   free(tables->first_station);
   free(tables->axial);
   free(tables->across);
+  free(tables->rim);
   free(tables->column_start);
   free(tables->column_end);
   free(tables);

@@ -30,6 +30,11 @@ typedef struct {
   int num_modes, num_enhanced;                          // per section cell: in the plane, and in the whole element
   double enhanced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE];  // [Gauss][function]: L_i of the enhanced strain
 
+  // Peaks are sought on the rim of as many evenly spaced sections as an element has Gauss points, with both its ends.
+  double spaced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE + 1];  // [section][Gauss]: the Lagrange polynomials of those points
+  int num_rim;
+  double *rim;  // [num_rim][section function]: its value over the integral of its square
+
   // The strut's symmetric matrix keeps entry (i, j), i >= j, at column_start[j] + i, for i < column_end[j]. The columns
   // of station 0 have full height, to take the fill of eliminating the interior; the others are a band.
   int *column_start, *column_end;

@@ -4,17 +4,15 @@
 // linear combination of them, the same for x, y and z, so the tie holds under any rotation.
 #pragma once
 
+#include "element/body_job.h"
 #include "geometry/drawing.h"
 
 typedef struct IsoJointBody IsoJointBody;
 
 typedef struct {
-  // `displacement` and `force` are [num_functions][3]; `tangent` is square, symmetric and may be NULL. All three
-  // outputs are overwritten. `previous` is the Newton iterate before this one: the geometric stiffness takes its stress
-  // from the strain linearised there (MIP). It equals `displacement` for the exact tangent.
-  // Returns false if the body is inverted or outside the material's domain.
-  bool (*evaluate)(const IsoJointBody *body, const double *displacement, const double *previous, double *energy,
-                   double *force, double *tangent);
+  // Returns false if the body is inverted or outside the material's domain. Only cubes raise the job's peaks: a point
+  // joint's stiffness is artificial, and the sharp crotches of a union have no finite stress.
+  bool (*evaluate)(const IsoJointBody *body, const IsoBodyJob *job);
   // Appends the body's true shape with its results, placed at `position`. May be NULL.
   void (*draw)(const IsoJointBody *body, const double position[3], const double *displacement, IsoDrawing *drawing);
   void (*destroy)(IsoJointBody *body);
@@ -25,4 +23,5 @@ struct IsoJointBody {
   const IsoJointMethods *methods;
   IsoMaterial material;
   int num_functions;
+  int history_size;  // in doubles
 };

@@ -5,7 +5,8 @@
 
 // The cube takes the degree and elements of its struts' section. Its edges follow port 0.
 IsoJointBody *IsoCubeJointCreate(const IsoJoint *joint, const IsoStrutKind kinds[], const IsoMaterial *material);
-// An affine field, so much stiffer than its struts that they turn together.
+// An affine field, so much stiffer than its struts that they turn together. It stays elastic: of a law with
+// history it takes only the small-strain constants.
 IsoJointBody *IsoPointJointCreate(const IsoJoint *joint, const IsoMaterial *material);
 
 // The first function of a brick is 1. These are the coefficients of X - position, [num_functions][3].

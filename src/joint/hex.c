@@ -21,8 +21,7 @@ static double GetGradients(const IsoSolidSample *sample, double *gradients) {
   return jacobian;
 }
 
-bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const double *displacement, const double *previous,
-                    double *energy, double *force, double *tangent) {
+bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const IsoBodyJob *job) {
   const size_t count = (size_t)IsoHexCountNodes(hex);
   double *volumes = IsoAllocate(count + 3 * count * count, sizeof *volumes), *gradients = volumes + count;
   IsoSolidSample sample;
@@ -30,8 +29,8 @@ bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const double
     volumes[q] = IsoHexEvaluateGauss(hex, (int)q, &sample);
     GetGradients(&sample, gradients + 3 * count * q);
   }
-  const IsoPlainElement solid = {material, (int)count, (int)count, gradients, volumes};
-  const bool valid = IsoPlainElementEvaluate(&solid, displacement, previous, energy, force, tangent);
+  const IsoPlainElement solid = {material, (int)count, (int)count, gradients, volumes, .sums_to_one = true};
+  const bool valid = IsoPlainElementEvaluate(&solid, job);
   free(volumes);
   return valid;
 }
@@ -74,7 +73,8 @@ static IsoDrawingPoint DrawPoint(const IsoHex *hex, const IsoMaterial *material,
   for (int c = 0; c < 3 * sample.count; c++) point.displacement[c % 3] += sample.values[0][c / 3] * displacement[c];
   for (int d = 0; d < 3; d++) shares[d] = 0.1 + 0.8 * shares[d];
   if (!is_regular) SampleAt(hex, shares, &sample, gradients);
-  point.state = IsoPlainElementGetState(&(IsoPlainElement){material, sample.count, 1, gradients, NULL}, displacement);
+  const IsoPlainElement element = {material, sample.count, 1, gradients, .sums_to_one = true};
+  point.state = IsoPlainElementGetState(&element, displacement);
   return point;
 }
 

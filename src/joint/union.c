@@ -99,6 +99,12 @@ static void SetFit(const IsoJoint *joint, const IsoStrutKind kinds[], IsoUnionBo
 
 IsoJointBody *IsoUnionJointCreate(IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
                                   const IsoMaterial *material, IsoError *error) {
+  if (material->law->num_history) {
+    IsoFail(error, (IsoSource){0}, "a solid joint cannot keep the history of the law '%s'; use cube or point joints",
+            material->law->name);
+    return NULL;
+  }
+
   IsoShapePlacement placement;
   if (!IsoUnionJointCachePlace(cache, joint, kinds, material, &placement, error)) return NULL;
   IsoUnionBody *body = IsoAllocate(1, sizeof *body);

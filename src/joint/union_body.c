@@ -214,8 +214,9 @@ static void SetForce(const IsoUnionBody *body, const IsoAffineFit *fit, const do
   }
 }
 
-bool IsoUnionBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
-                          double *force, double *tangent) {
+bool IsoUnionBodyEvaluate(const IsoJointBody *base, const IsoBodyJob *job) {
+  const double *displacement = job->displacement, *previous = job->previous;
+  double *energy = job->energy, *force = job->force, *tangent = job->tangent;
   const IsoUnionBody *body = (const IsoUnionBody *)base;
   const size_t n = (size_t)body->placement.shape->size;
   double *pseudo = IsoAllocate(12 * n, sizeof(double));

@@ -45,7 +45,6 @@ void IsoUnionBodyToShape(const IsoUnionBody *body, const double *pseudo, double 
 bool IsoUnionBodyAddNonlinearPart(const IsoUnionBody *body, double *unknowns, double *energy, double *force,
                                   double *stiffness);
 
-bool IsoUnionBodyEvaluate(const IsoJointBody *base, const double *displacement, const double *previous, double *energy,
-                          double *force, double *tangent);
+bool IsoUnionBodyEvaluate(const IsoJointBody *base, const IsoBodyJob *job);
 void IsoUnionBodyDraw(const IsoJointBody *base, const double position[3], const double *displacement,
                       IsoDrawing *drawing);

@@ -6,9 +6,9 @@
 #include "base/vectorize.h"
 #include "material/material.h"
 
-static inline double IsoElasticStrain(const IsoMaterialPoints *points, int component, int point) {
-  const int at = component * points->count + point;
-  return points->eigenstrain ? points->strain[at] - points->eigenstrain[at] : points->strain[at];
-}
+// The first two parameters of a law that is given by its small-strain constants, and the `prepare` that takes them.
+#define ISO_ELASTIC_PARAMETERS \
+  {.key = "young"}, { .key = "poisson", .range = ISO_BETWEEN, .lower = -1, .upper = 0.5 }
+const char *IsoPrepareElastic(IsoMaterial *material);
 
 extern const IsoMaterialLaw ISO_SVK, ISO_NEO_HOOKE;

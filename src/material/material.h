@@ -7,14 +7,29 @@
 // Many points at once. Component c of point q is entry [c * count + q], so that a law's loop vectorises.
 typedef struct {
   int count;
-  const double *strain;       // [6][count]
-  const double *eigenstrain;  // [6][count], stress-free strain; NULL for none
-  const double *history;      // [num_history][count], at the last converged step; NULL if the law has none
-  double *new_history;        // [num_history][count]
-  double *energy;             // [count], per reference volume
-  double *stress;             // [6][count]
-  double *tangent;            // [6][6][count]
+  const double *strain;  // [6][count]
+
+  // Both are [num_history][count], and all zero in a virgin material. A law always starts from the old one, however
+  // often it is called. The new one is NULL unless it is wanted.
+  const double *old_history;
+  double *new_history;
+  double time_step;
+
+  double *energy;   // [count], per reference volume: the potential of the stress over this step
+  double *stress;   // [6][count]
+  double *tangent;  // [6][6][count]
 } IsoMaterialPoints;
+
+// A number in a material's entry of a case file.
+typedef struct {
+  const char *key;
+  enum { ISO_ABOVE_ZERO, ISO_FROM_ZERO, ISO_BETWEEN } range;
+  double lower, upper;  // of ISO_BETWEEN, which excludes them; they may be infinite
+  bool is_optional;
+  double fallback;
+} IsoLawParameter;
+
+#define ISO_MAX_LAW_PARAMETERS 16
 
 typedef struct IsoMaterial IsoMaterial;
 
@@ -22,13 +37,18 @@ typedef struct {
   const char *name;  // as in case files
   bool is_linear;    // the stress is linear in the strain
   int num_history;
+  IsoLawParameter parameters[ISO_MAX_LAW_PARAMETERS];
+  // Sets `young` and `poisson` from parameters that are each in their range. Returns NULL, or why they do not go
+  // together.
+  const char *(*prepare)(IsoMaterial *material);
   // Returns false if a strain is outside the law's domain.
   bool (*evaluate)(const IsoMaterial *material, const IsoMaterialPoints *points);
 } IsoMaterialLaw;
 
 struct IsoMaterial {
   const IsoMaterialLaw *law;
-  double young, poisson;
+  double young, poisson;                      // at small strain: for scales, and the linear part of reduced joints
+  double parameters[ISO_MAX_LAW_PARAMETERS];  // in the law's order
 };
 
 // Every law; the last entry is NULL.
@@ -47,3 +67,11 @@ typedef struct {
 
 // From a strain with engineering shears, its second Piola stress, and the deformation gradient by rows.
 IsoPointState IsoPointStateCreate(const double strain[6], const double stress[6], const double gradient[9]);
+
+// The largest values met so far. Zero-initialise to start.
+typedef struct {
+  double von_mises;  // of the Cauchy stress
+  double strain;     // the principal Green-Lagrange strain that is largest in size, without its sign
+} IsoPeaks;
+
+void IsoPeaksRaise(IsoPeaks *peaks, IsoPointState state);

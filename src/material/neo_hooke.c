@@ -23,7 +23,7 @@ enum { CHUNK = 32 };
 static inline bool EvaluatePoint(double lambda, double mu, const IsoMaterialPoints *points, int q, int slot,
                                  double inverse[6][CHUNK], double shear[CHUNK]) {
   double a[6], adjugate[6];
-  for (int v = 0; v < 6; v++) a[v] = (v < 3 ? 2 : 1) * IsoElasticStrain(points, v, q);
+  for (int v = 0; v < 6; v++) a[v] = (v < 3 ? 2 : 1) * points->strain[v * points->count + q];
   Adjugate(a, adjugate);
   const double first = a[0] + a[1] + a[2], second = adjugate[0] + adjugate[1] + adjugate[2];
   const double third = a[0] * adjugate[0] + a[5] * adjugate[5] + a[4] * adjugate[4];
@@ -62,4 +62,5 @@ ISO_VECTORIZED static bool Evaluate(const IsoMaterial *material, const IsoMateri
   return true;
 }
 
-const IsoMaterialLaw ISO_NEO_HOOKE = {.name = "neo_hooke", .evaluate = Evaluate};
+const IsoMaterialLaw ISO_NEO_HOOKE = {
+    .name = "neo_hooke", .parameters = {ISO_ELASTIC_PARAMETERS}, .prepare = IsoPrepareElastic, .evaluate = Evaluate};

@@ -13,11 +13,15 @@ ISO_VECTORIZED static bool Evaluate(const IsoMaterial *material, const IsoMateri
       double *restrict tangent = points->tangent + (ptrdiff_t)(6 * i + j) * count;
       for (int q = 0; q < count; q++) tangent[q] = modulus;
       if (modulus == 0) continue;
-      for (int q = 0; q < count; q++) stress[q] += modulus * IsoElasticStrain(points, j, q);
+      for (int q = 0; q < count; q++) stress[q] += modulus * points->strain[j * count + q];
     }
-    for (int q = 0; q < count; q++) points->energy[q] += 0.5 * stress[q] * IsoElasticStrain(points, i, q);
+    for (int q = 0; q < count; q++) points->energy[q] += 0.5 * stress[q] * points->strain[i * count + q];
   }
   return true;
 }
 
-const IsoMaterialLaw ISO_SVK = {.name = "svk", .is_linear = true, .evaluate = Evaluate};
+const IsoMaterialLaw ISO_SVK = {.name = "svk",
+                                .is_linear = true,
+                                .parameters = {ISO_ELASTIC_PARAMETERS},
+                                .prepare = IsoPrepareElastic,
+                                .evaluate = Evaluate};

@@ -182,12 +182,3 @@ void IsoSampleStates(IsoSampler *sampler, const IsoPointState *states) {
     }
   }
 }
-
-double IsoVonMises(const double stress[6]) {
-  double sum = 0;
-  for (int i = 0; i < 3; i++) {
-    const double difference = stress[i] - stress[(i + 1) % 3];
-    sum += difference * difference / 2 + 3 * stress[3 + i] * stress[3 + i];
-  }
-  return sqrt(sum);
-}

@@ -37,5 +37,3 @@ void IsoSampleRings(IsoSampler *sampler, const double *net, const double *displa
 // Fills the points' states from quadrature values, laid out as in IsoStrutView. Along the axis they are extrapolated
 // in each element and averaged between elements; across it they are projected onto the section's functions.
 void IsoSampleStates(IsoSampler *sampler, const IsoPointState *states);
-
-double IsoVonMises(const double stress[6]);

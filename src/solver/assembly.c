@@ -72,8 +72,8 @@ static bool EvaluateJoint(IsoModel *model, const IsoLoading *loading, PetscInt i
   double *force = model->dense[1];
   *energy = 0;
   memset(force, 0, size * sizeof(double));
-  const bool evaluated =
-      body && body->methods->evaluate(body, state + joint->local, previous + joint->local, energy, force, tangent);
+  const IsoBodyJob job = {state + joint->local, previous + joint->local, .energy = energy, force, tangent};
+  const bool evaluated = body && body->methods->evaluate(body, &job);
   if (tangent && !evaluated) memset(tangent, 0, size * size * sizeof(double));
   if (tangent) IsoLoadsSubtractTangent(&model->loads, loading, state, index, tangent);
   return evaluated || !body;
@@ -156,8 +156,8 @@ static PetscErrorCode AssembleHexes(Pass *pass) {
     double *displacement = model->dense[1], *previous = displacement + size, *force = previous + size;
     IsoHexGather(hex, pass->job.displacement.ghosted, displacement);
     IsoHexGather(hex, pass->job.previous.ghosted, previous);
-    pass->valid &= IsoHexEvaluate(hex->hex, &mesh->input->materials[hex->hex->patch->material], displacement, previous,
-                                  &energy, force, tangent);
+    const IsoBodyJob job = {displacement, previous, .energy = &energy, force, tangent};
+    pass->valid &= IsoHexEvaluate(hex->hex, &mesh->input->materials[hex->hex->patch->material], &job);
     IsoSurfaceLoadSubtract(IsoLoadsOnHex(&model->loads, hex), hex->hex, &pass->loading, displacement, force, tangent);
     pass->job.energy += energy;
     if (pass->force) IsoHexScatterAdd(hex, force, pass->job.force.ghosted);

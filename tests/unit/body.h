@@ -27,7 +27,7 @@ typedef struct {
   void (*check)(Body *body);
 } Check;
 
-static inline IsoMaterial TestMaterial(int law) { return (IsoMaterial){ISO_MATERIAL_LAWS[law], 80, 0.3}; }
+static inline IsoMaterial TestMaterial(int law) { return (IsoMaterial){ISO_MATERIAL_LAWS[law], 80, 0.3, {80, 0.3}}; }
 
 static inline double *Zeros(int count) { return IsoAllocate((size_t)count, sizeof(double)); }
 

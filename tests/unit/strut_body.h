@@ -134,6 +134,22 @@ static inline void DestroyStrut(Strut *strut) {
   free(strut->body.reference);
 }
 
+// One Newton step of a cantilever, clamped at its first station and loaded at its last. Returns the step's length.
+static inline double StepNewton(Strut *strut, const double load[3], bool mip, double *displacement, double *previous) {
+  const int n = strut->body.size, m = strut->tables->station_size;
+  const Response response = RespondAfter(&strut->body, displacement, mip ? previous : displacement, true);
+  lapack_int *pivots = IsoAllocate((size_t)n, sizeof *pivots);
+  double *step = response.force + m;
+  for (int x = 0; x < 3; x++) response.force[n - m + x] -= load[x];
+  assert_int_equal(LAPACKE_dgesv(LAPACK_COL_MAJOR, n - m, 1, response.tangent + m * n + m, n, pivots, step, n - m), 0);
+  memcpy(previous, displacement, sizeof(double) * n);
+  for (int i = m; i < n; i++) displacement[i] -= step[i - m];
+  const double length = Norm(n - m, step);
+  free(pivots);
+  FREE_ALL(response.force, response.tangent);
+  return length;
+}
+
 // The strut in hand, for the message of a failed test.
 static StrutOptions current_options;
 static bool is_checking;

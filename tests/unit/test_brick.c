@@ -14,7 +14,7 @@ typedef struct {
 static bool EvaluateBrick(Body *body, const double *displacement, const double *previous, double *energy, double *force,
                           double *tangent) {
   const IsoJointBody *brick = ((Brick *)body)->brick;
-  return brick->methods->evaluate(brick, displacement, previous, energy, force, tangent);
+  return brick->methods->evaluate(brick, &(IsoBodyJob){displacement, previous, .energy = energy, force, tangent});
 }
 
 // Six ports along turned axes, where struts start and end by turns. A point joint has them at its node.

@@ -13,28 +13,24 @@ typedef struct {
   double energy, stress[6], tangent[36];
 } Response;
 
-static Response Respond(const IsoMaterialLaw *law, const double strain[6], const double *eigenstrain) {
+static Response Respond(const IsoMaterialLaw *law, const double strain[6]) {
   Response response = {0};
-  const IsoMaterialPoints points = {.count = 1,
-                                    .strain = strain,
-                                    .eigenstrain = eigenstrain,
-                                    .energy = &response.energy,
-                                    .stress = response.stress,
-                                    .tangent = response.tangent};
-  response.valid = law->evaluate(&(IsoMaterial){law, 2.6, 0.3}, &points);
+  const IsoMaterialPoints points = {
+      .count = 1, .strain = strain, .energy = &response.energy, .stress = response.stress, .tangent = response.tangent};
+  response.valid = law->evaluate(&(IsoMaterial){law, .young = 2.6, .poisson = 0.3}, &points);
   return response;
 }
 
 static Response RespondNudged(const IsoMaterialLaw *law, int component, double step) {
   double strain[6];
   for (int v = 0; v < 6; v++) strain[v] = STRAIN[v] + (v == component ? step : 0);
-  return Respond(law, strain, NULL);
+  return Respond(law, strain);
 }
 
 static void StressAndTangentAreDerivatives(void **state) {
   (void)state;
   for (const IsoMaterialLaw *const *law = ISO_MATERIAL_LAWS; *law; law++) {
-    const Response exact = Respond(*law, STRAIN, NULL);
+    const Response exact = Respond(*law, STRAIN);
     assert_true(exact.valid);
     for (int w = 0; w < 6; w++) {
       const Response ahead = RespondNudged(*law, w, 1e-6), behind = RespondNudged(*law, w, -1e-6);
@@ -50,7 +46,7 @@ static void TinyStrainsFollowHookesLaw(void **state) {
   double strain[6];
   for (int v = 0; v < 6; v++) strain[v] = 1e-10 * STRAIN[v];
   for (const IsoMaterialLaw *const *law = ISO_MATERIAL_LAWS; *law; law++) {
-    const Response response = Respond(*law, strain, NULL);
+    const Response response = Respond(*law, strain);
     double energy = 0;
     for (int v = 0; v < 6; v++) {
       const double stress = v < 3 ? LAMBDA * (strain[0] + strain[1] + strain[2]) + 2 * MU * strain[v] : MU * strain[v];
@@ -66,24 +62,16 @@ static void NeoHookeMatchesItsPrincipalForm(void **state) {
   const double stretches[3] = {2, 0.5, 1.5}, log_j = log(1.5);
   double strain[6] = {0};
   for (int i = 0; i < 3; i++) strain[i] = (stretches[i] * stretches[i] - 1) / 2;
-  const Response response = Respond(&ISO_NEO_HOOKE, strain, NULL);
+  const Response response = Respond(&ISO_NEO_HOOKE, strain);
   ASSERT_NEAR(response.energy, LAMBDA / 2 * log_j * log_j + MU / 2 * (6.5 - 3) - MU * log_j, 1e-14);
   for (int i = 0; i < 3; i++) ASSERT_NEAR(response.stress[i], MU + (LAMBDA * log_j - MU) / pow(stretches[i], 2), 1e-14);
 }
 
 static void NeoHookeRefusesStrainsOfNoDeformation(void **state) {
   (void)state;
-  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){-0.6}, NULL).valid);
-  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){-0.6, -0.6}, NULL).valid);  // although det C is positive
-  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){NAN}, NULL).valid);
-}
-
-static void AnEigenstrainIsFreeOfStress(void **state) {
-  (void)state;
-  for (const IsoMaterialLaw *const *law = ISO_MATERIAL_LAWS; *law; law++) {
-    const Response response = Respond(*law, STRAIN, STRAIN);
-    for (int v = 0; v < 6; v++) ASSERT_NEAR(response.stress[v], 0, 0);
-  }
+  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){-0.6}).valid);
+  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){-0.6, -0.6}).valid);  // although det C is positive
+  assert_false(Respond(&ISO_NEO_HOOKE, (double[6]){NAN}).valid);
 }
 
 static void ABatchMatchesItsPoints(void **state) {
@@ -93,11 +81,11 @@ static void ABatchMatchesItsPoints(void **state) {
   const IsoMaterialPoints points = {
       .count = MANY, .strain = strain, .energy = energy, .stress = stress, .tangent = tangent};
   for (const IsoMaterialLaw *const *law = ISO_MATERIAL_LAWS; *law; law++) {
-    assert_true((*law)->evaluate(&(IsoMaterial){*law, 2.6, 0.3}, &points));
+    assert_true((*law)->evaluate(&(IsoMaterial){*law, .young = 2.6, .poisson = 0.3}, &points));
     for (int q = 0; q < MANY; q++) {
       double own[6];
       for (int v = 0; v < 6; v++) own[v] = strain[v * MANY + q];
-      const Response single = Respond(*law, own, NULL);
+      const Response single = Respond(*law, own);
       ASSERT_NEAR(energy[q], single.energy, 1e-14);
       for (int v = 0; v < 6; v++) ASSERT_NEAR(stress[v * MANY + q], single.stress[v], 1e-14);
       for (int v = 0; v < 36; v++) ASSERT_NEAR(tangent[v * MANY + q], single.tangent[v], 1e-13);
@@ -113,11 +101,27 @@ static void CauchyStressTurnsWithTheBody(void **state) {
   ASSERT_NEAR(point.strain[3], STRAIN[3] / 2, 0);
 }
 
+// In the plane, the principal values of (a, b, shear c) are (a + b) / 2 +- sqrt((a - b)^2 / 4 + c^2).
+static void PeaksRiseToTheLargestPrincipalValues(void **state) {
+  (void)state;
+  const double strains[][6] = {{0},           {-2, -2, -2}, {3, -1, -1}, {0, 0, 0, 0, 4}, {1, -7, 0, 0, 0, 3},
+                               {0, 1, 9, -3}, {1}};
+  const double largest[] = {0, 2, 3, 4, 8, 10, 10};
+  IsoPeaks peaks = {0};
+  for (size_t k = 0; k < sizeof largest / sizeof *largest; k++) {
+    IsoPointState point = {.cauchy = {k == 2 ? -5 : 1}};
+    for (int v = 0; v < 6; v++) point.strain[v] = strains[k][v];
+    IsoPeaksRaise(&peaks, point);
+    ASSERT_NEAR(peaks.strain, largest[k], 1e-13);
+    ASSERT_NEAR(peaks.von_mises, k < 2 ? 1 : 5, 1e-14);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(StressAndTangentAreDerivatives),  cmocka_unit_test(TinyStrainsFollowHookesLaw),
-      cmocka_unit_test(NeoHookeMatchesItsPrincipalForm), cmocka_unit_test(NeoHookeRefusesStrainsOfNoDeformation),
-      cmocka_unit_test(AnEigenstrainIsFreeOfStress),     cmocka_unit_test(ABatchMatchesItsPoints),
+      cmocka_unit_test(StressAndTangentAreDerivatives),       cmocka_unit_test(TinyStrainsFollowHookesLaw),
+      cmocka_unit_test(NeoHookeMatchesItsPrincipalForm),      cmocka_unit_test(NeoHookeRefusesStrainsOfNoDeformation),
+      cmocka_unit_test(PeaksRiseToTheLargestPrincipalValues), cmocka_unit_test(ABatchMatchesItsPoints),
       cmocka_unit_test(CauchyStressTurnsWithTheBody),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

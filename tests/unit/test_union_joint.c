@@ -23,7 +23,8 @@ typedef struct {
 
 static void AddBody(Model *model, const IsoMaterialLaw *law) {
   IsoError error;
-  model->body = IsoUnionJointCreate(model->cache, &model->joint, kinds, &(IsoMaterial){law, YOUNG, POISSON}, &error);
+  model->body =
+      IsoUnionJointCreate(model->cache, &model->joint, kinds, &(IsoMaterial){law, .young = YOUNG, POISSON}, &error);
   assert_non_null(model->body);
   for (const IsoPort *port = model->joint.ports; port < model->joint.ports + model->joint.num_ports; port++) {
     memcpy(model->reference + model->size, port->center, sizeof port->center);
@@ -47,8 +48,8 @@ static void DestroyModel(Model *model) {
 
 static double Evaluate(const Model *model, const double *displacement, double *force, double *tangent) {
   double energy, unused[MAX_SIZE];
-  assert_true(model->body->methods->evaluate(model->body, displacement, displacement, &energy, force ? force : unused,
-                                             tangent));
+  const IsoBodyJob job = {displacement, displacement, .energy = &energy, force ? force : unused, tangent};
+  assert_true(model->body->methods->evaluate(model->body, &job));
   return energy;
 }
 
@@ -117,7 +118,8 @@ static void MipIgnoresTheStretchOfALinearTurn(void **state) {
   Displace(&model, 0, (double[9]){1, -0.3, 0, 0.3, 1, 0, 0, 0, 1}, 0, u);
   Displace(&model, 0, (double[9]){0.7, -1, 0, 1, 0.7, 0, 0, 0, 1}, 0, turn);
   for (int mip = 0; mip < 2; mip++) {
-    assert_true(model.body->methods->evaluate(model.body, u, mip ? (double[MAX_SIZE]){0} : u, &energy, force, tangent));
+    const IsoBodyJob job = {u, mip ? (double[MAX_SIZE]){0} : u, .energy = &energy, force, tangent};
+    assert_true(model.body->methods->evaluate(model.body, &job));
     for (int i = 0; i < model.size * model.size; i++) {
       resistance[mip] += turn[i / model.size] * tangent[i] * turn[i % model.size];
     }
@@ -303,7 +305,7 @@ static void ARubberBarDoesNotLock(void **state) {
   const double stretch = 1.2, lateral = 1 / sqrt(stretch), poisson = 0.499;
   Model model = CreateModel(Cross(CIRCLE, 1, 2), &ISO_NEO_HOOKE, 0);
   model.body->methods->destroy(model.body);
-  const IsoMaterial rubber = {&ISO_NEO_HOOKE, 2 * (1 + poisson), poisson};
+  const IsoMaterial rubber = {&ISO_NEO_HOOKE, .young = 2 * (1 + poisson), poisson};
   model.body = IsoUnionJointCreate(model.cache, &model.joint, kinds, &rubber, &(IsoError){0});
   double u[MAX_SIZE];
   Displace(&model, 0, (double[9]){stretch, 0, 0, 0, lateral, 0, 0, 0, lateral}, 0, u);
@@ -322,14 +324,15 @@ static void ImpossibleJointsAreRefused(void **state) {
   IsoUnionJointCache *cache = IsoUnionJointCacheCreate(1);
   for (int k = 0; k < 2; k++) {
     IsoError error;
-    assert_null(IsoUnionJointCreate(cache, &joints[k], kinds, &(IsoMaterial){&ISO_SVK, YOUNG, POISSON}, &error));
+    assert_null(
+        IsoUnionJointCreate(cache, &joints[k], kinds, &(IsoMaterial){&ISO_SVK, .young = YOUNG, POISSON}, &error));
     assert_non_null(strstr(error.message, causes[k]));
   }
   IsoUnionJointCacheDestroy(cache);
   Model model = CreateModel(Cross(CIRCLE, 2, 2), &ISO_SVK, 1);
   double u[MAX_SIZE], force[MAX_SIZE], energy;
   Displace(&model, 0, (double[9]){-1, 0, 0, 0, 1, 0, 0, 0, 1}, 0, u);
-  assert_false(model.body->methods->evaluate(model.body, u, u, &energy, force, NULL));
+  assert_false(model.body->methods->evaluate(model.body, &(IsoBodyJob){u, u, .energy = &energy, force}));
   DestroyModel(&model);
 }
 

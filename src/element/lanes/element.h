@@ -33,6 +33,10 @@ typedef struct {
   Lanes moduli[6][6];                              // volume C, convective
 } QuadraturePoint;
 
+// An IsoPointState for each lane.
+enum { STRAIN = 0, CAUCHY = 6, STATE_SIZE = 12 };
+typedef Lanes State[STATE_SIZE];
+
 struct IsoStrutWork {
   const IsoStrutTables *tables;
   int num_points, num_nodes, num_rows;  // a node is a function N_i phi_a; rows are those of `strain_rows`
@@ -42,6 +46,7 @@ struct IsoStrutWork {
   const IsoAxialBasis *axial;  // [site]
   const double *across;        // [section point][direction][function]
   int cell, first;             // `first` is its first unknown
+  IsoMaterialPoints law;       // the `material_` arrays below, with the old history of this element
 
   SitePoint *sites;
   QuadraturePoint *points;
@@ -55,6 +60,7 @@ struct IsoStrutWork {
   Triple *planar_stiffness;    // [triple][Gauss site][x], for one section function
   Lanes *geometric;            // [node][node]
   Lanes *section_matrix;       // [function][function], twice
+  State *section_states;       // [Gauss site, and a spare][function]: the integral of the state times that function
 };
 
 static inline bool IsAlongAxis(int direction) { return direction == ISO_XI || direction == ISO_XI_SHEAR; }
@@ -70,9 +76,14 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
 #define IsoElementForce PER_ISA(IsoElementForce)
 #define IsoElementGeometricStiffness PER_ISA(IsoElementGeometricStiffness)
 #define IsoElementTangent PER_ISA(IsoElementTangent)
+#define IsoElementMaterial PER_ISA(IsoElementMaterial)
+#define IsoElementReport PER_ISA(IsoElementReport)
+#define IsoElementRaisePeaks PER_ISA(IsoElementRaisePeaks)
 
 // Kinematics and ANS. Returns false if the element is inverted.
 bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job);
+// Calls the law at the points' strains. `new_history` may be NULL. Returns false outside the law's domain.
+bool IsoElementMaterial(IsoStrutWork *work, const IsoMaterial *material, double *new_history);
 // Material, EAS and MIP. Adds to `energy`. Returns false outside the material's domain.
 bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy);
 // Fills the sites' stresses from the points' `stress`, or from their `mixed_stress`.
@@ -82,3 +93,7 @@ void IsoElementGeometricStiffness(IsoStrutWork *work);
 // Both add to the strut's arrays.
 void IsoElementForce(IsoStrutWork *work, Lanes *force);
 void IsoElementTangent(IsoStrutWork *work, Lanes *matrix);
+// Gives the job its points' results. If it wants peaks, adds the cell in hand to `section_states`.
+void IsoElementReport(IsoStrutWork *work, const IsoStrutJob *job, int element);
+// Once all cells of the element are reported.
+void IsoElementRaisePeaks(IsoStrutWork *work, IsoPeaks *peaks);

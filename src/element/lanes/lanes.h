@@ -16,8 +16,18 @@
 #endif
 
 typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+typedef __typeof__((Lanes){0} > 0) Mask;  // what a comparison gives: all bits set in the lanes where it holds
 
 #define ZERO ((Lanes){0})
+
+static inline Lanes Broadcast(double x) { return x - ZERO; }
+
+static inline Lanes Abs(Lanes x) { return (Lanes)((Mask)x & ~(Mask)(-ZERO)); }
+
+// sum += factor a, for `count` components.
+static inline void AddScaled(int count, Lanes factor, const Lanes *a, Lanes *sum) {
+  for (int i = 0; i < count; i++) sum[i] += factor * a[i];
+}
 
 static inline Lanes Dot(const Lanes a[3], const Lanes b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
@@ -39,12 +49,14 @@ static inline void Cross(const Lanes a[3], const Lanes b[3], Lanes product[3]) {
   product[2] = a[0] * b[1] - a[1] * b[0];
 }
 
-// False for a NaN.
-static inline bool AllPositive(Lanes x) {
-  bool all = true;
-  for (int lane = 0; lane < LANES; lane++) all &= x[lane] > 0;
-  return all;
+static inline bool Any(Mask mask) {
+  long long bits = 0;
+  for (int lane = 0; lane < LANES; lane++) bits |= mask[lane];
+  return bits != 0;
 }
+
+// False for a NaN.
+static inline bool AllPositive(Lanes x) { return !Any(~(x > 0)); }
 
 #define IsoCondense PER_ISA(IsoCondense)
 #define IsoForward PER_ISA(IsoForward)

@@ -18,17 +18,15 @@ static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes
   }
 }
 
-static bool EvaluateMaterial(IsoStrutWork *work, const IsoMaterial *material) {
+bool IsoElementMaterial(IsoStrutWork *work, const IsoMaterial *material, double *new_history) {
   const int count = work->num_points;
   for (int p = 0; p < count; p++) {
     for (int v = 0; v < 6; v++) work->material_strain[v * count + p] = work->points[p].strain[v];
   }
-  const IsoMaterialPoints points = {.count = count * LANES,
-                                    .strain = (double *)work->material_strain,
-                                    .energy = (double *)work->material_energy,
-                                    .stress = (double *)work->material_stress,
-                                    .tangent = (double *)work->material_tangent};
-  if (!material->law->evaluate(material, &points)) return false;
+
+  work->law.new_history = new_history;
+  if (!material->law->evaluate(material, &work->law)) return false;
+
   for (int p = 0; p < count; p++) {
     for (int v = 0; v < 6; v++) work->points[p].stress[v] = work->material_stress[v * count + p];
   }
@@ -158,9 +156,9 @@ static bool IsBalanced(const IsoStrutWork *work, const IsoMaterial *material, La
 
 static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
   const int max_iterations = 20;
-  if (!work->tables->num_modes) return EvaluateMaterial(work, material);
+  if (!work->tables->num_modes) return IsoElementMaterial(work, material, NULL);
   for (int iteration = 0; iteration < max_iterations; iteration++) {
-    if (!EvaluateMaterial(work, material) || !FactorEnhanced(work)) return false;
+    if (!IsoElementMaterial(work, material, NULL) || !FactorEnhanced(work)) return false;
     const Lanes step_norm = Enhance(work);
     if (material->law->is_linear || IsBalanced(work, material, step_norm)) return true;
   }

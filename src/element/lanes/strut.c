@@ -1,4 +1,6 @@
 // A batch of struts, element by element.
+#include <string.h>
+
 #include "base/memory.h"
 #include "element/lanes/element.h"
 
@@ -30,6 +32,7 @@ static size_t LayOutWork(IsoStrutWork *work, char *block) {
   work->planar_stiffness = Carve(block, &used, lanes * 9 * tables->num_gauss * work->num_triples);
   work->geometric = Carve(block, &used, lanes * nodes * nodes);
   work->section_matrix = Carve(block, &used, lanes * 2 * functions * functions);
+  work->section_states = Carve(block, &used, sizeof(State) * functions * (tables->num_gauss + 1));
   return used;
 }
 
@@ -42,52 +45,48 @@ static IsoStrutWork *CreateWork(const IsoStrutTables *tables) {
   IsoStrutWork *work = IsoAllocateAligned(LayOutWork(&sizes, NULL));
   *work = sizes;
   LayOutWork(work, (char *)work);
+  work->law = (IsoMaterialPoints){work->num_points * LANES, (double *)work->material_strain,
+                                  .energy = (double *)work->material_energy, (double *)work->material_stress,
+                                  (double *)work->material_tangent};
   return work;
 }
 
-static IsoPointState PointState(const IsoStrutWork *work, int p, int lane) {
-  const QuadraturePoint *point = &work->points[p];
-  double strain[6], stress[6], gradient[9] = {0};
-  for (int v = 0; v < 6; v++) {
-    strain[v] = point->strain[v][lane];
-    stress[v] = point->stress[v][lane];
-  }
-  for (int e = 0; e < 9; e++) {
-    for (int d = 0; d < 3; d++) gradient[e] += work->sites[p].basis[d][e / 3][lane] * point->dual[d][e % 3][lane];
-  }
-  return IsoPointStateCreate(strain, stress, gradient);
-}
-
-static void ReportPoints(const IsoStrutWork *work, int element, IsoPointState *const *results) {
+// One cell of one element, stage by stage. Its history is [num_history][point][lane], as the law takes it.
+static bool EvaluateCell(IsoStrutWork *work, const IsoStrutJob *job, int element, Lanes *energy) {
   const IsoSectionSpace *section = work->tables->section;
-  for (int lane = 0; lane < LANES; lane++) {
-    for (int p = 0; results[lane] && p < work->num_points; p++) {
-      const int site = element * work->tables->num_gauss + p / section->cell_points;
-      const int in_section = work->cell * section->cell_points + p % section->cell_points;
-      results[lane][site * section->num_points + in_section] = PointState(work, p, lane);
-    }
-  }
+  const ptrdiff_t history_size = (ptrdiff_t)job->material->law->num_history * work->law.count;
+  const ptrdiff_t history_start = (element * section->num_cells + work->cell) * history_size;
+  work->across =
+      work->tables->across + (ptrdiff_t)work->cell * section->cell_points * ISO_NUM_DIRECTIONS * section->num_functions;
+  work->law.old_history = history_size ? job->old_history + history_start : NULL;
+  work->law.time_step = job->time_step;
+
+  if (!IsoElementStrain(work, job) || !IsoElementStress(work, job->material, energy)) return false;
+  IsoElementForce(work, (Lanes *)job->force);
+  if (job->matrix) IsoElementTangent(work, (Lanes *)job->matrix);
+  if (job->points || job->peaks) IsoElementReport(work, job, element);
+
+  // Only now do the points hold their true strain, with its enhanced part in balance.
+  return !history_size || !job->new_history ||
+         IsoElementMaterial(work, job->material, job->new_history + history_start);
 }
 
 static bool Evaluate(IsoStrutWork *work, const IsoStrutJob *job) {
   const IsoStrutTables *tables = work->tables;
-  const IsoSectionSpace *section = tables->section;
-  Lanes *force = (Lanes *)job->force, *matrix = (Lanes *)job->matrix, energy = ZERO;
-  for (int i = 0; i < tables->size; i++) force[i] = ZERO;
-  for (size_t i = 0; matrix && i < tables->matrix_size; i++) matrix[i] = ZERO;
+  Lanes energy = ZERO;
+  memset(job->force, 0, sizeof(Lanes) * tables->size);
+  if (job->matrix) memset(job->matrix, 0, sizeof(Lanes) * tables->matrix_size);
+
   for (int element = 0; element < tables->num_elements; element++) {
     work->axial = tables->axial + (ptrdiff_t)element * tables->num_sites;
     work->first = tables->first_station[element] * tables->station_size;
-    for (work->cell = 0; work->cell < section->num_cells; work->cell++) {
-      work->across =
-          tables->across + (ptrdiff_t)work->cell * section->cell_points * ISO_NUM_DIRECTIONS * section->num_functions;
-      if (!IsoElementStrain(work, job) || !IsoElementStress(work, job->material, &energy)) return false;
-      IsoElementForce(work, force);
-      if (matrix) IsoElementTangent(work, matrix);
-      if (job->points) ReportPoints(work, element, job->points);
+    for (work->cell = 0; work->cell < tables->section->num_cells; work->cell++) {
+      if (!EvaluateCell(work, job, element, &energy)) return false;
     }
+    if (job->peaks) IsoElementRaisePeaks(work, job->peaks);
   }
-  for (int lane = 0; lane < LANES; lane++) job->energy[lane] = energy[lane];
+
+  memcpy(job->energy, &energy, sizeof energy);
   return true;
 }
 
