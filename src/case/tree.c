@@ -12,6 +12,8 @@
 
 enum { MAX_ANCHORS = 1000, MAX_KEYS = 10000, MAX_NODES = 20000000, MAX_ALIASED_SIZE = 4000000 };
 
+static const char MERGE_KEY[] = "<<";
+
 typedef struct {
   const char *name;
   IsoNode node;
@@ -89,31 +91,70 @@ static void RefuseDuplicates(IsoReader *reader, const IsoNode *map) {
     double number = 0;
     if (!IsoSameWord(sorted[i - 1].key, sorted[i].key)) continue;
     if (sorted[i].type == ISO_NODE_NULL && IsoParseNumber(sorted[i].key, &number)) continue;  // a decimal comma
-    IsoRefuse(reader, sorted[i].source, "duplicate key '%.60s'", sorted[i].key);
+    IsoRefuse(reader, sorted[i].source, "duplicate key '%.60s'%s", sorted[i].key,
+              strcmp(sorted[i].key, MERGE_KEY) == 0 ? "; merge several maps with '<<: [*first, *second]'" : "");
   }
   free(sorted);
 }
 
-// YAML's "<<: *other" adds the entries of another map that this one lacks.
+// An entry that a merged map may get. Of those with one key, the lowest rank wins.
+typedef struct {
+  const IsoNode *entry;
+  int rank, position;
+} Candidate;
+
+static int CompareCandidates(const void *a, const void *b) {
+  const Candidate *first = a, *second = b;
+  const int order = strcasecmp(first->entry->key, second->entry->key);
+  return order ? order : first->rank - second->rank;
+}
+
+static int ComparePositions(const void *a, const void *b) {
+  return ((const Candidate *)a)->position - ((const Candidate *)b)->position;
+}
+
+static void AddCandidates(const IsoNode *map, int rank, Candidate **candidates, int *count) {
+  for (const IsoNode *entry = map->items; entry < map->items + map->count; entry++) {
+    const Candidate candidate = {entry, rank, *count};
+    if (strcmp(entry->key, MERGE_KEY) != 0) ISO_APPEND(*candidates, *count) = candidate;
+  }
+}
+
+// Keeps the winner of each key, in the order in which they were added. Returns their number.
+static int KeepWinners(Candidate candidates[], int count) {
+  if (count == 0) return 0;
+  qsort(candidates, (size_t)count, sizeof(Candidate), CompareCandidates);
+  int kept = 1;
+  for (int c = 1; c < count; c++) {
+    if (!IsoSameWord(candidates[kept - 1].entry->key, candidates[c].entry->key)) candidates[kept++] = candidates[c];
+  }
+  qsort(candidates, (size_t)kept, sizeof(Candidate), ComparePositions);
+  return kept;
+}
+
+// "<<: *other" adds the entries of another map that this one lacks. In "<<: [*first, *second]" the earlier map wins.
 static void Merge(IsoReader *reader, IsoNode *map) {
-  const IsoNode *other = IsoFind(map, "<<");
-  if (!other) return;
-  if (other->type != ISO_NODE_MAP || map->count + other->count > MAX_KEYS / 100) {
-    IsoRefuse(reader, other->source, "'<<' takes one map, and makes one of at most %d keys", MAX_KEYS / 100);
-    return;
-  }
-  IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)map->count + (size_t)other->count, sizeof(IsoNode));
+  const IsoNode *merge = map->items, *end = map->items + map->count;
+  while (merge < end && strcmp(merge->key, MERGE_KEY) != 0) merge++;
+  if (merge == end) return;
+
+  const bool is_list = merge->type == ISO_NODE_LIST;
+  Candidate *candidates = NULL;
   int count = 0;
-  for (int i = 0; i < other->count; i++) {
-    bool replaced = false;
-    for (int j = 0; j < map->count; j++) replaced = replaced || IsoSameWord(map->items[j].key, other->items[i].key);
-    if (!replaced) items[count++] = other->items[i];
+  for (int m = 0; m < (is_list ? merge->count : 1) && !reader->failed; m++) {
+    const IsoNode *other = is_list ? &merge->items[m] : merge;
+    if (other->type != ISO_NODE_MAP) IsoRefuse(reader, merge->source, "'<<' takes a map, or a list of maps");
+    if (!reader->failed) AddCandidates(other, 1 + m, &candidates, &count);
   }
-  for (int i = 0; i < map->count; i++) {
-    if (&map->items[i] != other) items[count++] = map->items[i];
-  }
+  AddCandidates(map, 0, &candidates, &count);
+
+  count = KeepWinners(candidates, count);
+  if (count > MAX_KEYS) IsoRefuse(reader, merge->source, "a map has over %d keys", MAX_KEYS);
+  IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(IsoNode));
+  for (int c = 0; c < count; c++) items[c] = *candidates[c].entry;
   map->items = items;
   map->count = count;
+  free(candidates);
 }
 
 static IsoNode ParseNode(Parser *parser, const char *key, int depth);
