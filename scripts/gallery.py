@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 ROOT = Path(__file__).resolve().parents[1]
-CELLS = ["sc", "bcc", "fcc", "octet", "sc_bcc", "kelvin", "diamond", "rhombic_dodecahedron", "octahedron", "reentrant"]
+CELLS = ["sc", "bcc", "fcc", "octet", "sc_bcc", "bccz", "kelvin", "diamond", "rhombic_dodecahedron", "octahedron",
+         "reentrant"]
 DENSITY = 0.1
 # Rows: to the right, up, and towards the viewer.
 AZIMUTH, ELEVATION = np.radians([-66, 17])

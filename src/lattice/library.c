@@ -10,6 +10,7 @@ enum { MAX_SITES = 12, MAX_EDGES = 32, DEFAULT_REENTRANT_ANGLE = 70 };
 // Joins every two sites at this distance, if the earlier of them is in the range `first` to `last`.
 typedef struct {
   int squared_distance, first, last;
+  bool is_upright;  // only those along z
 } Bond;
 
 // Coordinates are in quarters of the cube's edge.
@@ -18,24 +19,25 @@ typedef struct {
   Bond bonds[2];
 } CubicCell;
 
-const char *const ISO_CELL_NAMES[] = {"sc",         "bcc",       "fcc",     "octet",
-                                      "sc_bcc",     "kelvin",    "diamond", "rhombic_dodecahedron",
-                                      "octahedron", "reentrant", NULL};
+const char *const ISO_CELL_NAMES[] = {"sc",         "bcc",    "fcc",       "octet",
+                                      "sc_bcc",     "kelvin", "diamond",   "rhombic_dodecahedron",
+                                      "octahedron", "bccz",   "reentrant", NULL};
 
 // In the order of the names. The re-entrant cell, which comes last, is not cubic.
 // clang-format off
 static const CubicCell CUBIC_CELLS[] = {
-    {1, {{2, 2, 2}}, {{16, 0, 0}}},
-    {2, {{0, 0, 0}, {2, 2, 2}}, {{12, 0, 0}}},
-    {4, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 0}}},
-    {4, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 3}}},
-    {2, {{0, 0, 0}, {2, 2, 2}}, {{12, 0, 0}, {16, 0, 0}}},
+    {1, {{2, 2, 2}}, {{16, 0, 0, false}}},
+    {2, {{0, 0, 0}, {2, 2, 2}}, {{12, 0, 0, false}}},
+    {4, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 0, false}}},
+    {4, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 3, false}}},
+    {2, {{0, 0, 0}, {2, 2, 2}}, {{12, 0, 0, false}, {16, 0, 0, false}}},
     {12, {{0, 1, 2}, {0, 3, 2}, {0, 2, 1}, {0, 2, 3}, {1, 0, 2}, {3, 0, 2},
-          {2, 0, 1}, {2, 0, 3}, {1, 2, 0}, {3, 2, 0}, {2, 1, 0}, {2, 3, 0}}, {{2, 0, 11}}},
-    {8, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}, {1, 1, 1}, {1, 3, 3}, {3, 1, 3}, {3, 3, 1}}, {{3, 0, 3}}},
+          {2, 0, 1}, {2, 0, 3}, {1, 2, 0}, {3, 2, 0}, {2, 1, 0}, {2, 3, 0}}, {{2, 0, 11, false}}},
+    {8, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}, {1, 1, 1}, {1, 3, 3}, {3, 1, 3}, {3, 3, 1}}, {{3, 0, 3, false}}},
     {12, {{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}, {1, 1, 1}, {1, 3, 3},
-          {3, 1, 3}, {3, 3, 1}, {3, 3, 3}, {3, 1, 1}, {1, 3, 1}, {1, 1, 3}}, {{3, 0, 3}}},
-    {3, {{0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 2}}},
+          {3, 1, 3}, {3, 3, 1}, {3, 3, 3}, {3, 1, 1}, {1, 3, 1}, {1, 1, 3}}, {{3, 0, 3, false}}},
+    {3, {{0, 2, 2}, {2, 0, 2}, {2, 2, 0}}, {{8, 0, 2, false}}},
+    {2, {{0, 0, 0}, {2, 2, 2}}, {{12, 0, 0, false}, {16, 0, 0, true}}},
 };
 // clang-format on
 
@@ -51,11 +53,12 @@ static void AddBonds(IsoCell *cell, const CubicCell *cubic, const Bond *bond) {
       // Image 13 is the cell itself. A site meets its own images in pairs, of which one is enough.
       for (int image = a == b ? 14 : 0; image < 27; image++) {
         const int offset[3] = {image % 3 - 1, image / 3 % 3 - 1, image / 9 - 1};
-        int squared_distance = 0;
+        int step[3], squared_distance = 0;
         for (int k = 0; k < 3; k++) {
-          const int step = cubic->sites[b][k] + 4 * offset[k] - cubic->sites[a][k];
-          squared_distance += step * step;
+          step[k] = cubic->sites[b][k] + 4 * offset[k] - cubic->sites[a][k];
+          squared_distance += step[k] * step[k];
         }
+        if (bond->is_upright && (step[0] != 0 || step[1] != 0)) continue;
         if (squared_distance == bond->squared_distance) AddEdge(cell, a, b, offset);
       }
     }

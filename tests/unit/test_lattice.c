@@ -15,6 +15,7 @@ static void CellsHaveTheirTextbookCounts(void **state) {
                {"fcc", 4, 12, 4, 3, 6 * sqrt(2)},
                {"octet", 4, 24, 12, 4, 12 * sqrt(2)},
                {"sc_bcc", 2, 11, 14, 1, 3 + 4 * sqrt(3)},
+               {"bccz", 2, 9, 10, 1, 1 + 4 * sqrt(3)},
                {"kelvin", 12, 24, 4, 12, 6 * sqrt(2)},
                {"diamond", 8, 16, 4, 8, 4 * sqrt(3)},
                {"rhombic_dodecahedron", 12, 32, 8, 4, 8 * sqrt(3)},
