@@ -199,6 +199,7 @@ static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *t
     free(next_net);
   }
   IsoAxisNormalize(&axis);
+  IsoAxisIndexElements(&axis);
   IsoPatch patch = {.kind = {.axis = axis, .material = beam->material},
                     .name = IsoCopyText(beam->name),
                     .fractions = {from->fraction, to->fraction},

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/search.h"
 #include "geometry/continuum_steps.h"
 #include "geometry/sheet.h"
 
@@ -75,6 +76,8 @@ static void FindFamilies(Plan *plan, const IsoInterfaces *list) {
   }
 }
 
+static int CompareDoubles(const void *a, const void *b) { return ISO_COMPARE(*(const double *)a, *(const double *)b); }
+
 // Refines one direction, on the points times their weights.
 static void RefineMember(const Plan *plan, int member, int degree, int num_knots, const double knots[]) {
   IsoSolid *solid = SolidOf(plan, member);
@@ -84,9 +87,13 @@ static void RefineMember(const Plan *plan, int member, int degree, int num_knots
   double *net = IsoAllocate(4 * count, sizeof *net);
   for (size_t c = 0; c < 4 * count; c++) net[c] = solid->weights[c / 4] * (c % 4 < 3 ? solid->points[c - c / 4] : 1);
   IsoAxisElevate(&solid->axes[2], degree, width, &net);
-  for (int k = 0; k < num_knots; k++) {
-    IsoAxisInsertKnot(&solid->axes[2], OwnParameter(&plan->directions[member], knots[k]), width, &net);
-  }
+
+  double *own_knots = IsoAllocate((size_t)num_knots, sizeof *own_knots);
+  for (int k = 0; k < num_knots; k++) own_knots[k] = OwnParameter(&plan->directions[member], knots[k]);
+  IsoSort(own_knots, num_knots, sizeof *own_knots, CompareDoubles);
+  IsoAxisInsertKnots(&solid->axes[2], num_knots, own_knots, width, &net);
+  free(own_knots);
+
   count = (size_t)IsoSolidCountPoints(solid);
   solid->points = IsoResize(solid->points, 3 * count, sizeof(double));
   solid->weights = IsoResize(solid->weights, count, sizeof(double));

@@ -27,10 +27,15 @@ static void Subdivide(IsoAxis *axis, const double *lengths, int elements, int wi
   int *parts = IsoAllocate((size_t)count, sizeof(int));
   for (int e = 0; e < count; e++) sizes[e] = lengths ? lengths[e] : breaks[e + 1] - breaks[e];
   IsoShareElements(count, sizes, elements, parts);
+
+  double *knots = NULL;
+  int num_knots = 0;
   for (int e = 0; e < count; e++) {
     for (int p = 1; p < parts[e]; p++)
-      IsoAxisInsertKnot(axis, breaks[e] + (breaks[e + 1] - breaks[e]) * p / parts[e], width, net);
+      ISO_APPEND(knots, num_knots) = breaks[e] + (breaks[e + 1] - breaks[e]) * p / parts[e];
   }
+  IsoAxisInsertKnots(axis, num_knots, knots, width, net);
+  free(knots);
   free(breaks);
   free(sizes);
   free(parts);
@@ -115,7 +120,8 @@ static double *MeasureElements(const IsoPatch *patch) {
 static double FindParameter(const IsoPatch *patch, double fraction) {
   double *shares = MeasureElements(patch), bounds[2];
   int e = 0;
-  while (e < IsoAxisCountElements(&patch->kind.axis) - 1 && fraction > shares[e]) fraction -= shares[e++];
+  const int last = IsoAxisCountElements(&patch->kind.axis) - 1;
+  while (e < last && fraction > shares[e]) fraction -= shares[e++];
   const double share = shares[e];
   free(shares);
   IsoAxisGetElement(&patch->kind.axis, e, bounds);
@@ -164,6 +170,7 @@ static IsoPatch Slice(const IsoPatch *whole, const IsoBeam *beam, const Cut cuts
     patch.kind.axis.knots[k] = fmax(cuts[0].parameter, fmin(cuts[1].parameter, axis->knots[first + k]));
   }
   IsoAxisNormalize(&patch.kind.axis);
+  IsoAxisIndexElements(&patch.kind.axis);
   return patch;
 }
 
@@ -240,11 +247,13 @@ bool IsoSolidAddPatches(const IsoBeam *beam, int elements, int num_places, const
   IsoPatch whole = {
       .kind = {.axis = IsoAxisCopy(&solid.axes[2]), .section = IsoSectionSpaceCreateFromAxes(solid.axes, closed)}};
   whole.net = ProjectNet(&solid, whole.kind.section);
+  IsoAxisIndexElements(&whole.kind.axis);
   const bool ok = CheckShape(beam, &whole, error);
   if (ok) {
     const int first = list->count;
     IsoAxisElevate(&whole.kind.axis, element->degree, IsoStationSize(&whole.kind), &whole.net);
     AddSlices(&whole, beam, elements, num_places, places, list);
+    IsoAxisIndexElements(&whole.kind.axis);
     WarnOfSkew(beam, &whole, notes);
     for (int p = first; p < list->count; p++)
       list->patches[p].kind.section = IsoSectionSpaceCreateFromAxes(solid.axes, closed);

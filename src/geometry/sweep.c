@@ -240,7 +240,10 @@ static IsoAxis CreateSegment(const IsoSweep *sweep, int leg, double from, double
     ((IsoSweepStation *)*net)[s] = is_arc ? Turn(sweep, fraction, axis.weights[s]) : Interpolate(sweep, leg, fraction);
   }
   IsoAxisElevate(&axis, degree, WIDTH, net);
-  for (int e = 1; e < elements; e++) IsoAxisInsertKnot(&axis, (double)e / elements, WIDTH, net);
+  IsoAxis even = IsoAxisCreateUniform(1, elements);
+  IsoAxisInsertKnots(&axis, elements - 1, even.knots + 2, WIDTH, net);
+  IsoAxisDestroy(&even);
+
   // A taper that is linear in the angle is not rational, so each station takes the size at its own angle.
   for (int s = 0; is_arc && s < axis.num_stations; s++) {
     const double quarter = (to - from) * sweep->angle / 4, centred = 2 * IsoAxisGreville(&axis, s) - 1;

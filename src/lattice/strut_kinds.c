@@ -30,6 +30,7 @@ static IsoAxis CreateAxis(int degree, int elements, bool has_short_ends) {
   for (int i = 1; i < elements && has_short_ends; i++) {
     axis.knots[degree + i] = SHORT_END + (1 - 2 * SHORT_END) * (i - 1) / (elements - 2);
   }
+  IsoAxisIndexElements(&axis);
   return axis;
 }
 
@@ -82,11 +83,12 @@ void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element
   structure->kinds = IsoAllocate((size_t)structure->num_kinds, sizeof(IsoStrutKind));
   model->fitting = IsoAllocate((size_t)structure->num_kinds, sizeof(double *));
   structure->kinds[0].section = section;
+  const bool is_prismatic = model->options.taper == 1 && model->options.imperfections.waviness == 0;
   for (int slot = 0, kind = 0; slot < num_slots; slot++) {
     if (!model->kind_table[slot]) continue;
     structure->kinds[kind] =
         (IsoStrutKind){CreateAxis(degree, slot % whole + 1, model->has_short_ends), section, slot / whole};
-    model->fitting[kind] = CreateFitting(&structure->kinds[kind].axis);
+    model->fitting[kind] = is_prismatic ? NULL : CreateFitting(&structure->kinds[kind].axis);
     model->kind_table[slot] = kind++;
   }
 }

@@ -118,7 +118,7 @@ static void FitProfiles(const IsoLatticeModel *model, const IsoStrutShape *shape
   const IsoAxis *axis = &model->structure.kinds[shape->kind].axis;
   const int n = axis->num_stations;
   *radius = *sine = 0;
-  if (station == 0 || station == n - 1 || (model->options.taper == 1 && model->options.imperfections.waviness == 0)) {
+  if (station == 0 || station == n - 1 || !model->fitting[shape->kind]) {
     *radius = IsoLatticeStrutRadius(model, shape, IsoAxisGreville(axis, station));
     return;
   }

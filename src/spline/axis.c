@@ -17,7 +17,7 @@ IsoAxis IsoAxisCreateUniform(int degree, int num_elements) {
 }
 
 IsoAxis IsoAxisCopy(const IsoAxis *axis) {
-  IsoAxis copy = *axis;
+  IsoAxis copy = {.degree = axis->degree, .num_stations = axis->num_stations};
   copy.knots = IsoCopy(axis->knots, (size_t)axis->num_stations + axis->degree + 1, sizeof(double));
   copy.weights = IsoCopy(axis->weights, (size_t)axis->num_stations, sizeof(double));
   return copy;
@@ -26,6 +26,7 @@ IsoAxis IsoAxisCopy(const IsoAxis *axis) {
 void IsoAxisDestroy(IsoAxis *axis) {
   free(axis->knots);
   free(axis->weights);
+  free(axis->first_stations);
   *axis = (IsoAxis){0};
 }
 
@@ -48,6 +49,7 @@ bool IsoAxisIsRational(const IsoAxis *axis) {
 void IsoAxisReverse(IsoAxis *axis) {
   const int last = axis->num_stations + axis->degree;
   IsoAxis old = IsoAxisCopy(axis);
+  IsoAxisDropIndex(axis);
   for (int k = 0; k <= last; k++) axis->knots[k] = old.knots[0] + old.knots[last] - old.knots[last - k];
   for (int i = 0; i < axis->num_stations; i++) axis->weights[i] = old.weights[axis->num_stations - 1 - i];
   IsoAxisDestroy(&old);
@@ -59,25 +61,53 @@ void IsoAxisNormalize(IsoAxis *axis) {
   for (int k = 0; k <= last; k++) axis->knots[k] = (axis->knots[k] - start) / length;
 }
 
+void IsoAxisIndexElements(IsoAxis *axis) {
+  IsoAxisDropIndex(axis);
+  for (int span = axis->degree; span < axis->num_stations; span++) {
+    if (axis->knots[span + 1] > axis->knots[span])
+      ISO_APPEND(axis->first_stations, axis->num_elements) = span - axis->degree;
+  }
+}
+
+void IsoAxisDropIndex(IsoAxis *axis) {
+  free(axis->first_stations);
+  axis->first_stations = NULL;
+  axis->num_elements = 0;
+}
+
 int IsoAxisCountElements(const IsoAxis *axis) {
+  if (axis->first_stations) return axis->num_elements;
   int count = 0;
   for (int span = axis->degree; span < axis->num_stations; span++) count += axis->knots[span + 1] > axis->knots[span];
   return count;
 }
 
-int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]) {
+static int FindSpan(const IsoAxis *axis, int element) {
+  if (element < axis->num_elements) return axis->first_stations[element] + axis->degree;
   int span = axis->degree;
   for (; span < axis->num_stations - 1; span++) {
     if (axis->knots[span + 1] > axis->knots[span] && element-- == 0) break;
   }
+  return span;
+}
+
+int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]) {
+  const int span = FindSpan(axis, element);
   interval[0] = axis->knots[span];
   interval[1] = axis->knots[span + 1];
   return span - axis->degree;
 }
 
 int IsoAxisFindElement(const IsoAxis *axis, double parameter) {
-  int span = axis->degree;
-  while (span < axis->num_stations - 1 && axis->knots[span + 1] <= parameter) span++;
+  int span = axis->degree, last = axis->num_stations - 1;
+  while (span < last) {
+    const int middle = (span + last) / 2;
+    if (axis->knots[middle + 1] <= parameter) {
+      span = middle + 1;
+    } else {
+      last = middle;
+    }
+  }
   return span - axis->degree;
 }
 

@@ -7,9 +7,10 @@
 
 typedef struct {
   int degree;
-  int num_stations;  // basis functions
-  double *knots;     // [num_stations + degree + 1], owned
-  double *weights;   // [num_stations], owned; all 1 for a B-spline
+  int num_stations;                   // basis functions
+  double *knots;                      // [num_stations + degree + 1], owned
+  double *weights;                    // [num_stations], owned; all 1 for a B-spline
+  int num_elements, *first_stations;  // of each element, owned; NULL before IsoAxisIndexElements
 } IsoAxis;
 
 // A B-spline basis on [0, 1] with equal elements and maximal smoothness.
@@ -24,7 +25,10 @@ void IsoAxisReverse(IsoAxis *axis);
 // Maps the knots onto [0, 1].
 void IsoAxisNormalize(IsoAxis *axis);
 
-// Elements are the knot spans of positive length.
+// Elements are the knot spans of positive length. The two queries below walk through the knots, unless the axis has an
+// index. Make that once the knots are final: the functions here that change them drop it, and a copy has none.
+void IsoAxisIndexElements(IsoAxis *axis);
+void IsoAxisDropIndex(IsoAxis *axis);
 int IsoAxisCountElements(const IsoAxis *axis);
 // Returns the first of the degree + 1 stations that act on an element, and gives the element's knot interval.
 int IsoAxisGetElement(const IsoAxis *axis, int element, double interval[2]);
@@ -35,9 +39,11 @@ void IsoAxisEvaluate(const IsoAxis *axis, int first, double parameter, double va
 // The Greville abscissa: the control value at `station` of the parameter itself, for a B-spline.
 double IsoAxisGreville(const IsoAxis *axis, int station);
 
-// Both keep the shape. `*net` is [num_stations][width], in Cartesian (not homogeneous) form, and is reallocated.
+// These keep the shape. `*net` is [num_stations][width], in Cartesian (not homogeneous) form, and is reallocated.
 // A knot must lie inside the range and end up at most `degree` times there. Elevation never lowers the degree.
 void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net);
+// The same for ascending knots, in one pass.
+void IsoAxisInsertKnots(IsoAxis *axis, int count, const double knots[], int width, double **net);
 void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net);
 // Continues an axis and its net by another of the same degree, with a C0 knot between. The first station of `next` is
 // taken to be the last of `axis`.

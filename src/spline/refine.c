@@ -17,33 +17,13 @@ static double *Homogenize(const IsoAxis *axis, int width, const double *net) {
 // Sets the weights and the net from the rows of an axis whose knots are already refined.
 static void Project(IsoAxis *axis, int width, const double *rows, double **net) {
   const size_t count = (size_t)axis->num_stations;
+  IsoAxisDropIndex(axis);
   axis->weights = IsoResize(axis->weights, count, sizeof(double));
   *net = IsoResize(*net, count * width, sizeof(double));
   for (size_t i = 0; i < count; i++) {
     axis->weights[i] = rows[i * (width + 1) + width];
     for (int c = 0; c < width; c++) (*net)[i * width + c] = rows[i * (width + 1) + c] / axis->weights[i];
   }
-}
-
-// Boehm's algorithm.
-void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net) {
-  const int degree = axis->degree, count = axis->num_stations;
-  const size_t size = (size_t)width + 1;
-  const int span = IsoAxisFindElement(axis, knot) + degree;
-  double *rows = IsoResize(Homogenize(axis, width, *net), (count + 1) * size, sizeof(double));
-  memmove(rows + (span + 1) * size, rows + span * size, (count - span) * size * sizeof(double));
-  for (int i = span; i > span - degree; i--) {
-    const double share = (knot - axis->knots[i]) / (axis->knots[i + degree] - axis->knots[i]);
-    double *row = rows + i * size;
-    const double *before = row - size;
-    for (size_t c = 0; c < size; c++) row[c] = before[c] + share * (row[c] - before[c]);
-  }
-  axis->knots = IsoResize(axis->knots, (size_t)count + degree + 2, sizeof(double));
-  memmove(axis->knots + span + 2, axis->knots + span + 1, (size_t)(count + degree - span) * sizeof(double));
-  axis->knots[span + 1] = knot;
-  axis->num_stations++;
-  Project(axis, width, rows, net);
-  free(rows);
 }
 
 // De Boor's algorithm with another argument at each level: the blossom of one column on one span.
@@ -60,11 +40,55 @@ static double Blossom(const IsoAxis *axis, int span, const double *column, size_
   return values[degree];
 }
 
+static double *MergeKnots(const IsoAxis *axis, int count, const double knots[]) {
+  const int num_old = axis->num_stations + axis->degree + 1;
+  double *merged = IsoAllocate((size_t)num_old + count, sizeof(double));
+  for (int old = 0, added = 0; old < num_old; old++) {
+    for (; added < count && knots[added] < axis->knots[old]; added++) merged[old + added] = knots[added];
+    merged[old + added] = axis->knots[old];
+  }
+  return merged;
+}
+
+// The Oslo algorithm: a new control value is the old blossom at its inner knots, on the span where its support starts.
+// Taken from the last knot to the first, every step is a convex combination.
+void IsoAxisInsertKnots(IsoAxis *axis, int count, const double knots[], int width, double **net) {
+  if (count == 0) return;
+  const int degree = axis->degree, num_stations = axis->num_stations + count;
+  const size_t size = (size_t)width + 1;
+  double *merged = MergeKnots(axis, count, knots);
+  double *old = Homogenize(axis, width, *net), *rows = IsoAllocate(num_stations * size, sizeof(double));
+
+  for (int i = 0; i < num_stations; i++) {
+    const bool is_before = merged[i + degree]<knots[0], is_after = merged[i + 1]> knots[count - 1];
+    if (is_before || is_after) {
+      memcpy(rows + i * size, old + (is_before ? i : i - count) * size, size * sizeof(double));
+      continue;
+    }
+    const int span = IsoAxisFindElement(axis, merged[i]) + degree;
+    double arguments[ISO_MAX_DEGREE] = {0};
+    for (int k = 0; k < degree; k++) arguments[k] = merged[i + degree - k];
+    for (size_t c = 0; c < size; c++) rows[i * size + c] = Blossom(axis, span, old + c, size, arguments);
+  }
+
+  free(axis->knots);
+  axis->knots = merged;
+  axis->num_stations = num_stations;
+  Project(axis, width, rows, net);
+  free(old);
+  free(rows);
+}
+
+void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net) {
+  IsoAxisInsertKnots(axis, 1, &knot, width, net);
+}
+
 // Any span between the bounds has the same blossom there; the longest extrapolates least.
 static int LongestSpan(const IsoAxis *axis, double lower, double upper) {
   int best = axis->degree;
   double longest = 0;
-  for (int span = axis->degree; span < axis->num_stations; span++) {
+  for (int span = IsoAxisFindElement(axis, lower) + axis->degree;
+       span < axis->num_stations && axis->knots[span] < upper; span++) {
     const double length = axis->knots[span + 1] - axis->knots[span];
     if (axis->knots[span] < lower || axis->knots[span + 1] > upper || length <= longest) continue;
     best = span;
@@ -109,6 +133,7 @@ void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net) {
 void IsoAxisAppend(IsoAxis *axis, const IsoAxis *next, const double *next_net, int width, double **net) {
   const int degree = axis->degree, last = axis->num_stations - 1, count = last + next->num_stations;
   const double shift = axis->knots[last + 1] - next->knots[0], scale = axis->weights[last] / next->weights[0];
+  IsoAxisDropIndex(axis);
   axis->knots = IsoResize(axis->knots, (size_t)count + degree + 1, sizeof(double));
   axis->weights = IsoResize(axis->weights, (size_t)count, sizeof(double));
   *net = IsoResize(*net, (size_t)count * width, sizeof(double));
