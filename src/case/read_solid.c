@@ -46,7 +46,7 @@ static void ReadPatches(IsoReader *reader, const IsoNode *map, const IsoCase *in
     ReadPatch(reader, IsoGetMap(reader, &patches->items[p], ISO_WORDS("degrees", "knots", "points", "weights")), list);
   }
   const char *path = file ? IsoReadPath(reader, file, input) : NULL;
-  if (path && !reader->failed) reader->failed = !IsoNurbsRead(path, file->source, list, reader->error);
+  if (path && !reader->failed) reader->failed = !IsoNurbsRead(path, file->source, list, reader->notes, reader->error);
 }
 
 // The arena takes over the numbers, and the fingerprint takes them in.

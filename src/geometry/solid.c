@@ -7,40 +7,38 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "geometry/knots.h"
 
 // Files round their numbers; weights and closing points are taken to agree within this share.
 static const double ROUNDING = 2e-4;
 
-static bool CheckKnots(const IsoNurbs *nurbs, int direction, IsoError *error) {
-  const int degree = nurbs->degrees[direction], count = nurbs->num_knots[direction];
-  const double *knots = nurbs->knots[direction];
-  const char name = "uvw"[direction];
-  if (degree < 1 || degree > ISO_MAX_DEGREE) {
-    return IsoFail(error, nurbs->source, "the degree along %c must be from 1 to %d, not %d", name, ISO_MAX_DEGREE,
-                   degree);
+static IsoSolid CreateSolid(const IsoNurbs *nurbs, const int counts[3]) {
+  const IsoSolidPart whole = {.number = nurbs->number, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
+  IsoSolid solid = {.points = IsoCopy(nurbs->points, 3 * (size_t)nurbs->num_points, sizeof(double)),
+                    .num_parts = 1,
+                    .parts = IsoCopy(&whole, 1, sizeof whole),
+                    .source = nurbs->source};
+  for (int d = 0; d < 3; d++) {
+    solid.axes[d] = IsoAxisCreateUniform(nurbs->degrees[d], counts[d] - nurbs->degrees[d]);
+    memcpy(solid.axes[d].knots, nurbs->knots[d], (size_t)nurbs->num_knots[d] * sizeof(double));
   }
-  for (int k = 1; k < count; k++) {
-    if (knots[k] < knots[k - 1]) return IsoFail(error, nurbs->source, "the knots along %c must not descend", name);
+  if (nurbs->weights) solid.weights = IsoCopy(nurbs->weights, (size_t)nurbs->num_points, sizeof(double));
+  IsoSolidSpreadWeights(&solid);
+
+  size_t inner = 1;
+  for (int d = 0; d < 3; d++) {
+    IsoOpenKnots(&solid.axes[d], nurbs->num_points / inner / counts[d], inner, solid.points, solid.weights);
+    IsoAxisNormalize(&solid.axes[d]);
+    inner *= counts[d];
   }
-  if (count < 2 * degree + 2 || knots[0] != knots[degree] || knots[count - 1] != knots[count - 1 - degree] ||
-      !isfinite(knots[count - 1] - knots[0])) {
-    return IsoFail(error, nurbs->source,
-                   "the knots along %c must be open: at degree %d, the first and the last each appear %d times", name,
-                   degree, degree + 1);
-  }
-  for (int k = 1; k + degree < count - 1; k++) {
-    if (knots[k + degree] - knots[k] > 1e-12 * (knots[count - 1] - knots[0])) continue;
-    return IsoFail(error, nurbs->source,
-                   "knot %g along %c is repeated too often for degree %d, which would cut the solid", knots[k], name,
-                   degree);
-  }
-  return true;
+  return solid;
 }
 
 bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error) {
   int counts[3];
   for (int d = 0; d < 3; d++) {
-    if (!CheckKnots(nurbs, d, error)) return false;
+    if (!IsoCheckKnots(nurbs->degrees[d], nurbs->num_knots[d], nurbs->knots[d], "uvw"[d], nurbs -> source, error))
+      return false;
     counts[d] = nurbs->num_knots[d] - nurbs->degrees[d] - 1;
   }
   if ((double)counts[0] * counts[1] * counts[2] != nurbs->num_points) {
@@ -53,24 +51,10 @@ bool IsoSolidListAdd(IsoSolidList *list, const IsoNurbs *nurbs, IsoError *error)
     return IsoFail(error, nurbs->source, "a solid may have at most %d patches and %d control points",
                    ISO_MAX_SOLID_PATCHES, ISO_MAX_SOLID_POINTS);
   }
-  for (int p = 0; nurbs->weights && p < nurbs->num_points; p++) {
-    if (!(nurbs->weights[p] > 0)) return IsoFail(error, nurbs->source, "weight %d is not positive", p + 1);
-  }
-  const IsoSolidPart whole = {.number = nurbs->number, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
-  IsoSolid solid = {.points = IsoCopy(nurbs->points, 3 * (size_t)nurbs->num_points, sizeof(double)),
-                    .num_parts = 1,
-                    .parts = IsoCopy(&whole, 1, sizeof whole),
-                    .source = nurbs->source};
-  for (int d = 0; d < 3; d++) {
-    IsoAxis *axis = &solid.axes[d];
-    *axis = IsoAxisCreateUniform(nurbs->degrees[d], counts[d] - nurbs->degrees[d]);
-    memcpy(axis->knots, nurbs->knots[d], (size_t)nurbs->num_knots[d] * sizeof(double));
-    IsoAxisNormalize(axis);
-  }
-  if (nurbs->weights) solid.weights = IsoCopy(nurbs->weights, (size_t)nurbs->num_points, sizeof(double));
-  IsoSolidSpreadWeights(&solid);
-  list->solids = IsoResize(list->solids, (size_t)list->count + 1, sizeof solid);
-  list->solids[list->count++] = solid;
+  if (!IsoCheckWeights(nurbs->num_points, nurbs->weights, nurbs->source, error)) return false;
+
+  list->solids = IsoResize(list->solids, (size_t)list->count + 1, sizeof(IsoSolid));
+  list->solids[list->count++] = CreateSolid(nurbs, counts);
   return true;
 }
 

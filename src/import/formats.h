@@ -7,6 +7,7 @@
 bool IsoReadAbaqus(IsoImport *import, IsoText *text);
 bool IsoReadCatalogue(IsoImport *import, IsoText *text);
 bool IsoReadIndexedCatalogue(IsoImport *import, const IsoCatalogueIndex *index);
+bool IsoReadGismoCurves(IsoImport *import, IsoText *text);
 // The text is left undecoded if it is binary.
 bool IsoReadGmsh(IsoImport *import, IsoText *text);
 bool IsoReadLtcx(IsoImport *import, IsoText *text);

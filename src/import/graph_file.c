@@ -49,6 +49,7 @@ static Reader XmlReader(IsoText *text) {
     const bool has_ended = IsoTextFill(text, wanted) < wanted;
     const char *root = FindRoot(text->data + text->next);
     if (has_ended || (root && strpbrk(root, AFTER_TAG_NAME))) {
+      if (root && IsTag(root, "xml")) return IsoReadGismoCurves;
       return root && IsTag(root, "model") ? IsoRead3mf : IsoReadLtcx;
     }
   }

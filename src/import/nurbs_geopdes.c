@@ -1,49 +1,93 @@
 // GeoPDEs geometry files. After a line of counts, each patch has a name, its degrees, its numbers of control points,
-// three knot vectors, and then all x, all y and all z, each times the weight, and the weights.
-// Of what follows, only the boundaries are read: patches are joined where their faces coincide.
+// three knot vectors, and then all x, all y and all z, each times the weight, and the weights. Interfaces, subdomains
+// and boundaries follow. Their names are free text, so they are told apart by the shape of their lines.
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "import/nurbs.h"
 
+enum { MOST_COUNTED = 6, MOST_HEADER_NUMBERS = 5, MOST_NUMBERED = 6 * ISO_MAX_SOLID_PATCHES };
+
+// A line that holds more than a comment.
 typedef struct {
-  IsoText *text;
-  char *rest;   // of the current line; NULL at the end of the file
-  bool is_old;  // a comment named a version before 2
+  char *rest;       // what has not been read yet
+  int number;       // in the file
+  int num_numbers;  // up to MOST_COUNTED; 0 for a name
+} Line;
+
+typedef struct {
+  const char *path;
+  int num_lines, current;
+  Line *lines;
+  bool is_version_2;  // a comment says so
   IsoError *error;
 } Stream;
 
+static int CountLeadingNumbers(const char *line) {
+  char *copy = IsoCopyText(line), *rest = copy;
+  int count = 0;
+  for (const char *word; count < MOST_COUNTED && (word = IsoNextWord(&rest)); count++) {
+    if (IsoParseNumber(word, &(double){0})) continue;
+    count = 0;
+    break;
+  }
+  free(copy);
+  return count;
+}
+
+// The text is whole, so its lines stay where they are.
+static void SplitLines(IsoText *text, Stream *stream) {
+  for (char *line = IsoTextNextLine(text); line; line = IsoTextNextLine(text)) {
+    char *comment = strchr(line, '#');
+    if (comment) {
+      stream->is_version_2 |= stream->num_lines == 0 && strstr(comment, "v.2.");
+      *comment = '\0';
+    }
+    if (*line)
+      ISO_APPEND(stream->lines, stream->num_lines) = (Line){IsoTrim(line), text->line, CountLeadingNumbers(line)};
+  }
+}
+
+static IsoSource Locate(const Stream *stream) {
+  const int line = stream->current < stream->num_lines ? stream->current : stream->num_lines - 1;
+  return (IsoSource){stream->path, line < 0 ? 0 : stream->lines[line].number};
+}
+
 static bool IsAtLineEnd(Stream *stream) {
-  while (isspace((unsigned char)*stream->rest)) stream->rest++;
-  return !*stream->rest;
+  Line *line = &stream->lines[stream->current];
+  while (isspace((unsigned char)*line->rest)) line->rest++;
+  return !*line->rest;
 }
 
 // Moves on until there is a word to read. Returns false at the end of the file.
 static bool Fill(Stream *stream) {
-  while (stream->rest && IsAtLineEnd(stream)) {
-    stream->rest = IsoTextNextLine(stream->text);
-    char *comment = stream->rest ? strchr(stream->rest, '#') : NULL;
-    if (!comment) continue;
-    stream->is_old |= strstr(comment, "v.0.") != NULL;
-    *comment = '\0';
-  }
-  return stream->rest;
+  while (stream->current < stream->num_lines && IsAtLineEnd(stream)) stream->current++;
+  return stream->current < stream->num_lines;
 }
 
-static bool IsAtName(Stream *stream) { return Fill(stream) && isalpha((unsigned char)stream->rest[0]); }
+// Of the line that comes `ahead` lines after the next to be read; -1 past the end of the file.
+static int CountNumbers(Stream *stream, int ahead) {
+  Fill(stream);
+  return stream->current + ahead < stream->num_lines ? stream->lines[stream->current + ahead].num_numbers : -1;
+}
+
+// These two follow a Fill that succeeded.
+static const char *TakeWord(Stream *stream) { return IsoNextWord(&stream->lines[stream->current].rest); }
+static const char *TakeLine(Stream *stream) { return stream->lines[stream->current++].rest; }
 
 // A list may wrap, but it must end with a line: else a count is wrong, and all that follows would be misread.
 static bool ReadList(Stream *stream, const char *what, size_t count, size_t stride, double *values) {
   for (size_t i = 0; i < count; i++) {
-    if (!Fill(stream)) return IsoFail(stream->error, IsoTextSource(stream->text), "the file ends within the %s", what);
-    const char *word = IsoNextWord(&stream->rest);
-    if (!IsoRequireNumber(word, IsoTextSource(stream->text), &values[i * stride], stream->error)) return false;
+    if (!Fill(stream)) return IsoFail(stream->error, Locate(stream), "the file ends within the %s", what);
+    const char *word = TakeWord(stream);
+    if (!IsoRequireNumber(word, Locate(stream), &values[i * stride], stream->error)) return false;
   }
-  return IsAtLineEnd(stream) || IsoFail(stream->error, IsoTextSource(stream->text),
-                                        "the %s should be %zu numbers, ending with a line", what, count);
+  return IsAtLineEnd(stream) ||
+         IsoFail(stream->error, Locate(stream), "the %s should be %zu numbers, ending with a line", what, count);
 }
 
 static bool ReadCounts(Stream *stream, const char *what, int most, int counts[3]) {
@@ -51,8 +95,7 @@ static bool ReadCounts(Stream *stream, const char *what, int most, int counts[3]
   if (!ReadList(stream, what, 3, 1, values)) return false;
   for (int d = 0; d < 3; d++) {
     if (values[d] < 1 || values[d] > most || values[d] != (int)values[d]) {
-      return IsoFail(stream->error, IsoTextSource(stream->text), "the %s must be whole numbers from 1 to %d", what,
-                     most);
+      return IsoFail(stream->error, Locate(stream), "the %s must be whole numbers from 1 to %d", what, most);
     }
     counts[d] = (int)values[d];
   }
@@ -78,15 +121,14 @@ static bool ReadNet(Stream *stream, IsoNurbs *nurbs, double *storage) {
 }
 
 static bool ReadPatch(Stream *stream, IsoSolidList *list) {
-  const bool has_name = IsAtName(stream);
-  IsoNurbs nurbs = {.source = IsoTextSource(stream->text), .number = list->count + 1};
-  if (has_name) *stream->rest = '\0';
+  const bool has_name = Fill(stream) && CountNumbers(stream, 0) == 0;
+  IsoNurbs nurbs = {.source = Locate(stream), .number = list->count + 1};
+  if (has_name) TakeLine(stream);
   int counts[3] = {0};
   if (!ReadCounts(stream, "degrees", ISO_MAX_DEGREE, nurbs.degrees)) return false;
   if (!ReadCounts(stream, "numbers of control points", ISO_MAX_SOLID_POINTS, counts)) return false;
   if ((double)counts[0] * counts[1] * counts[2] > ISO_MAX_SOLID_POINTS) {
-    return IsoFail(stream->error, IsoTextSource(stream->text), "a solid may have at most %d control points",
-                   ISO_MAX_SOLID_POINTS);
+    return IsoFail(stream->error, Locate(stream), "a solid may have at most %d control points", ISO_MAX_SOLID_POINTS);
   }
   nurbs.num_points = counts[0] * counts[1] * counts[2];
   size_t size = 4 * (size_t)nurbs.num_points;
@@ -97,63 +139,147 @@ static bool ReadPatch(Stream *stream, IsoSolidList *list) {
   return ok;
 }
 
-// Version 2.1 has "dimension, dimension of space[, patches[, interfaces, subdomains]]"; older ones lack the second.
-static bool ReadHeader(Stream *stream, int *num_patches) {
-  int header[5] = {0}, count = 0;
-  const bool has_numbers = Fill(stream) && isdigit((unsigned char)stream->rest[0]);
-  const IsoSource source = IsoTextSource(stream->text);
-  for (; has_numbers && count < 5 && !IsAtLineEnd(stream); count++) {
-    if (!IsoRequireInteger(IsoNextWord(&stream->rest), source, &header[count], stream->error)) return false;
-  }
-  if (count < 2 || !IsAtLineEnd(stream)) {
+// The degrees and the numbers of control points, perhaps after a name.
+static bool IsAtPatch(Stream *stream) {
+  const int start = CountNumbers(stream, 0) == 0;
+  return CountNumbers(stream, start) == 3 && CountNumbers(stream, start + 1) == 3;
+}
+
+// Version 2.1 starts with "dimension, dimension of space[, patches[, interfaces[, subdomains]]]", and older ones lack
+// the second. So "3 3 2 1" may count 2 patches or 3, and the file has to show which.
+typedef struct {
+  int num_patches, other_num_patches;
+} Header;
+
+static bool ReadHeader(Stream *stream, Header *header) {
+  const int count = CountNumbers(stream, 0);
+  const IsoSource source = Locate(stream);
+  if (count < 2 || count > MOST_HEADER_NUMBERS) {
     return IsoFail(stream->error, source,
                    "neither G+Smo XML nor a GeoPDEs file, which starts with a line like '3 3 1 0 1'");
   }
-  if (header[0] != 3) {
-    return IsoFail(stream->error, source, "the geometry has %d parametric directions; a solid has 3", header[0]);
+  int numbers[MOST_HEADER_NUMBERS] = {0, 0, 1};
+  for (int i = 0; i < count; i++) {
+    if (!IsoRequireInteger(TakeWord(stream), source, &numbers[i], stream->error)) return false;
   }
-  const bool is_old = stream->is_old || count == 4 || header[1] != 3;
-  *num_patches = is_old ? header[1] : count > 2 ? header[2] : 1;
-  return *num_patches > 0 || IsoFail(stream->error, source, "the file has no patch");
+  if (numbers[0] != 3) {
+    return IsoFail(stream->error, source, "the geometry has %d parametric directions; a solid has 3", numbers[0]);
+  }
+
+  const bool may_be_new = numbers[1] == 3, may_be_old = count < MOST_HEADER_NUMBERS && !stream->is_version_2;
+  header->num_patches = may_be_new ? numbers[2] : numbers[1];
+  header->other_num_patches = may_be_old ? numbers[1] : header->num_patches;
+  if (header->num_patches < 1) header->num_patches = header->other_num_patches;
+  return header->num_patches > 0 || IsoFail(stream->error, source, "the file has no patch");
+}
+
+static bool ReadPatches(Stream *stream, Header header, IsoSolidList *list) {
+  const int most = header.num_patches > header.other_num_patches ? header.num_patches : header.other_num_patches;
+  while (list->count < most) {
+    const bool may_end = list->count == header.num_patches || list->count == header.other_num_patches;
+    if (may_end && !IsAtPatch(stream)) return true;
+    if (!ReadPatch(stream, list)) return false;
+  }
+  return !IsAtPatch(stream) || IsoFail(stream->error, Locate(stream),
+                                       "there is more here than the %d patches that the first line counts", most);
 }
 
 // NaN if no number comes next. A record's name is left for the caller.
 static double TakeNumber(Stream *stream) {
   double value = NAN;
-  return Fill(stream) && !IsAtName(stream) && IsoParseNumber(IsoNextWord(&stream->rest), &value) ? value : NAN;
+  return CountNumbers(stream, 0) > 0 && IsoParseNumber(TakeWord(stream), &value) ? value : NAN;
 }
 
-// After its name, a boundary has a count, and that many pairs of a patch and a side.
-static void ReadBoundaries(Stream *stream, IsoSolidList *list) {
+// Two lines of a patch and a side, and a line that says how they are turned.
+static void ReadInterface(Stream *stream, IsoNurbsImport *import) {
+  IsoListedInterface interface = {.source = Locate(stream)};
+  for (int end = 0; end < 2; end++) {
+    interface.patches[end] = TakeNumber(stream);
+    interface.sides[end] = TakeNumber(stream);
+  }
+  if (CountNumbers(stream, 0) > 0) TakeLine(stream);
+  ISO_APPEND(import->interfaces, import->num_interfaces) = interface;
+}
+
+// What follows the word BOUNDARY in a name, or else all of it.
+static const char *Label(const char *name) {
+  const char *rest = IsoStartsWith(name, "boundary") ? name + strlen("boundary") : name;
+  return rest + strspn(rest, " \t");
+}
+
+static bool IsNumberTaken(const Stream *stream, const char *number) {
+  for (const Line *line = stream->lines; line < stream->lines + stream->num_lines; line++) {
+    if (line->num_numbers == 0 && IsoSameWord(Label(line->rest), number)) return true;
+  }
+  return false;
+}
+
+// A count, and that many pairs of a patch and a side. GeoPDEs knows a boundary by its place in the file, so it gets
+// that number too, unless a name has it or its own name has another.
+static void ReadBoundary(Stream *stream, const char *name, int position, IsoSolidList *list) {
+  const IsoSource source = Locate(stream);
+  char number[16];
+  (void)snprintf(number, sizeof number, "%d", position);
+  const char *names[3] = {Label(name)};
+  int num_names = 1;
+  if (Label(name) != name) names[num_names++] = name;
+  const bool has_number = IsoParseNumber(Label(name), &(double){0});
+  if (!has_number && position <= MOST_NUMBERED && !IsNumberTaken(stream, number)) names[num_names++] = number;
+
+  double left = TakeNumber(stream);
+  for (; CountNumbers(stream, 0) > (left > 0 ? 0 : 1); left--) {
+    const double patch = TakeNumber(stream), side = TakeNumber(stream);
+    for (int n = 0; n < num_names; n++) IsoSolidListName(list, names[n], patch, side, source);
+  }
+  for (int n = 0; left != 0 && n < num_names; n++) IsoSolidListName(list, names[n], NAN, NAN, source);
+}
+
+static void WarnOfSubdomains(const Stream *stream, int count, IsoNotes *notes) {
+  if (count < 2) return;
+  IsoWarn(notes,
+          "%.400s: its %d subdomains all get the beam's one material. If they differ, give each a file and an entry "
+          "of 'beams' of its own",
+          stream->path, count);
+}
+
+// A subdomain is one line of patches.
+static bool ReadRecords(Stream *stream, IsoNurbsImport *import) {
+  int num_subdomains = 0, num_boundaries = 0;
   while (Fill(stream)) {
-    char *line = stream->rest;
-    stream->rest += strlen(line);
-    if (!IsoStartsWith(line, "boundary")) continue;
-    const char *name = IsoTrim(line + strlen("boundary"));
-    const IsoSource source = IsoTextSource(stream->text);
-    stream->rest = line + strlen(line);
-    double left = TakeNumber(stream);
-    while (Fill(stream) && !IsAtName(stream)) {
-      const double patch = TakeNumber(stream);
-      IsoSolidListName(list, name, patch, TakeNumber(stream), source);
-      left--;
+    if (CountNumbers(stream, 0) > 1) {
+      return IsoFail(stream->error, Locate(stream),
+                     "there is more here than the patches and their records; the name "
+                     "of an interface, a subdomain or a boundary should come next");
     }
-    if (left != 0) IsoSolidListName(list, name, NAN, NAN, source);
+    const char *name = TakeLine(stream);
+    const int first = CountNumbers(stream, 0), second = CountNumbers(stream, 1);
+    const bool is_empty = first == 1 && IsoSameWord(stream->lines[stream->current].rest, "0");
+    if (IsoStartsWith(name, "boundary") || is_empty || (first == 1 && second == 2)) {
+      ReadBoundary(stream, name, ++num_boundaries, import->list);
+    } else if (first == 2 && second == 2) {
+      ReadInterface(stream, import);
+    } else if (first > 0) {
+      TakeLine(stream);
+      num_subdomains++;
+    }
   }
+  WarnOfSubdomains(stream, num_subdomains, import->notes);
+
+  // Without a list, the boundaries of a single patch are its sides.
+  for (int side = 1; side <= 6 && num_boundaries == 0 && import->list->count == 1; side++) {
+    IsoSolidListName(import->list, (char[]){(char)('0' + side), '\0'}, 1, side, Locate(stream));
+  }
+  return true;
 }
 
-bool IsoNurbsReadGeopdes(IsoText *text, IsoSolidList *list, IsoError *error) {
-  char nothing[1] = "";
-  Stream stream = {.text = text, .rest = nothing, .error = error};
-  int num_patches = 0;
-  if (!ReadHeader(&stream, &num_patches)) return false;
-  for (int p = 0; p < num_patches; p++) {
-    if (!ReadPatch(&stream, list)) return false;
-  }
-  if (!Fill(&stream) || (IsAtName(&stream) && !IsoStartsWith(stream.rest, "patch"))) {
-    ReadBoundaries(&stream, list);
-    return true;
-  }
-  return IsoFail(error, IsoTextSource(text), "there is more here than the %d patches that the first line counts",
-                 num_patches);
+bool IsoNurbsReadGeopdes(IsoText *text, IsoNurbsImport *import) {
+  Stream stream = {.path = text->path, .error = import->error};
+  SplitLines(text, &stream);
+
+  Header header = {0};
+  const bool ok =
+      ReadHeader(&stream, &header) && ReadPatches(&stream, header, import->list) && ReadRecords(&stream, import);
+  import->has_topology = true;
+  free(stream.lines);
+  return ok;
 }

@@ -177,7 +177,7 @@ WARPED = {**ELBOW[0], "weights": [*ELBOW[0]["weights"][:-1], 1.5]}
     (geopdes(ELBOW, "3 3 1 0 1"), "part.end", "more here than"),
     (geopdes(ELBOW, "2 3 2 0 1"), "part.end", "2 parametric directions"),
     (geopdes(ELBOW).replace("0 0 0 1 1 1\n", "0 0 0 1 1\n", 1), "part.end", "part.dat:8: the knots"),
-    (geopdes(ELBOW).replace("0 0 1 1\n", "0 1 2 3\n", 1), "part.end", "must be open"),
+    (geopdes(ELBOW).replace("0 0 1 1\n", "0 1 1 3\n", 1), "part.end", "repeated too often"),
 ], ids=lambda value: value if len(value) < 40 else "file")
 def test_what_cannot_be_read_or_be_a_strut_is_refused(run, tmp_path, text, place, cause):
     (tmp_path / "part.dat").write_text(text)
