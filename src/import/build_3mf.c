@@ -13,8 +13,8 @@ typedef struct {
   IsoPackage package;  // without an archive for a model on its own
   int num_models;
   Iso3mfModel *models;  // [MAX_PARTS]; the first is the main one
-  double num_triangles;
-  bool has_balls, is_distorted;
+  bool takes_supports;  // since nothing else has beams
+  Iso3mfRemarks remarks;
 } Build;
 
 // An object and the model that holds it.
@@ -57,12 +57,14 @@ static bool Measure(Build *build, Target target, int depth, IsoSource source) {
   }
   object->state = ISO_3MF_OPEN;
   const int *count = object->lattice.count;
+  object->has_model_beams = object->is_model && count[ISO_STRUTS] > 0;
   object->size = count[ISO_STRUTS] ? fmax(count[ISO_STRUTS], count[ISO_NODES]) : 1;
   for (int c = 0; c < object->num_components; c++) {
     Target component;
     if (!Follow(build, target.model, &object->components[c], &component)) return false;
     if (!Measure(build, component, depth + 1, object->components[c].source)) return false;
     object->size += component.object->size;
+    object->has_model_beams |= component.object->has_model_beams;
   }
   object->state = ISO_3MF_MEASURED;
   return true;
@@ -76,20 +78,27 @@ static bool KeepsCircles(const IsoTransform *transform) {
   return true;
 }
 
+// The type of an object holds for its own mesh alone: components have theirs.
+static bool PlaceOwnMesh(Build *build, const Iso3mfObject *object, const IsoTransform *transform, IsoSource source) {
+  const int num_beams = object->lattice.count[ISO_STRUTS];
+  double *counts = build->remarks.counts;
+  if (!object->is_model && !build->takes_supports) {
+    counts[ISO_3MF_SUPPORTS_LEFT_OUT] += num_beams > 0 || object->remarks.counts[ISO_3MF_TRIANGLES] > 0;
+    return true;
+  }
+  Iso3mfRemarksAdd(&build->remarks, &object->remarks);
+  if (num_beams == 0) return true;
+
+  counts[ISO_3MF_SUPPORTS_TAKEN] += !object->is_model;
+  counts[ISO_3MF_FLATTENED] += KeepsCircles(transform) ? 0 : num_beams;
+  return IsoDraftPlace(build->import, 1, &object->lattice, transform, source);
+}
+
 static bool Place(Build *build, Target target, const IsoTransform *transform, int depth, IsoSource source) {
   IsoImport *import = build->import;
   const Iso3mfObject *object = target.object;
   if (depth > MAX_NESTING) return IsoFail(import->error, source, "components nest over %d deep", MAX_NESTING);
-  if (object->clipped.file) {
-    return IsoFail(import->error, object->clipped,
-                   "the lattice is clipped by a mesh; export it with its beams trimmed");
-  }
-  build->num_triangles += object->num_triangles;
-  build->has_balls |= object->has_balls;
-  if (object->lattice.count[ISO_STRUTS] > 0) {
-    build->is_distorted |= !KeepsCircles(transform);
-    if (!IsoDraftPlace(import, 1, &object->lattice, transform, source)) return false;
-  }
+  if (!PlaceOwnMesh(build, object, transform, source)) return false;
   for (int c = 0; c < object->num_components; c++) {
     const Iso3mfReference *reference = &object->components[c];
     const IsoTransform composed = IsoTransformCompose(transform, &reference->transform);
@@ -107,11 +116,14 @@ static bool IsWanted(const IsoImport *import, const Iso3mfObject *object) {
 static bool MeasureItems(Build *build) {
   Iso3mfModel *model = build->models;
   double size = 0;
+  build->takes_supports = true;
   for (int i = 0; i < model->num_items; i++) {
     const Iso3mfReference *item = &model->items[i];
     Target target;
     if (!Follow(build, model, item, &target) || !Measure(build, target, 0, item->source)) return false;
-    if (IsWanted(build->import, target.object)) size += target.object->size;
+    if (!IsWanted(build->import, target.object)) continue;
+    size += target.object->size;
+    build->takes_supports &= !target.object->has_model_beams;
     if (size > ISO_MAX_IMPORTED) {
       return IsoFail(build->import->error, item->source, "the build is past the limit of %d struts", ISO_MAX_IMPORTED);
     }
@@ -133,16 +145,7 @@ static bool PlaceItems(Build *build) {
   }
   import->used_name = draft->num_meshes > 0;
   if (draft->num_meshes || import->request->name) return true;
-  return IsoFail(import->error, (IsoSource){import->request->path, 0}, "the build has no beam lattice%s",
-                 build->num_triangles > 0 ? ", only triangles; export the struts as beams, not as a mesh" : "");
-}
-
-static void NoteOmissions(const Build *build) {
-  IsoNotes *notes = build->import->notes;
-  const char *path = build->import->request->path;
-  if (build->num_triangles > 0) IsoNote(notes, "%.400s: left out solids of %.0f triangles", path, build->num_triangles);
-  if (build->has_balls) IsoNote(notes, "%.400s: left out the balls at the nodes; the real joints are stiffer", path);
-  if (build->is_distorted) IsoNote(notes, "%.400s: a transform flattens the struts; took circles of equal area", path);
+  return Iso3mfRefuseEmptyBuild(&build->remarks, import->request->path, import->error);
 }
 
 static bool LoadMainModel(Build *build, IsoText *text) {
@@ -159,7 +162,7 @@ static bool LoadMainModel(Build *build, IsoText *text) {
 bool IsoRead3mf(IsoImport *import, IsoText *text) {
   Build build = {.import = import, .models = IsoArenaAllocate(import->arena, MAX_PARTS, sizeof(Iso3mfModel))};
   const bool ok = LoadMainModel(&build, text) && MeasureItems(&build) && PlaceItems(&build);
-  if (ok) NoteOmissions(&build);
+  if (ok) Iso3mfRemarksReport(&build.remarks, import->request->path, import->notes);
   for (int m = 0; m < build.num_models; m++) Iso3mfModelDestroy(&build.models[m]);
   IsoPackageClose(&build.package);
   return ok;

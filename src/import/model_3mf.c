@@ -1,36 +1,26 @@
+// A model is read once. If it has clipped lattices it is read twice more: for the meshes that clip, and for the beams.
 #include "import/model_3mf.h"
 
 #include <stdlib.h>
 
+#include "base/search.h"
 #include "base/tensor.h"
-#include "import/xml.h"
+#include "import/lattice_3mf.h"
+#include "import/solids_3mf.h"
 
 enum { MAX_OBJECTS = 1000000 };
 
 typedef struct {
   IsoImport *import;
   Iso3mfModel *model;
-  Iso3mfObject *object;  // the latest
-  double radius, min_length;
-  const char *set_name;
+  Iso3mfProperties properties;
+  Iso3mfLattice lattice;  // of the open object, if there is one
 } Parser;
 
-static const char *CopyAttribute(const Parser *parser, const IsoXmlElement *element, const char *key) {
-  const char *value = IsoXmlAttribute(element, key);
-  return value ? IsoArenaCopyText(parser->import->arena, value) : NULL;
-}
-
-static bool ReadInteger(const Parser *parser, const IsoXmlElement *element, const char *key, int *value) {
-  const char *word = IsoXmlAttribute(element, key);
-  if (!word) return IsoFail(parser->import->error, element->source, "<%.60s> lacks '%s'", element->name, key);
-  return IsoImportInteger(parser->import, word, element->source, value);
-}
-
 // 3MF multiplies row vectors: the twelve numbers are the images of x, y and z, and the shift.
-static bool ReadReference(const Parser *parser, const IsoXmlElement *element, Iso3mfReference *reference) {
-  IsoImport *import = parser->import;
-  *reference = (Iso3mfReference){0, CopyAttribute(parser, element, "path"), ISO_NO_TRANSFORM, element->source};
-  if (!ReadInteger(parser, element, "objectid", &reference->id)) return false;
+static bool ReadReference(IsoImport *import, const IsoXmlElement *element, Iso3mfReference *reference) {
+  *reference = (Iso3mfReference){0, Iso3mfCopyAttribute(import, element, "path"), ISO_NO_TRANSFORM, element->source};
+  if (!Iso3mfInteger(import, element, "objectid", &reference->id)) return false;
   const char *numbers = IsoXmlAttribute(element, "transform");
   if (!numbers) return true;
   char *rest = IsoArenaCopyText(import->arena, numbers);
@@ -43,119 +33,110 @@ static bool ReadReference(const Parser *parser, const IsoXmlElement *element, Is
   return IsoDeterminant(transform->matrix) != 0 || IsoFail(import->error, element->source, "the transform is singular");
 }
 
-// The number of vertices or beams that the latest object has so far.
-static int CountInObject(const Parser *parser, int pile) {
-  return IsoDraftCount(&parser->import->draft, pile) - parser->import->draft.span_start[pile];
-}
-
-static void EndObject(Parser *parser) {
-  if (parser->object) parser->object->lattice = IsoDraftCutSpan(&parser->import->draft);
-  parser->object = NULL;
-}
-
 static bool StartObject(Parser *parser, const IsoXmlElement *element) {
-  EndObject(parser);
+  static const char *const types[] = {"model", "solidsupport", "support", "surface", "other", NULL};
+  IsoImport *import = parser->import;
   Iso3mfModel *model = parser->model;
   if (model->num_objects == MAX_OBJECTS) {
-    return IsoFail(parser->import->error, element->source, "the model is past the limit of %d objects", MAX_OBJECTS);
+    return IsoFail(import->error, element->source, "the model is past the limit of %d objects", MAX_OBJECTS);
   }
-  parser->object = &ISO_APPEND(model->objects, model->num_objects);
-  const char *name = CopyAttribute(parser, element, "name");
-  *parser->object = (Iso3mfObject){.name = name ? name : CopyAttribute(parser, element, "id")};
-  parser->radius = parser->min_length = 0;
-  return ReadInteger(parser, element, "id", &parser->object->id);
-}
+  Iso3mfObject *object = &ISO_APPEND(model->objects, model->num_objects);
+  const char *name = Iso3mfCopyAttribute(import, element, "name");
+  *object = (Iso3mfObject){.name = name ? name : Iso3mfCopyAttribute(import, element, "id")};
+  parser->lattice = (Iso3mfLattice){.import = import, .properties = &parser->properties, .object = object};
 
-static bool StartLattice(Parser *parser, const IsoXmlElement *element) {
-  const char *clipping = IsoXmlAttribute(element, "clippingmode"), *balls = IsoXmlAttribute(element, "ballmode");
-  const char *min_length = IsoXmlAttribute(element, "minlength");
-  if (!clipping) clipping = IsoXmlAttribute(element, "clipping");
-  if (clipping && !IsoSameWord(clipping, "none")) parser->object->clipped = element->source;
-  parser->object->has_balls = balls && !IsoSameWord(balls, "none");
-  return IsoImportRadius(parser->import, IsoXmlAttribute(element, "radius"), element->source, &parser->radius) &&
-         (!min_length || IsoImportNumber(parser->import, min_length, element->source, &parser->min_length));
-}
-
-static bool ReadBeam(Parser *parser, const IsoXmlElement *element) {
-  IsoImport *import = parser->import;
-  const int num_vertices = CountInObject(parser, ISO_NODES);
-  IsoGraphStrut strut = {.radius = {parser->radius}, .material = -1, .line = element->source.line};
-  for (int end = 0; end < 2; end++) {
-    if (!ReadInteger(parser, element, end ? "v2" : "v1", &strut.nodes[end])) return false;
-    if (strut.nodes[end] < 0 || strut.nodes[end] >= num_vertices) {
-      return IsoFail(import->error, element->source, "no vertex %d: the object's %d vertices count from 0",
-                     strut.nodes[end], num_vertices);
-    }
-    strut.radius[end] = strut.radius[0];
-    if (!IsoImportRadius(import, IsoXmlAttribute(element, end ? "r2" : "r1"), element->source, &strut.radius[end]))
-      return false;
-  }
-  if (strut.radius[0] == 0 && strut.radius[1] != 0) return IsoFail(import->error, element->source, "'r2' needs 'r1'");
-  const IsoDraftStrut beam = {
-      .element = CountInObject(parser, ISO_STRUTS), .least_length = parser->min_length, .strut = strut};
-  IsoDealerAdd(&import->draft.dealer, ISO_STRUTS, &beam);
-  return true;
-}
-
-static bool ReadSetMember(Parser *parser, const IsoXmlElement *element) {
-  int beam = 0;
-  if (!ReadInteger(parser, element, "index", &beam)) return false;
-  if (beam < 0 || beam >= CountInObject(parser, ISO_STRUTS))
-    return IsoFail(parser->import->error, element->source, "no beam %d", beam);
-  IsoDraftLabel(&parser->import->draft, parser->set_name, beam, beam, false);
-  return true;
+  int type = 0;
+  if (!Iso3mfInteger(import, element, "id", &object->id) || !Iso3mfChoice(import, element, "type", types, &type))
+    return false;
+  object->is_model = type == 0;
+  const char *resolution = IsoXmlAttribute(element, "meshresolution");
+  object->remarks.counts[ISO_3MF_SLICED] = resolution && IsoSameWord(resolution, "lowres");
+  return Iso3mfReadPropertyId(import, element, "pindex", &object->property);
 }
 
 static bool VisitInObject(Parser *parser, const IsoXmlElement *element) {
-  Iso3mfObject *object = parser->object;
-  if (IsoXmlIs(element, "vertex")) {
-    const char *const words[3] = {IsoXmlAttribute(element, "x"), IsoXmlAttribute(element, "y"),
-                                  IsoXmlAttribute(element, "z")};
-    return IsoImportNode(parser->import, CountInObject(parser, ISO_NODES), words, element->source);
+  Iso3mfObject *object = parser->lattice.object;
+  if (element->is_foreign && !object->remarks.foreign_element) {
+    object->remarks.foreign_element = IsoArenaCopyText(parser->import->arena, element->name);
   }
-  if (IsoXmlIs(element, "beam")) return ReadBeam(parser, element);
-  if (IsoXmlIs(element, "beamlattice")) return StartLattice(parser, element);
-  if (IsoXmlIs(element, "ref") && IsoSameWord(element->parent, "beamset")) return ReadSetMember(parser, element);
+  object->remarks.counts[ISO_3MF_TRIANGLES] += IsoXmlIs(element, "triangle");
   if (IsoXmlIs(element, "component")) {
-    return ReadReference(parser, element, &ISO_APPEND(object->components, object->num_components));
+    return ReadReference(parser->import, element, &ISO_APPEND(object->components, object->num_components));
   }
-  if (IsoXmlIs(element, "beamset")) parser->set_name = CopyAttribute(parser, element, "name");
-  object->num_triangles += IsoXmlIs(element, "triangle");
-  return true;
+  return Iso3mfLatticeVisit(&parser->lattice, element);
 }
 
 static bool Visit(void *context, const IsoXmlElement *element) {
   Parser *parser = context;
+  IsoImport *import = parser->import;
   Iso3mfModel *model = parser->model;
   if (!*element->parent) {
     const char *unit = IsoXmlAttribute(element, "unit");
-    return IsoImportUnit(parser->import, unit ? unit : "millimeter", element->source);
+    return Iso3mfCheckExtensions(import, element) && IsoImportUnit(import, unit ? unit : "millimeter", element->source);
   }
+
+  if (Iso3mfEndsObject(element)) Iso3mfLatticeFinish(&parser->lattice);
   if (IsoXmlIs(element, "object")) return StartObject(parser, element);
-  // Other resources, such as slices, have vertices of their own.
-  if (IsoSameWord(element->parent, "resources") || IsoXmlIs(element, "build")) EndObject(parser);
+  if (parser->lattice.object) return VisitInObject(parser, element);
   if (IsoXmlIs(element, "item") && IsoSameWord(element->parent, "build")) {
-    return ReadReference(parser, element, &ISO_APPEND(model->items, model->num_items));
+    return ReadReference(import, element, &ISO_APPEND(model->items, model->num_items));
   }
-  return !parser->object || VisitInObject(parser, element);
+  return Iso3mfPropertiesVisit(import, &parser->properties, element);
+}
+
+static bool VisitClipped(void *context, const IsoXmlElement *element) {
+  Parser *parser = context;
+  if (Iso3mfEndsObject(element)) Iso3mfLatticeFinish(&parser->lattice);
+  if (!IsoXmlIs(element, "object")) return !parser->lattice.object || Iso3mfLatticeVisit(&parser->lattice, element);
+
+  int id = 0;
+  if (!Iso3mfInteger(parser->import, element, "id", &id)) return false;
+  Iso3mfObject *object = Iso3mfModelFind(parser->model, id);
+  if (!object || !object->clipping) return true;
+  parser->lattice = (Iso3mfLattice){.import = parser->import,
+                                    .properties = &parser->properties,
+                                    .object = object,
+                                    .solid = Iso3mfModelFind(parser->model, object->clipping_mesh.id)->solid};
+  return true;
+}
+
+static bool ReadPass(Parser *parser, IsoText *text, IsoXmlVisitor visit) {
+  const bool ok = Iso3mfVisit(parser->import, text, visit, parser);
+  Iso3mfLatticeFinish(&parser->lattice);
+  return ok;
 }
 
 static int CompareObjects(const void *a, const void *b) {
   const Iso3mfObject *first = a, *second = b;
-  return (first->id > second->id) - (first->id < second->id);
+  return ISO_COMPARE(first->id, second->id);
+}
+
+static bool SortObjects(Iso3mfModel *model, const char *path, IsoError *error) {
+  IsoSort(model->objects, model->num_objects, sizeof(Iso3mfObject), CompareObjects);
+  for (int i = 1; i < model->num_objects; i++) {
+    if (model->objects[i].id != model->objects[i - 1].id) continue;
+    return IsoFail(error, (IsoSource){path, 0}, "two objects have the id %d", model->objects[i].id);
+  }
+  return true;
+}
+
+static bool ClipLattices(Parser *parser, IsoText *text) {
+  bool has_clipped = false;
+  for (int i = 0; i < parser->model->num_objects; i++)
+    has_clipped |= parser->model->objects[i].clipping != ISO_3MF_UNCLIPPED;
+  if (!has_clipped) return true;
+
+  const bool ok = Iso3mfSolidsRead(parser->import, text, parser->model) && ReadPass(parser, text, VisitClipped);
+  Iso3mfSolidsDestroy(parser->model);
+  return ok;
 }
 
 bool Iso3mfModelRead(IsoImport *import, IsoText *text, Iso3mfModel *model) {
   Parser parser = {.import = import, .model = model};
-  const bool ok = IsoXmlVisit(text, Visit, &parser, import->error);
-  EndObject(&parser);
-  if (!ok) return false;
-  if (model->num_objects) qsort(model->objects, (size_t)model->num_objects, sizeof(Iso3mfObject), CompareObjects);
-  for (int i = 1; i < model->num_objects; i++) {
-    if (model->objects[i].id != model->objects[i - 1].id) continue;
-    return IsoFail(import->error, (IsoSource){text->path, 0}, "two objects have the id %d", model->objects[i].id);
-  }
-  return true;
+  const bool ok =
+      ReadPass(&parser, text, Visit) && SortObjects(model, text->path, import->error) && ClipLattices(&parser, text);
+  Iso3mfPropertiesDestroy(&parser.properties);
+  return ok;
 }
 
 Iso3mfObject *Iso3mfModelFind(const Iso3mfModel *model, int id) {

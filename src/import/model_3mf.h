@@ -1,7 +1,9 @@
 // One model part of a 3MF file, as it is written: objects, and the items and components that refer to them.
 #pragma once
 
-#include "import/draft.h"
+#include "import/clipping.h"
+#include "import/properties_3mf.h"
+#include "import/remarks_3mf.h"
 
 typedef struct {
   int id;
@@ -10,18 +12,24 @@ typedef struct {
   IsoSource source;
 } Iso3mfReference;
 
+typedef enum { ISO_3MF_UNCLIPPED, ISO_3MF_KEEP_INSIDE, ISO_3MF_KEEP_OUTSIDE } Iso3mfClipping;
+
 typedef struct {
   int id;
   const char *name;
+  bool is_model;  // and not a support, a surface or the like
+  Iso3mfPropertyId property;
   IsoSpan lattice;
   int num_components;
   Iso3mfReference *components;
-  int num_triangles;  // which are left out
-  bool has_balls;
-  IsoSource clipped;  // `file` is NULL if the lattice is not clipped
+  Iso3mfRemarks remarks;
+  Iso3mfClipping clipping;
+  Iso3mfReference clipping_mesh;
+  IsoClippingSolid *solid;  // its triangles, while it clips another object; else NULL
   // Set by the builder, with components expanded.
   enum { ISO_3MF_UNSEEN, ISO_3MF_OPEN, ISO_3MF_MEASURED } state;
   double size;
+  bool has_model_beams;
 } Iso3mfObject;
 
 typedef struct {

@@ -13,11 +13,14 @@ typedef struct {
   const char *path;
   int skipped_lines;
   xmlParserCtxtPtr parser;
+  IsoXmlNamespaceTest is_known;  // may be NULL
   IsoXmlVisitor visit;
   void *context;
   IsoError *error;
   bool failed;
   int depth;
+  int foreign_depth;  // of the open foreign element; or 0
+  const char *root_uri;
   const char *open[MAX_DEPTH + 1];  // the names of the open elements, which the parser's dictionary owns
   const char *keys[MAX_ATTRIBUTES], *values[MAX_ATTRIBUTES];
 } Stream;
@@ -32,15 +35,21 @@ static void Stop(Stream *stream, const char *cause) {
   xmlStopParser(stream->parser);
 }
 
+static bool IsForeign(const Stream *stream, const xmlChar *uri) {
+  if (!uri || strcmp((const char *)uri, stream->root_uri) == 0) return false;
+  return !stream->is_known || !stream->is_known(stream->root_uri, (const char *)uri);
+}
+
 // The parser gives five pointers an attribute: name, prefix, namespace, and the start and end of the value.
-static char *CopyAttributes(Stream *stream, int count, const xmlChar **attributes) {
+static char *CopyAttributes(Stream *stream, int count, const xmlChar **attributes, int *num_copied) {
   size_t size = 0;
   for (int i = 0; i < count; i++) size += (size_t)(attributes[5 * i + 4] - attributes[5 * i + 3]) + 1;
   char *copies = IsoAllocate(size, 1), *next = copies;
   for (int i = 0; i < count; i++) {
+    if (IsForeign(stream, attributes[5 * i + 2])) continue;
     const size_t length = (size_t)(attributes[5 * i + 4] - attributes[5 * i + 3]);
-    stream->keys[i] = (const char *)attributes[5 * i];
-    stream->values[i] = IsoTrim(memcpy(next, attributes[5 * i + 3], length));
+    stream->keys[*num_copied] = (const char *)attributes[5 * i];
+    stream->values[(*num_copied)++] = IsoTrim(memcpy(next, attributes[5 * i + 3], length));
     next += length + 1;
   }
   return copies;
@@ -49,24 +58,36 @@ static char *CopyAttributes(Stream *stream, int count, const xmlChar **attribute
 static void StartElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri, int num_namespaces,
                          const xmlChar **namespaces, int num_attributes, int num_defaulted,
                          const xmlChar **attributes) {
-  (void)prefix, (void)uri, (void)num_namespaces, (void)namespaces, (void)num_defaulted;
+  (void)prefix, (void)num_defaulted;
   Stream *stream = data;
   if (stream->depth == MAX_DEPTH || num_attributes > MAX_ATTRIBUTES) {
     Stop(stream, "the XML is past the limit of 64 levels or of 256 attributes");
   }
   if (stream->failed) return;
-  char *copies = CopyAttributes(stream, num_attributes, attributes);
-  const IsoXmlElement element = {(const char *)name,    stream->open[stream->depth],
-                                 CurrentSource(stream), num_attributes,
-                                 stream->keys,          stream->values};
-  stream->open[++stream->depth] = element.name;
+  stream->open[++stream->depth] = (const char *)name;
+  if (stream->foreign_depth) return;
+
+  IsoXmlElement element = {.name = (const char *)name,
+                           .parent = stream->open[stream->depth - 1],
+                           .source = CurrentSource(stream),
+                           .keys = stream->keys,
+                           .values = stream->values,
+                           .uri = uri ? (const char *)uri : "",
+                           .num_declared = num_namespaces,
+                           .declared = (const char *const *)namespaces};
+  if (stream->depth == 1) stream->root_uri = element.uri;
+  element.is_foreign = IsForeign(stream, uri);
+  if (element.is_foreign) stream->foreign_depth = stream->depth;
+
+  char *copies = CopyAttributes(stream, num_attributes, attributes, &element.num_attributes);
   if (!stream->visit(stream->context, &element)) Stop(stream, NULL);
   free(copies);
 }
 
 static void EndElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
   (void)name, (void)prefix, (void)uri;
-  ((Stream *)data)->depth--;
+  Stream *stream = data;
+  if (stream->depth-- == stream->foreign_depth) stream->foreign_depth = 0;
 }
 
 static void RefuseDocumentType(void *data, const xmlChar *name, const xmlChar *external_id, const xmlChar *system_id) {
@@ -90,23 +111,39 @@ static void ReportProblem(void *data, Problem problem) {
                             "not valid XML: %.*s", (int)strcspn(message, "\n"), message);
 }
 
-// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first. `quotes` carries
-// the count from one chunk to the next.
-static bool HasCrowdedTag(const char *xml, size_t size, int *quotes) {
-  for (size_t i = 0; i < size && *quotes <= 8 * MAX_ATTRIBUTES; i++) {
-    *quotes = xml[i] == '<' ? 0 : *quotes + (xml[i] == '"' || xml[i] == '\'');
+// What has been seen of the latest tag.
+typedef struct {
+  bool is_open;
+  char previous, quote;  // the latter is that of an open value; or NUL
+  int num_values;
+} Tag;
+
+// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first. Text, comments and
+// CDATA may hold any number of quotes.
+static bool HasCrowdedTag(const char *xml, size_t size, Tag *tag) {
+  for (const char *c = xml; c < xml + size && tag->num_values <= 4 * MAX_ATTRIBUTES; tag->previous = *c++) {
+    if (*c == '<') {
+      *tag = (Tag){.is_open = true};
+    } else if (tag->quote) {
+      if (*c == tag->quote) tag->quote = '\0';
+    } else if (*c == '>' || (tag->previous == '<' && strchr("!? ", *c))) {
+      tag->is_open = false;
+    } else if (tag->is_open) {
+      tag->num_values += *c == '=';
+      if (*c == '"' || *c == '\'') tag->quote = *c;
+    }
   }
-  return *quotes > 8 * MAX_ATTRIBUTES;
+  return tag->num_values > 4 * MAX_ATTRIBUTES;
 }
 
 static void Parse(Stream *stream, IsoText *text) {
-  int quotes = 0;
+  Tag tag = {0};
   IsoTextSkipSpace(text);
   stream->skipped_lines = text->line;
   for (bool is_last = false; !is_last && !stream->failed;) {
     const size_t left = IsoTextFill(text, CHUNK + 1), size = left < CHUNK ? left : CHUNK;
     is_last = left == size;
-    if (HasCrowdedTag(text->data + text->next, size, &quotes)) {
+    if (HasCrowdedTag(text->data + text->next, size, &tag)) {
       stream->failed = !IsoFail(stream->error, (IsoSource){text->path, 0}, "a tag is past the limit of %d attributes",
                                 MAX_ATTRIBUTES);
       return;
@@ -117,7 +154,13 @@ static void Parse(Stream *stream, IsoText *text) {
 }
 
 bool IsoXmlVisit(IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error) {
-  Stream stream = {.path = text->path, .visit = visit, .context = context, .error = error, .open = {""}};
+  return IsoXmlVisitExtended(text, NULL, visit, context, error);
+}
+
+bool IsoXmlVisitExtended(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context,
+                         IsoError *error) {
+  Stream stream = {
+      .path = text->path, .is_known = is_known, .visit = visit, .context = context, .error = error, .open = {""}};
   xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
                            .startElementNs = StartElement,
                            .endElementNs = EndElement,
@@ -125,7 +168,8 @@ bool IsoXmlVisit(IsoText *text, IsoXmlVisitor visit, void *context, IsoError *er
                            .serror = ReportProblem};
   stream.parser = xmlCreatePushParserCtxt(&handler, &stream, NULL, 0, NULL);
   if (!stream.parser) return IsoFail(error, (IsoSource){text->path, 0}, "out of memory");
-  (void)xmlCtxtUseOptions(stream.parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
+  // Without a document type the only entities are XML's own five, so it is safe to replace them and to lift the limits.
+  (void)xmlCtxtUseOptions(stream.parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_NOENT | XML_PARSE_HUGE);
   Parse(&stream, text);
   if (!stream.parser->wellFormed || stream.depth != 0) Stop(&stream, "not valid XML");
   xmlFreeDoc(stream.parser->myDoc);
