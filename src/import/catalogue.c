@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "base/tensor.h"
+#include "import/catalogue_radii.h"
 #include "import/formats.h"
 
-typedef enum { IN_OTHER, IN_PARAMETERS, IN_NODES, IN_BARS } Part;
+typedef enum { IN_OTHER, IN_PARAMETERS, IN_NODES, IN_BARS, IN_RADII, IN_EDGES, IN_SHIFTS } Part;
 
 // a lies along x, and b in the x-y plane.
 static bool SetVectors(const double parameters[6], double vectors[3][3]) {
@@ -23,29 +24,47 @@ static bool SetVectors(const double parameters[6], double vectors[3][3]) {
   return true;
 }
 
+static bool ReadNumbers(IsoImport *import, const IsoFields *fields, IsoSource source, double numbers[]) {
+  for (int i = 0; i < fields->count; i++) {
+    if (!IsoImportNumber(import, fields->words[i], source, &numbers[i])) return false;
+  }
+  return true;
+}
+
 static bool ReadParameters(IsoImport *import, const IsoFields *fields, IsoSource source) {
   double parameters[6] = {0};
-  for (int i = 0; i < 6; i++) {
-    if (!IsoImportNumber(import, fields->words[i], source, &parameters[i])) return false;
-  }
+  if (!ReadNumbers(import, fields, source, parameters)) return false;
   import->file->graph.has_vectors = SetVectors(parameters, import->file->graph.vectors);
   return import->file->graph.has_vectors || IsoFail(import->error, source, "these lengths and angles make no cell");
 }
 
-static bool ReadRow(IsoImport *import, Part part, char *line, IsoSource source) {
-  static const int widths[] = {[IN_PARAMETERS] = 6, [IN_NODES] = 3, [IN_BARS] = 2};
+static bool ReadBar(IsoImport *import, const IsoFields *fields, IsoSource source, IsoCatalogueBar *bar) {
+  *bar = (IsoCatalogueBar){.line = source.line};
+  return IsoImportInteger(import, fields->words[0], source, &bar->nodes[0]) &&
+         IsoImportInteger(import, fields->words[1], source, &bar->nodes[1]);
+}
+
+// Three numbers shift the end of an edge, and six its start and its end.
+static bool ReadShifts(IsoImport *import, const IsoFields *fields, IsoSource source, IsoCatalogueCell *cell) {
+  double *shifts = memset(ISO_APPEND(cell->shifts, cell->num_shifts), 0, sizeof *cell->shifts);
+  return ReadNumbers(import, fields, source, shifts + 6 - fields->count);
+}
+
+static bool ReadRow(IsoImport *import, Part part, char *line, IsoSource source, IsoCatalogueCell *cell) {
+  static const int widths[] = {[IN_PARAMETERS] = 6, [IN_NODES] = 3, [IN_BARS] = 2, [IN_EDGES] = 2, [IN_SHIFTS] = 3};
   IsoFields fields;
   IsoSplitFields(line, &fields);
-  if (fields.count != widths[part]) {
+  if (fields.count != widths[part] && !(part == IN_SHIFTS && fields.count == 6)) {
     return IsoFail(import->error, source, "expected %d numbers, found %d", widths[part], fields.count);
   }
   if (part == IN_PARAMETERS) return ReadParameters(import, &fields, source);
-  if (part == IN_NODES) return IsoImportNode(import, IsoDraftCount(&import->draft, ISO_NODES), fields.words, source);
-  int start = 0, end = 0;
-  if (!IsoImportInteger(import, fields.words[0], source, &start)) return false;
-  if (!IsoImportInteger(import, fields.words[1], source, &end)) return false;
-  IsoDraftAddStrut(&import->draft, start, end, source.line);
-  return true;
+  if (part == IN_SHIFTS) return ReadShifts(import, &fields, source, cell);
+  if (part == IN_EDGES) return ReadBar(import, &fields, source, &ISO_APPEND(cell->edges, cell->num_edges));
+  if (part == IN_BARS) return ReadBar(import, &fields, source, &ISO_APPEND(cell->bars, cell->num_bars));
+
+  double *position = ISO_APPEND(cell->nodes, cell->num_nodes);
+  return ReadNumbers(import, &fields, source, position) &&
+         IsoImportPosition(import, cell->num_nodes - 1, position, source);
 }
 
 // A heading is a rule of dashes or starts with a word. A mistyped number is none, so that it gets an error.
@@ -54,27 +73,67 @@ static bool IsHeading(const char *line) {
 }
 
 static Part PartAfter(const char *heading) {
-  if (IsoStartsWith(heading, "Normalized unit cell parameters")) return IN_PARAMETERS;
-  if (IsoStartsWith(heading, "Nodal positions")) return IN_NODES;
-  return IsoStartsWith(heading, "Bar connectivities") ? IN_BARS : IN_OTHER;
+  static const char *const starts[] = {[IN_PARAMETERS] = "Normalized unit cell parameters",
+                                       [IN_NODES] = "Nodal positions",
+                                       [IN_BARS] = "Bar connectivities",
+                                       [IN_RADII] = "Fundamental edge radii start",
+                                       [IN_EDGES] = "Fundamental edge adjacency",
+                                       [IN_SHIFTS] = "Fundamental tessel"};
+  for (Part part = IN_PARAMETERS; part <= IN_SHIFTS; part++) {
+    if (IsoStartsWith(heading, starts[part])) return part;
+  }
+  return IN_OTHER;
 }
 
-static bool ReadBody(IsoImport *import, IsoText *body) {
-  IsoGraph *graph = &import->file->graph;
-  graph->source = IsoTextSource(body);
+// Any other heading that speaks of sizes has a layout that is not known.
+static void WarnOfSizes(IsoImport *import, const char *heading, IsoSource source) {
+  if (import->request->drops_radii || IsoStartsWith(heading, "Fundamental edge radii")) return;
+  for (const char *c = heading; *c; c++) {
+    if (!IsoStartsWith(c, "radi") && !IsoStartsWith(c, "diameter") && !IsoStartsWith(c, "thickness")) continue;
+    IsoWarn(import->notes,
+            "%.400s:%d: ignored '%.60s', so the struts do not have those sizes; only 'Fundamental edge radii' are read",
+            source.file, source.line, heading);
+    return;
+  }
+}
+
+static bool ReadLines(IsoImport *import, IsoText *body, IsoCatalogueCell *cell) {
   Part part = IN_OTHER;
   for (char *line = IsoTextNextLine(body); line; line = IsoTextNextLine(body)) {
+    const IsoSource source = IsoTextSource(body);
     if (*line == '#' || *line == '%') continue;
-    if (IsHeading(line)) {
+    if (part == IN_RADII && (IsoStartsWith(line, "->") || !IsHeading(line))) {
+      if (!IsoCatalogueReadRadii(import, line, source, cell)) return false;
+    } else if (IsHeading(line)) {
       part = PartAfter(line);
-    } else if (part != IN_OTHER && !ReadRow(import, part, line, IsoTextSource(body))) {
+      WarnOfSizes(import, line, source);
+    } else if (part != IN_OTHER && !ReadRow(import, part, line, source, cell)) {
       return false;
     }
   }
+  return true;
+}
+
+static bool PlaceCell(IsoImport *import, IsoCatalogueCell *cell) {
+  const IsoGraph *graph = &import->file->graph;
   if (!graph->has_vectors) return IsoFail(import->error, graph->source, "this record has no unit cell parameters");
   IsoTransform from_fractions = {0};
   for (int k = 0; k < 9; k++) from_fractions.matrix[k] = graph->vectors[k % 3][k / 3];
-  return IsoDraftNumberNodes(import, body->path) && IsoDraftPlaceAll(import, &from_fractions);
+
+  if (!IsoCatalogueSizeBars(import, &from_fractions, cell)) return false;
+  for (const IsoCatalogueBar *bar = cell->bars; bar < cell->bars + cell->num_bars; bar++) {
+    double *radius = IsoDraftAddStrut(&import->draft, bar->nodes[0], bar->nodes[1], bar->line)->strut.radius;
+    radius[0] = radius[1] = bar->radius;
+  }
+  return IsoDraftNumberNodes(import, import->request->path) && IsoDraftPlaceAll(import, &from_fractions);
+}
+
+static bool ReadBody(IsoImport *import, IsoText *body) {
+  IsoCatalogueCell cell = {0};
+  import->file->graph.source = IsoTextSource(body);
+  const bool ok = ReadLines(import, body, &cell) && PlaceCell(import, &cell);
+  IsoCatalogueCellDestroy(&cell);
+  return ok;
 }
 
 // By the full name, or else by the base name that derived catalogues extend with "_p_...".
@@ -105,7 +164,12 @@ bool IsoReadIndexedCatalogue(IsoImport *import, const IsoCatalogueIndex *index) 
   const IsoCatalogueRecord *record = ChooseRecord(import, index->records, index->count);
   if (!record) return false;
   import->used_name = true;
-  if (record->is_starred) IsoNote(import->notes, "the catalogue marks %.100s with a star", record->name);
+  if (record->is_starred) {
+    IsoWarn(
+        import->notes,
+        "the catalogue marks %.100s with a star, for numerical problems; look at the cell before you trust its moduli",
+        record->name);
+  }
   IsoText body = {.path = import->request->path,
                   .data = IsoCopyText(record->body),
                   .size = strlen(record->body),

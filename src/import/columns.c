@@ -39,8 +39,22 @@ static size_t Simplify(const char *name, char simple[MAX_NAME]) {
   return length;
 }
 
-// Returns -1 for an unknown name.
-static int ColumnOf(const char *name) {
+bool IsoNameIsAmong(const char *name, const char *list) {
+  char simple[MAX_NAME];
+  Simplify(name, simple);
+  return strstr(list, simple);
+}
+
+bool IsoNameIsHarmless(const char *name) {
+  return IsoNameIsAmong(
+      name,
+      " name title description comment comments note notes remark remarks author date created version source "
+      "generator color colour length len key unnamed0 strut strutid beam beamid edge edgeid bar barid member memberid "
+      "element "
+      "elementid eid segment segmentid ");
+}
+
+int IsoColumnOf(const char *name) {
   char simple[MAX_NAME];
   Simplify(name, simple);
   for (int column = 0; column < ISO_NUM_COLUMNS; column++) {
@@ -69,7 +83,7 @@ bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *tab
   IsoTable found = {.source = source, .has_header = true, .header = *fields, .width = names.count};
   int num_known = 0;
   for (int i = 0; i < names.count; i++) {
-    const int column = ColumnOf(names.words[i]);
+    const int column = IsoColumnOf(names.words[i]);
     num_known += column >= 0;
     if (column >= 0 && !found.columns[column]) found.columns[column] = i + 1;
   }
@@ -81,7 +95,7 @@ bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *tab
   // A sentence may hold "from" and "to" as well.
   if (found.kind == ISO_TABLE_UNKNOWN || (fields->delimiter == ' ' && 2 * num_known <= names.count)) return false;
   // An unknown first column, or the nameless index that pandas writes, may hold the ids.
-  found.may_have_ids = !at[ISO_COLUMN_ID] && ColumnOf(names.words[0]) < 0;
+  found.may_have_ids = !at[ISO_COLUMN_ID] && IsoColumnOf(names.words[0]) < 0;
   *table = found;
   return true;
 }
@@ -106,12 +120,41 @@ static bool IsSameUnit(const char *a, const char *b) {
   return strcmp(first, second) == 0;
 }
 
+bool IsoTableReads(IsoTableKind kind, int column) {
+  const bool is_position = column >= ISO_COLUMN_X && column < ISO_COLUMN_X2;
+  const bool is_node_number = column == ISO_COLUMN_START || column == ISO_COLUMN_END;
+  if (column < 0) return false;
+  if (kind == ISO_TABLE_SEGMENTS) return !is_node_number;
+  if (kind == ISO_TABLE_STRUTS) return column == ISO_COLUMN_ID || column >= ISO_COLUMN_START;
+  return column == ISO_COLUMN_ID || is_position || column == ISO_COLUMN_RADIUS || column == ISO_COLUMN_DIAMETER;
+}
+
+// The nodes of a strut say where it is, so their coordinates beside them add nothing.
+static void ReportIgnored(const IsoTable *table, const char *name, IsoNotes *notes) {
+  const int column = IsoColumnOf(name);
+  const bool is_repeated = table->kind == ISO_TABLE_STRUTS && column >= 0;
+  if (!*name || is_repeated || IsoNameIsHarmless(name)) {
+    IsoNote(notes, "%.400s: ignored the column '%.60s'", table->source.file, name);
+    return;
+  }
+  IsoWarn(notes,
+          "%.400s: ignored the column '%.60s'; the result is wrong if that shapes the lattice. Nodes can have a "
+          "'radius' or 'diameter', and struts a 'group' and a 'material' too",
+          table->source.file, name);
+}
+
+// The first column may count the rows, under any name.
+static bool IsIgnored(const IsoTable *table, int index, int column) {
+  if (column >= 0 || index > 0) return !IsoTableReads(table->kind, column);
+  return !table->patterns[0].ascends;
+}
+
 bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error) {
   const char *units[ISO_MAX_FIELDS];
   const IsoFields names = WithoutLooseUnits(&table->header, units);
   for (int i = 0; i < names.count; i++) {
-    const int column = ColumnOf(names.words[i]);
-    if (column < 0 && i > 0) IsoNote(notes, "%.400s: ignored the column '%.60s'", table->source.file, names.words[i]);
+    const int column = IsoColumnOf(names.words[i]);
+    if (IsIgnored(table, i, column)) ReportIgnored(table, names.words[i], notes);
     if (column >= 0 && table->columns[column] != i + 1 && (column != ISO_COLUMN_ID || table->kind == ISO_TABLE_NODES)) {
       return IsoFail(error, table->source, "the columns '%.60s' and '%.60s' mean the same",
                      names.words[table->columns[column] - 1], names.words[i]);
@@ -159,8 +202,21 @@ static const char *InferLayout(const IsoTable *table) {
   return table->patterns[3].is_whole ? NULL : "iabr";
 }
 
-bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
+bool IsoTableGuessColumns(IsoTable *table, IsoNotes *notes) {
   static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
+  const char *layout = InferLayout(table);
+  if (!layout) return false;
+  for (int i = 0; layout[i]; i++) table->columns[strchr(letters, layout[i]) - letters] = i + 1;
+  if (table->columns[ISO_COLUMN_RADIUS]) {
+    IsoWarn(notes,
+            "%.400s: with no header that names it, column %d is taken as the radius; if it is a diameter, the struts "
+            "have 4 times their area, so name it",
+            table->source.file, table->columns[ISO_COLUMN_RADIUS]);
+  }
+  return true;
+}
+
+bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
   static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
   if (table->has_header) {
     if (table->has_added_index && !table->patterns[0].counts) {
@@ -169,15 +225,7 @@ bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
     if (table->may_have_ids && table->patterns[0].ascends) table->columns[ISO_COLUMN_ID] = 1;
     return true;
   }
-  const char *layout = InferLayout(table);
-  if (!layout) {
-    return IsoFail(error, table->source, "cannot tell what these %d columns are; add a header row such as %s",
-                   table->width, examples[table->kind]);
-  }
-  for (int i = 0; layout[i]; i++) table->columns[strchr(letters, layout[i]) - letters] = i + 1;
-  if (table->columns[ISO_COLUMN_RADIUS]) {
-    IsoNote(notes, "%.400s: with no header that names it, column %d is taken as the radius", table->source.file,
-            table->columns[ISO_COLUMN_RADIUS]);
-  }
-  return true;
+  return IsoTableGuessColumns(table, notes) ||
+         IsoFail(error, table->source, "cannot tell what these %d columns are; add a header row such as %s",
+                 table->width, examples[table->kind]);
 }

@@ -40,15 +40,27 @@ typedef struct {
   IsoColumnPattern patterns[ISO_NUM_PATTERNS];  // of the first columns
 } IsoTable;
 
+// A name counts without its unit, its letter case and all but its letters and digits. This returns -1 for an unknown
+// one.
+int IsoColumnOf(const char *name);
+// `list` has names in lower case, each between spaces.
+bool IsoNameIsAmong(const char *name, const char *list);
+// Whether what goes by this name cannot change a structure.
+bool IsoNameIsHarmless(const char *name);
+// Whether a kind of table has any use for a column, which may be -1.
+bool IsoTableReads(IsoTableKind kind, int column);
+
 // If the fields name the columns of a table, starts `table` with them and returns true.
 bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table);
 // Puts a nameless column before those of the header, as pandas and R do. Its rows must then count up.
 void IsoTableAddIndex(IsoTable *table);
 // Counts a row, and notes what it shows of the columns.
 void IsoTableCountRow(IsoTable *table, const char *const words[]);
-// Refuses a header with a column twice or with lengths in different units, and notes the columns that are ignored.
+// Refuses a header with a column twice or with lengths in different units, and reports the columns that are ignored.
 // `unit` carries the unit that earlier headers stated, and starts NULL.
 bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);
+// Sets the columns of a table with a kind and no header. Returns false if they could mean two things.
+bool IsoTableGuessColumns(IsoTable *table, IsoNotes *notes);
 // Completes the columns from the rows. Sets those of a table with no header, or refuses it if they could mean two
 // things. Its kind must be set.
 bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error);

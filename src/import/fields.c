@@ -68,6 +68,11 @@ void IsoSplitFields(char *line, IsoFields *fields) {
   }
 }
 
+bool IsoIsOneOf(const char *word, const char *const words[]) {
+  while (*words && !IsoSameWord(word, *words)) words++;
+  return *words;
+}
+
 bool IsoParseField(const char *word, double *value) {
   const char *comma = strchr(word, ',');
   if (!comma) return IsoParseNumber(word, value);

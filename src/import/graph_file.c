@@ -71,6 +71,8 @@ static Reader ChooseReader(IsoText *text) {
   const char first = IsoTextSkipSpace(text);
   if (!first) return NULL;
   if (first == '<') return XmlReader(text);
+  IsoTextFill(text, FIRST_BYTES);
+  if (IsoIsJson(text->data + text->next)) return IsoReadJson;
   for (const char *line = IsoTextNextLine(text); line; line = IsoTextNextLine(text)) {
     const Reader reader = ReaderOfLine(line);
     if (reader) return reader;

@@ -1,5 +1,7 @@
 #include "import/table_rows.h"
 
+#include <math.h>
+
 typedef struct {
   IsoImport *import;
   const IsoTable *table;
@@ -11,10 +13,16 @@ typedef struct {
 static const char *Word(const Row *row, int column) { return IsoTableWord(row->table, row->words, column); }
 
 static bool ReadSize(const Row *row, int end, double *radius) {
-  double diameter = 2 * *radius;
-  if (!IsoImportRadius(row->import, Word(row, ISO_COLUMN_DIAMETER + end), row->source, &diameter)) return false;
-  *radius = diameter / 2;
-  return IsoImportRadius(row->import, Word(row, ISO_COLUMN_RADIUS + end), row->source, radius);
+  const double rounding = 1e-2;
+  double own = 0, diameter = 0;
+  if (!IsoImportRadius(row->import, Word(row, ISO_COLUMN_DIAMETER + end), row->source, &diameter) ||
+      !IsoImportRadius(row->import, Word(row, ISO_COLUMN_RADIUS + end), row->source, &own)) {
+    return false;
+  }
+  if (own > 0 || diameter > 0) *radius = own > 0 ? own : diameter / 2;
+  return own == 0 || diameter == 0 || fabs(diameter - 2 * own) <= rounding * diameter + 2 * ISO_ZERO_RADIUS ||
+         row->import->request->drops_radii ||
+         IsoFail(row->import->error, row->source, "the radius %g is not half the diameter %g", own, diameter);
 }
 
 static bool ReadPoint(const Row *row, int column, int id) {
@@ -50,6 +58,12 @@ static bool ReadStrut(const Row *row) {
   return true;
 }
 
+bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const char *const words[], bool numbers_nodes,
+                  IsoSource source) {
+  const Row row = {import, table, number, words, source};
+  return table->kind == ISO_TABLE_NODES ? ReadNode(&row, numbers_nodes) : ReadStrut(&row);
+}
+
 static bool StartTable(IsoTableReader *reader, IsoTable *table) {
   IsoImport *import = reader->import;
   if (table->has_header && !IsoTableCheckHeader(table, &reader->unit, import->notes, import->error)) return false;
@@ -73,9 +87,8 @@ bool IsoTableReadRow(IsoTableReader *reader, int table, int row, const char *con
                      IsoSource source) {
   if (table >= reader->count || width != reader->tables[table].width) return RefuseChange(reader, source);
   if (row == 0 && !StartTable(reader, &reader->tables[table])) return false;
-  const Row read = {reader->import, &reader->tables[table], row, words, source};
   reader->num_rows++;
-  return read.table->kind == ISO_TABLE_NODES ? ReadNode(&read, reader->numbers_nodes) : ReadStrut(&read);
+  return IsoImportRow(reader->import, &reader->tables[table], row, words, reader->numbers_nodes, source);
 }
 
 bool IsoTableFinishRows(IsoTableReader *reader) {

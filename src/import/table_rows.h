@@ -19,3 +19,7 @@ bool IsoTableReadRow(IsoTableReader *reader, int table, int row, const char *con
                      IsoSource source);
 // Places what was read.
 bool IsoTableFinishRows(IsoTableReader *reader);
+
+// Adds one node or strut to the draft, for any reader that has rows. With `numbers_nodes`, a node's id is `number`.
+bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const char *const words[], bool numbers_nodes,
+                  IsoSource source);

@@ -18,11 +18,6 @@ typedef struct {
   IsoSource announced_at;
 } Scan;
 
-static bool IsOneOf(const char *word, const char *const words[]) {
-  while (*words && !IsoSameWord(word, *words)) words++;
-  return *words;
-}
-
 // Of a title such as "Struts:", or of a tag that starts each row.
 static IsoTableKind KindNamed(const char *word) {
   static const char *const nodes[] = {"n", "node", "nodes", "grid", "point", "points", "vertex", "vertices", NULL};
@@ -32,8 +27,8 @@ static IsoTableKind KindNamed(const char *word) {
   char name[16] = "";
   const size_t length = strcspn(word, " :=");
   if (length < sizeof name) memcpy(name, word, length);
-  if (IsOneOf(name, nodes)) return ISO_TABLE_NODES;
-  return IsOneOf(name, struts) ? ISO_TABLE_STRUTS : ISO_TABLE_UNKNOWN;
+  if (IsoIsOneOf(name, nodes)) return ISO_TABLE_NODES;
+  return IsoIsOneOf(name, struts) ? ISO_TABLE_STRUTS : ISO_TABLE_UNKNOWN;
 }
 
 static bool CloseTable(Scan *scan) {
@@ -184,7 +179,10 @@ static bool ScanLine(Scan *scan, char *line, IsoSource source) {
   if (IsData(scan, &fields, numbers)) return AddDataRow(scan, &fields, source);
   if (numbers > 0 && !scan->reader && (scan->open.num_rows > 0 || scan->count > 0) &&
       scan->num_skipped++ < MAX_NOTED_ROWS) {
-    IsoNote(scan->import->notes, "%.400s:%d: skipped this row as a title", source.file, source.line);
+    IsoWarn(scan->import->notes,
+            "%.400s:%d: skipped this row as a title, though it has a number; mend it if it is a node or a strut, or "
+            "else start it with #",
+            source.file, source.line);
   }
   return ScanWords(scan, &fields, false, source);
 }
