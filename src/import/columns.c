@@ -45,13 +45,15 @@ bool IsoNameIsAmong(const char *name, const char *list) {
   return strstr(list, simple);
 }
 
-bool IsoNameIsHarmless(const char *name) {
-  return IsoNameIsAmong(
-      name,
-      " name title description comment comments note notes remark remarks author date created version source "
-      "generator color colour length len key unnamed0 strut strutid beam beamid edge edgeid bar barid member memberid "
-      "element "
-      "elementid eid segment segmentid ");
+bool IsoNameIsHarmless(const char *name, IsoTableKind kind) {
+  static const char anywhere[] =
+      " name title description comment comments note notes remark remarks author date created version source generator "
+      "color colour ";
+  static const char of_struts[] =
+      " length len key strut strutid beam beamid edge edgeid bar barid member memberid element elementid eid segment "
+      "segmentid ";
+  const bool is_strut = kind == ISO_TABLE_STRUTS || kind == ISO_TABLE_SEGMENTS;
+  return IsoNameIsAmong(name, anywhere) || (is_strut && IsoNameIsAmong(name, of_struts));
 }
 
 int IsoColumnOf(const char *name) {
@@ -133,7 +135,7 @@ bool IsoTableReads(IsoTableKind kind, int column) {
 static void ReportIgnored(const IsoTable *table, const char *name, IsoNotes *notes) {
   const int column = IsoColumnOf(name);
   const bool is_repeated = table->kind == ISO_TABLE_STRUTS && column >= 0;
-  if (!*name || is_repeated || IsoNameIsHarmless(name)) {
+  if (!*name || is_repeated || IsoNameIsHarmless(name, table->kind)) {
     IsoNote(notes, "%.400s: ignored the column '%.60s'", table->source.file, name);
     return;
   }
@@ -202,21 +204,25 @@ static const char *InferLayout(const IsoTable *table) {
   return table->patterns[3].is_whole ? NULL : "iabr";
 }
 
-bool IsoTableGuessColumns(IsoTable *table, IsoNotes *notes) {
+bool IsoTableGuessColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes) {
   static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
   const char *layout = InferLayout(table);
   if (!layout) return false;
   for (int i = 0; layout[i]; i++) table->columns[strchr(letters, layout[i]) - letters] = i + 1;
-  if (table->columns[ISO_COLUMN_RADIUS]) {
-    IsoWarn(notes,
-            "%.400s: with no header that names it, column %d is taken as the radius; if it is a diameter, the struts "
-            "have 4 times their area, so name it",
-            table->source.file, table->columns[ISO_COLUMN_RADIUS]);
+  if (table->columns[ISO_COLUMN_ID] && table->kind != ISO_TABLE_NODES) {
+    IsoNote(notes, "%.400s: the first value of each strut counts up, and is taken as its number", table->source.file);
+  }
+  if (table->columns[ISO_COLUMN_RADIUS] && !ignores_radii) {
+    IsoWarn(
+        notes,
+        "%.400s: with no name for it, column %d of the struts is taken as the radius; if it is a diameter, the struts "
+        "have 4 times their area, so name it",
+        table->source.file, table->columns[ISO_COLUMN_RADIUS]);
   }
   return true;
 }
 
-bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
+bool IsoTableInferColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error) {
   static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
   if (table->has_header) {
     if (table->has_added_index && !table->patterns[0].counts) {
@@ -225,7 +231,7 @@ bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error) {
     if (table->may_have_ids && table->patterns[0].ascends) table->columns[ISO_COLUMN_ID] = 1;
     return true;
   }
-  return IsoTableGuessColumns(table, notes) ||
+  return IsoTableGuessColumns(table, ignores_radii, notes) ||
          IsoFail(error, table->source, "cannot tell what these %d columns are; add a header row such as %s",
                  table->width, examples[table->kind]);
 }

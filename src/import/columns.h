@@ -45,8 +45,8 @@ typedef struct {
 int IsoColumnOf(const char *name);
 // `list` has names in lower case, each between spaces.
 bool IsoNameIsAmong(const char *name, const char *list);
-// Whether what goes by this name cannot change a structure.
-bool IsoNameIsHarmless(const char *name);
+// Whether what goes by this name cannot change a structure. The kind is unknown outside a table.
+bool IsoNameIsHarmless(const char *name, IsoTableKind kind);
 // Whether a kind of table has any use for a column, which may be -1.
 bool IsoTableReads(IsoTableKind kind, int column);
 
@@ -60,10 +60,10 @@ void IsoTableCountRow(IsoTable *table, const char *const words[]);
 // `unit` carries the unit that earlier headers stated, and starts NULL.
 bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);
 // Sets the columns of a table with a kind and no header. Returns false if they could mean two things.
-bool IsoTableGuessColumns(IsoTable *table, IsoNotes *notes);
+bool IsoTableGuessColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes);
 // Completes the columns from the rows. Sets those of a table with no header, or refuses it if they could mean two
 // things. Its kind must be set.
-bool IsoTableInferColumns(IsoTable *table, IsoNotes *notes, IsoError *error);
+bool IsoTableInferColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error);
 
 // NULL if the table has no such column.
 static inline const char *IsoTableWord(const IsoTable *table, const char *const words[], int column) {

@@ -126,6 +126,7 @@ void IsoJsonReadSizes(IsoJsonStream *stream, IsoJsonLists *lists, IsoJsonList *l
     return;
   }
   if (sizes->count > 0) IsoJsonRefuse(stream, "the sizes are given a second time here");
+  list->has_radii = true;
   sizes->column = column;
   sizes->source = stream->source;
   sizes->is_for_all = stream->token != ISO_JSON_LIST;
@@ -144,12 +145,12 @@ static bool GuessColumns(IsoJsonLists *lists, IsoJsonList *list) {
     list->num_segments += table->num_rows;
   }
 
-  if (!IsoTableGuessColumns(table, NULL)) {
+  if (!IsoTableGuessColumns(table, lists->import->request->drops_radii, lists->import->notes)) {
     return IsoFail(lists->import->error, table->source, "cannot tell what these %d values are; name them, as in %s",
                    table->width,
                    is_nodes ? "{\"id\": 1, \"x\": 0, \"y\": 0, \"z\": 0}" : "{\"n1\": 0, \"n2\": 1, \"radius\": 0.5}");
   }
-  list->has_unnamed_radius |= table->columns[ISO_COLUMN_RADIUS] > 0;
+  list->has_radii |= table->columns[ISO_COLUMN_RADIUS] > 0;
   return true;
 }
 
@@ -179,7 +180,7 @@ bool IsoJsonSettleLists(IsoJsonLists *lists) {
   if (!SettleList(lists, &lists->struts)) return false;
   if (struts->num_rows == 0) return IsoFail(error, source, "the file holds no struts");
   if (struts->num_segments == struts->num_rows) {
-    if (nodes->has_radii || nodes->sizes.count > 0) IsoJsonListIgnored("nodes", &lists->ignored);
+    if (nodes->has_radii) IsoJsonListIgnored("nodes", &lists->ignored);
     return true;
   }
 
@@ -203,10 +204,12 @@ bool IsoJsonPlaceLists(IsoJsonLists *lists) {
   }
   if (lists->struts.has_unnamed_radius && !import->request->drops_radii) {
     IsoWarn(import->notes,
-            "%.400s: the number after a strut's ends is taken as its radius; if it is a diameter, the struts have 4 "
+            "%.400s: the number after a strut's ends is taken as the radius; if it is a diameter, the struts have 4 "
             "times their area, so name it",
             path);
   }
+  if (lists->struts.num_segments == 0 && lists->nodes.has_radii && lists->struts.has_radii) IsoWarnOfNodeRadii(import);
+
   const bool counts_nodes = lists->struts.num_segments == 0 && !lists->struts_use_names && NumbersNodes(lists);
   return (!counts_nodes || IsoDraftNumberNodes(import, path)) && IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

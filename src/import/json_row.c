@@ -19,7 +19,7 @@ typedef struct {
 void IsoJsonListIgnored(const char *key, IsoJsonIgnored *ignored) {
   char quoted[48];
   (void)snprintf(quoted, sizeof quoted, "'%.40s'", key);
-  if (IsoNameIsHarmless(key) || strstr(ignored->list, quoted)) return;
+  if (IsoNameIsHarmless(key, ISO_TABLE_UNKNOWN) || strstr(ignored->list, quoted)) return;
   const size_t length = strlen(ignored->list);
   (void)snprintf(ignored->list + length, sizeof ignored->list - length, "%s%s", length ? ", " : "", quoted);
 }
@@ -115,7 +115,7 @@ static void ReadStrutMember(Reader *reader, const char *key) {
     TakeList(reader, column, 2);
   } else if (column >= 0) {
     TakeWord(reader, column);
-  } else {
+  } else if (reader->stream->token != ISO_JSON_SCALAR || !IsoNameIsHarmless(key, ISO_TABLE_STRUTS)) {
     IsoJsonIgnore(reader->stream, key, reader->ignored);
   }
 }
@@ -186,6 +186,9 @@ IsoJsonRow IsoJsonRowRead(IsoJsonStream *stream, bool is_node, const char *key, 
     if (!is_node) row.kind = ISO_TABLE_SEGMENTS;
   }
   if (key && !row.words[ISO_COLUMN_ID]) IsoJsonRowSet(&row, ISO_COLUMN_ID, key);
+  double number;
+  if (!row.words[ISO_COLUMN_ID] && row.name && IsoParseNumber(row.name, &number))
+    IsoJsonRowSet(&row, ISO_COLUMN_ID, row.name);
   return row;
 }
 

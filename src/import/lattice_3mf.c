@@ -54,22 +54,19 @@ static bool StartLattice(Iso3mfLattice *lattice, const IsoXmlElement *element) {
          Iso3mfReadPropertyId(import, element, "pindex", &lattice->property);
 }
 
-static bool ReadBeamEnd(Iso3mfLattice *lattice, const IsoXmlElement *element, int end, IsoGraphStrut *strut) {
+static bool ReadBeamEnd(Iso3mfLattice *lattice, const IsoXmlElement *element, int end, IsoGraphStrut *strut, int *cap) {
   IsoImport *import = lattice->import;
-  int cap = lattice->cap;
+  *cap = lattice->cap;
   strut->radius[end] = end ? strut->radius[0] : lattice->radius;
-  if (!Iso3mfVertexIndex(import, element, end ? "v2" : "v1", lattice->num_junctions, &strut->nodes[end]) ||
-      !IsoImportRadius(import, IsoXmlAttribute(element, end ? "r2" : "r1"), element->source, &strut->radius[end]) ||
-      !Iso3mfChoice(import, element, end ? "cap2" : "cap1", CAPS, &cap)) {
-    return false;
-  }
+  return Iso3mfVertexIndex(import, element, end ? "v2" : "v1", lattice->num_junctions, &strut->nodes[end]) &&
+         IsoImportRadius(import, IsoXmlAttribute(element, end ? "r2" : "r1"), element->source, &strut->radius[end]) &&
+         Iso3mfChoice(import, element, end ? "cap2" : "cap1", CAPS, cap);
+}
 
-  Iso3mfJunction *junction = &lattice->junctions[strut->nodes[end]];
-  const float radius = (float)strut->radius[end];
+static void Join(Iso3mfJunction *junction, float radius, int cap) {
   junction->second = fmaxf(junction->second, fminf(junction->widest, radius));
   junction->widest = fmaxf(junction->widest, radius);
   if (cap != BUTT) junction->cap = fmaxf(junction->cap, radius);
-  return true;
 }
 
 static bool LabelBeam(Iso3mfLattice *lattice, const IsoXmlElement *element, int beam) {
@@ -99,13 +96,23 @@ static bool ReadBeam(Iso3mfLattice *lattice, const IsoXmlElement *element) {
                         .least_length = lattice->min_length,
                         .strut = {.material = -1, .line = element->source.line}};
   if (!lattice->junctions) return IsoFail(import->error, element->source, "a beam belongs in a <beamlattice>");
-  if (!ReadBeamEnd(lattice, element, 0, &beam.strut) || !ReadBeamEnd(lattice, element, 1, &beam.strut)) return false;
+  int caps[2];
+  for (int end = 0; end < 2; end++) {
+    if (!ReadBeamEnd(lattice, element, end, &beam.strut, &caps[end])) return false;
+  }
   if (beam.strut.radius[0] == 0 && beam.strut.radius[1] != 0)
     return IsoFail(import->error, element->source, "'r2' needs 'r1'");
   if (!LabelBeam(lattice, element, beam.element)) return false;
 
-  if (lattice->solid) return Iso3mfLatticeClipBeam(lattice, &beam, element->source);
-  IsoDealerAdd(&import->draft.dealer, ISO_STRUTS, &beam);
+  bool keeps_end[2] = {true, true};
+  if (!lattice->solid) {
+    IsoDealerAdd(&import->draft.dealer, ISO_STRUTS, &beam);
+  } else if (!Iso3mfLatticeClipBeam(lattice, &beam, element->source, keeps_end)) {
+    return false;
+  }
+  for (int end = 0; end < 2; end++) {
+    if (keeps_end[end]) Join(&lattice->junctions[beam.strut.nodes[end]], (float)beam.strut.radius[end], caps[end]);
+  }
   return true;
 }
 

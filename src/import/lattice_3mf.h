@@ -36,5 +36,6 @@ bool Iso3mfLatticeVisit(Iso3mfLattice *lattice, const IsoXmlElement *element);
 // Gives the object, if there is one, its span of the draft. Leaves the lattice zero.
 void Iso3mfLatticeFinish(Iso3mfLattice *lattice);
 
-// A step of Iso3mfLatticeVisit: adds what the solid leaves of a beam.
-bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, IsoSource source);
+// A step of Iso3mfLatticeVisit: adds what the solid leaves of a beam, and clears `keeps_end` for an end
+// that it takes.
+bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, IsoSource source, bool keeps_end[2]);

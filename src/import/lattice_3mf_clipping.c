@@ -64,7 +64,7 @@ static int KeepStretches(IsoStretch stretches[], int count, IsoSide removed) {
   return num_kept;
 }
 
-bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, IsoSource source) {
+bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, IsoSource source, bool keeps_end[2]) {
   const double *start = lattice->vertices[beam->strut.nodes[0]], *end = lattice->vertices[beam->strut.nodes[1]];
   const double length = IsoDistance(start, end);
   if (length < beam->least_length) {
@@ -84,6 +84,9 @@ bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, Is
   counts[ISO_3MF_GRAZED] += is_grazed;
   counts[ISO_3MF_CLIPPED_AWAY] += count == 0;
   counts[ISO_3MF_CUT] += count > 0 && (stretches->from > 0 || stretches->to < 1);
+
+  keeps_end[0] = count > 0 && stretches->from == 0;
+  keeps_end[1] = count > 0 && stretches[count - 1].to == 1;
 
   bool ok = true;
   for (int s = 0; s < count && ok; s++) ok = AddPiece(lattice, beam, &stretches[s], source);

@@ -67,7 +67,7 @@ bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const ch
 static bool StartTable(IsoTableReader *reader, IsoTable *table) {
   IsoImport *import = reader->import;
   if (table->has_header && !IsoTableCheckHeader(table, &reader->unit, import->notes, import->error)) return false;
-  if (!IsoTableInferColumns(table, import->notes, import->error)) return false;
+  if (!IsoTableInferColumns(table, import->request->drops_radii, import->notes, import->error)) return false;
   if (table > reader->tables && table->source.file != table[-1].source.file) {
     if (!IsoCheckDecimalMark(&import->decimals, import->error)) return false;
     import->decimals = (IsoDecimalMark){0};
@@ -91,11 +91,25 @@ bool IsoTableReadRow(IsoTableReader *reader, int table, int row, const char *con
   return IsoImportRow(reader->import, &reader->tables[table], row, words, reader->numbers_nodes, source);
 }
 
+void IsoWarnOfNodeRadii(IsoImport *import) {
+  if (import->request->drops_radii) return;
+  IsoWarn(import->notes,
+          "%.400s: both nodes and struts have radii, and those of the struts win; if the nodes are balls, the real "
+          "joints are stiffer",
+          import->request->path);
+}
+
+static bool HasSizes(const IsoTable *table) {
+  return table->columns[ISO_COLUMN_RADIUS] || table->columns[ISO_COLUMN_DIAMETER];
+}
+
 bool IsoTableFinishRows(IsoTableReader *reader) {
   const char *path = reader->import->file->graph.source.file;
   int num_rows = 0;
   for (int t = 0; t < reader->count; t++) num_rows += reader->tables[t].num_rows;
   if (num_rows != reader->num_rows) return RefuseChange(reader, (IsoSource){path, 0});
+  if (reader->count == 2 && HasSizes(&reader->tables[0]) && HasSizes(&reader->tables[1]))
+    IsoWarnOfNodeRadii(reader->import);
   return (!reader->numbers_nodes || IsoDraftNumberNodes(reader->import, path)) &&
          IsoDraftPlaceAll(reader->import, &ISO_NO_TRANSFORM);
 }

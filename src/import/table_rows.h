@@ -23,3 +23,5 @@ bool IsoTableFinishRows(IsoTableReader *reader);
 // Adds one node or strut to the draft, for any reader that has rows. With `numbers_nodes`, a node's id is `number`.
 bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const char *const words[], bool numbers_nodes,
                   IsoSource source);
+// For a file that gives radii to both its nodes and its struts.
+void IsoWarnOfNodeRadii(IsoImport *import);

@@ -20,7 +20,10 @@ SHAPES = {
     "from 1, struts first": {"edges": [[a + 1, b + 1] for a, b in STRUTS], "vertices": NODES,
                              "diameters": [2 * r for r in RADII]},
     "records": {"nodes": [{"id": 90 - 10 * n, **xyz(n)} for n in range(9)],
-                "beams": [{"id": a, "n1": 90 - 10 * a, "n2": 10, "diameter": 2 * r, "group": None} for a, _, r in SIZED]},
+                "beams": [{"id": a, "n1": 90 - 10 * a, "n2": 10, "diameter": 2 * r, "group": None}
+                          for a, _, r in SIZED]},
+    "labels": {"nodes": [{"label": 8 - n, **xyz(n)} for n in range(9)],
+               "struts": [{"a": 8 - a, "b": 0, "r": r, "length": 8.66} for a, _, r in SIZED]},
     "networkx": {"directed": False, "multigraph": False, "graph": {},
                  "nodes": [{"pos": node, "id": name} for name, node in zip(NAMES, NODES)],
                  "links": [{"radius": r, "source": NAMES[a], "target": NAMES[b]} for a, b, r in SIZED]},
@@ -61,10 +64,13 @@ def tables(header="n1,n2,radius", row="{a},{b},0.5", of_nodes=("", "")):
 
 
 @pytest.mark.parametrize("text, words", [
-    (json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0.5, "faces": [[0, 1, 2]], "scale": 2}), "'faces', 'scale'"),
+    (json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0.5, "faces": [[0, 1, 2]], "scale": 2}),
+     "'faces', 'scale'"),
+    (json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0.5, "node_radii": 1}), "balls"),
+    (tables(of_nodes=(",r", ",1")), "balls"),
     (json.dumps([{"p1": NODES[a], "p2": NODES[b], "r": 0.5, "shape": "square"} for a, b in STRUTS]), "'shape'"),
-    (json.dumps([[NODES[a], NODES[b], 0.5] for a, b in STRUTS]), "taken as its radius"),
-    (json.dumps({"nodes": NODES, "struts": [[a, b, 0.5] for a, b in STRUTS]}), "taken as its radius"),
+    (json.dumps([[NODES[a], NODES[b], 0.5] for a, b in STRUTS]), "taken as the radius"),
+    (json.dumps({"nodes": NODES, "struts": [[a, b, 0.5] for a, b in STRUTS]}), "taken as the radius"),
     (ltcx('type="rib"'), "'rib'"),
     (ltcx(of_node='r="0.5" xs="0" xe="1"'), "'rib'"),
     (ltcx(of_node='D="1"', more='<facegroup><face n1="0" n2="1" n3="8"/></facegroup>'), "1 faces"),
@@ -95,7 +101,8 @@ def test_refusals(run, text, cause):
 
 
 @pytest.mark.parametrize("text", [ltcx(of_node='r="0"'), tables(row="{a},{b},0"), tables("n1,n2,d", "{a},{b},0.0"),
-                                  json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0})], ids=lambda text: text[:9])
+                                  json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0})],
+                         ids=lambda text: text[:9])
 def test_the_case_replaces_radii_of_zero(run, text):
     assert look(run, text, cell_case(section=SECTION)).summary["volume"] == volume(0.5)
 
