@@ -8,5 +8,6 @@ lattice:
 supports:
   - {at: zmin, displacement: [0, 0, 0]}
   - {at: zmax, displacement: [0.45, 0, 0]}
+probes: {top: zmax}
 steps: {count: 4}
 output: {fields: last}

@@ -36,6 +36,39 @@ static void WriteModel(IsoJson *json, const IsoJob *job) {
   if (mesh->structure->is_lattice) IsoJsonNumber(json, "relative_density", job->result->relative_density);
 }
 
+static bool IsFace(const IsoPlace *place, int face) { return place->type == ISO_PLACE_FACE && place->face == face; }
+
+static void WriteFace(IsoJson *json, const IsoCase *input, int face) {
+  static const char *const names[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+  const char *probe = NULL;
+  for (int p = 0; !probe && p < input->num_probes; p++) {
+    if (IsFace(&input->probes[p].at, face)) probe = input->probes[p].name;
+  }
+  IsoJsonBeginObject(json, names[face]);
+  IsoJsonText(json, "probe", probe);
+
+  char at_rest[4] = "";
+  for (int axis = 0; axis < 3; axis++) {
+    bool rests = false;
+    for (const IsoSupport *support = input->supports; support < input->supports + input->num_supports; support++) {
+      rests |= IsFace(&support->at, face) && support->fixed[axis] && support->displacement[axis] == 0;
+    }
+    if (rests) at_rest[strlen(at_rest)] = "xyz"[axis];
+  }
+  IsoJsonText(json, "at_rest", at_rest);
+  IsoJsonEndObject(json);
+}
+
+// What turns the probes of a block's faces into stress and strain.
+static void WriteBlock(IsoJson *json, const IsoJob *job) {
+  const IsoStructure *structure = job->simulation.structure;
+  if (!structure->is_lattice || job->input->homogenization.enabled) return;
+  IsoJsonBeginObject(json, "block");
+  IsoJsonMatrix(json, "edges", 3, 3, (const double *)structure->periods);
+  for (int face = 0; face < 6; face++) WriteFace(json, job->input, face);
+  IsoJsonEndObject(json);
+}
+
 static void WriteStiffness(IsoJson *json, const IsoResult *result) {
   IsoJsonMatrix(json, "stiffness", 6, 6, result->stiffness);
   IsoJsonBeginObject(json, "moduli");
@@ -108,6 +141,7 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   IsoJsonText(&json, "status", result->status);
   IsoJsonInteger(&json, "steps", job->step);
   WriteModel(&json, job);
+  WriteBlock(&json, job);
   if (result->has_stiffness) WriteStiffness(&json, result);
   IsoJsonBeginArray(&json, "critical");
   for (int c = 0; c < result->num_critical; c++) WriteCritical(&json, job->input, &result->critical[c]);
