@@ -20,6 +20,11 @@ static inline void IsoAddScaled(double factor, const double a[3], double sum[3])
   for (int i = 0; i < 3; i++) sum[i] += factor * a[i];
 }
 
+// sum += factor a (x) b.
+static inline void IsoAddOuter(double factor, const double a[3], const double b[3], double sum[9]) {
+  for (int i = 0; i < 3; i++, sum += 3) IsoAddScaled(factor * a[i], b, sum);
+}
+
 static inline void IsoCross(const double a[3], const double b[3], double product[3]) {
   product[0] = a[1] * b[2] - a[2] * b[1];
   product[1] = a[2] * b[0] - a[0] * b[2];

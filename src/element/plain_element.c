@@ -24,9 +24,9 @@ static void Differentiate(const IsoPlainElement *element, int q, const double *f
   const double *gradients = Gradients(element, q), *origin = element->sums_to_one ? field : (const double[3]){0};
   memset(columns, 0, sizeof(double[3][3]));
   for (int a = 1; a < n; a++) {
-    for (int j = 0; j < 3; j++) {
-      for (int i = 0; i < 3; i++) columns[j][i] += (field[3 * a + i] - origin[i]) * gradients[j * n + a];
-    }
+    const double *value = field + 3 * (ptrdiff_t)a,
+                 relative[3] = {value[0] - origin[0], value[1] - origin[1], value[2] - origin[2]};
+    for (int j = 0; j < 3; j++) IsoAddScaled(gradients[j * n + a], relative, columns[j]);
   }
 }
 
@@ -50,30 +50,27 @@ static void Deform(const IsoPlainElement *element, int q, const IsoBodyJob *job,
   }
 }
 
+// Calls the law at one strain. `new_history`, which may be NULL, is that of the whole element.
+static bool CallLaw(const IsoPlainElement *element, int q, const IsoBodyJob *job, const double strain[6],
+                    double *new_history, Point *point) {
+  const ptrdiff_t size = element->material->law->num_history;
+  IsoMaterialPoints at = {1, strain, .time_step = job->time_step, &point->energy, point->mixed_stress, point->moduli};
+  if (size) at.old_history = job->old_history + q * size;
+  if (new_history) at.new_history = new_history + q * size;
+  return element->material->law->evaluate(element->material, &at);
+}
+
 static bool Respond(const IsoPlainElement *element, int q, const IsoBodyJob *job, Point *point) {
-  const IsoMaterialLaw *law = element->material->law;
-  const ptrdiff_t first = (ptrdiff_t)q * law->num_history;
-  IsoMaterialPoints at = {.count = 1,
-                          .old_history = first ? job->old_history + first : job->old_history,
-                          .time_step = job->time_step,
-                          .energy = &point->energy,
-                          point->mixed_stress,
-                          point->moduli};
   double remainder[6], linearised[6];
   Deform(element, q, job, point, remainder);
 
   // The new history belongs to the true strain, and not to the linearised one.
-  if (job->new_history && law->num_history) {
-    IsoMaterialPoints exact = at;
-    exact.strain = point->strain;
-    exact.new_history = job->new_history + first;
-    if (!law->evaluate(element->material, &exact)) return false;
-  }
+  const bool keeps_history = job->new_history && element->material->law->num_history;
+  if (keeps_history && !CallLaw(element, q, job, point->strain, job->new_history, point)) return false;
 
   // S_beta at E_beta, eq. (10), and from there along the tangent to E, eq. (11).
   for (int v = 0; v < 6; v++) linearised[v] = point->strain[v] - remainder[v];
-  at.strain = linearised;
-  if (!law->evaluate(element->material, &at)) return false;
+  if (!CallLaw(element, q, job, linearised, NULL, point)) return false;
   for (size_t v = 0; v < 6; v++) point->stress[v] = point->mixed_stress[v] + IsoDot6(point->moduli + 6 * v, remainder);
   point->energy += (IsoDot6(point->mixed_stress, remainder) + IsoDot6(point->stress, remainder)) / 2;
   return IsoDeterminant(point->deformation) > 0;
@@ -107,6 +104,7 @@ static double Modulus(const Point *point, int i, int j, int k, int l) {
 static void FormTangent(const IsoPlainElement *element, const Point points[], double *tangent) {
   const size_t n = (size_t)element->num_functions, rows = 3 * (size_t)element->num_points;
   double *weighted = IsoAllocate((rows + n) * n, sizeof *weighted), *block = weighted + rows * n;
+
   for (int pair = 0; pair < 6; pair++) {
     const int i = ISO_VOIGT_PAIR[pair][0], k = ISO_VOIGT_PAIR[pair][1];
     for (size_t row = 0; row < rows; row++) {
@@ -119,6 +117,7 @@ static void FormTangent(const IsoPlainElement *element, const Point points[], do
             moduli[0] * gradients[b] + moduli[1] * gradients[n + b] + moduli[2] * gradients[2 * n + b];
       }
     }
+
     cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)n, (int)n, (int)rows, 1, element->gradients, (int)n,
                 weighted, (int)n, 0, block, (int)n);
     for (size_t a = 0; a < n; a++) {

@@ -1,11 +1,22 @@
 #include "element/section.h"
 
 #include <math.h>
+#include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "spline/quadrature.h"
+
+// Knots and weights this near to the uniform ones differ by rounding alone, and take the standard functions.
+static const double UNIFORM_TOLERANCE = 1e-12;
+// Two patches share a section if their knots and weights agree to the digits that files commonly keep.
+static const double MATCH_TOLERANCE = 1e-6;
+// Bores are quotients of a case's radii, so equal ones differ by rounding alone.
+static const double BORE_TOLERANCE = 1e-9;
+// A function's mean below this is what rounding left of an exact zero, and would only fill matrices.
+static const double ZERO_MEAN = 1e-14;
 
 double IsoUnitShapeArea(IsoShape shape, double bore) { return shape == ISO_RECTANGLE ? 4 : M_PI * (1 - bore * bore); }
 
@@ -23,6 +34,7 @@ void IsoLineFunctions(int degree, int elements, double x, double values[], doubl
   values[0] = derivatives[1] = 1;
   values[1] = x;
   if (count == 2) return;
+
   IsoAxis axis = IsoAxisCreateUniform(degree, elements);
   const int first = (int)fmax(0, fmin(elements - 1, (x + 1) / 2 * elements));
   double spline[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
@@ -57,6 +69,7 @@ static void EvaluateLine(const IsoSectionSpace *space, int direction, double x, 
   const int first = IsoAxisFindElement(line, (x + 1) / 2), is_open = !space->closed[direction];
   double basis[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
   IsoAxisEvaluate(line, first, (x + 1) / 2, basis, slope);
+
   values[0] = 1;
   derivatives[0] = values[1] = derivatives[1] = 0;
   for (int i = 2; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
@@ -77,6 +90,7 @@ static void EvaluateRaw(const IsoSectionSpace *space, double eta, double zeta, d
   double g[ISO_MAX_SOLID_LINE_FUNCTIONS], dg[ISO_MAX_SOLID_LINE_FUNCTIONS];
   EvaluateLine(space, 0, eta, f, df);
   EvaluateLine(space, 1, zeta, g, dg);
+
   for (int a = 0, index = 0; a < n; index++) {
     const int shell = (int)sqrt(index + 0.5), along = index - shell * shell;
     const int i = along < shell ? shell : along - shell, j = along < shell ? along : shell;
@@ -143,6 +157,7 @@ static void SetDiscRule(IsoSectionSpace *space) {
   double points[ISO_MAX_DEGREE + 1], weights[ISO_MAX_DEGREE + 1];
   IsoGaussRule(rings, points, weights);
   AllocateRule(space, 1, rings * spokes);
+
   for (int q = 0; q < space->num_points; q++) {
     const int ring = q / spokes;
     const double radius = sqrt(hole + (1 - hole) * (points[ring] + 1) / 2);
@@ -172,6 +187,7 @@ static void Tabulate(IsoSectionSpace *space) {
   for (int q = 0; q < space->num_points; q++) {
     EvaluateRaw(space, space->points[2 * q], space->points[2 * q + 1], space->values + 3 * n * q);
   }
+
   for (int a = 0; a < (int)n; a++) {
     space->mixing[a * n + a] = 1;
     for (int b = 0; a >= FirstMixed(space) && b < a; b++) {
@@ -183,13 +199,15 @@ static void Tabulate(IsoSectionSpace *space) {
     }
     space->norms[a] = MeanProduct(space, a, a);
   }
+
   for (int c = 0; c < space->num_cells; c++) {
     IsoSectionSpaceEvaluate(space, CellExtent(space, c, 0).center, CellExtent(space, c, 1).center,
                             space->centers + 3 * n * c);
   }
 }
 
-// The paper's five modes. Without the function eta zeta, all six linear in-plane strains are enhanced instead.
+// M_a of eq. (8) in doc/theory.md: the paper's five modes. Without the function eta zeta, all six linear in-plane
+// strains are enhanced instead.
 static void SetEnhancedModes(IsoSectionSpace *space) {
   if (space->degree > 1) return;
   space->num_modes = IsAxisymmetric(space) ? 6 : 5;
@@ -199,6 +217,7 @@ static void SetEnhancedModes(IsoSectionSpace *space) {
                  up = CellExtent(space, q / space->cell_points, 1);
     const double eta = (space->points[2 * q] - across.center) / across.half;
     const double zeta = (space->points[2 * q + 1] - up.center) / up.half;
+
     double(*modes)[3] = (double(*)[3])space->modes + (size_t)q * space->num_modes;
     modes[0][0] = modes[2][2] = eta;
     modes[1][1] = modes[3][2] = zeta;
@@ -216,6 +235,7 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
   *space = (IsoSectionSpace){.shape = shape, .bore = bore, .degree = degree, .shear_factor = 1};
   space->elements = shape == ISO_RECTANGLE ? elements : 1;
   space->num_functions = IsAxisymmetric(space) ? 3 : (degree + space->elements) * (degree + space->elements);
+
   if (shape == ISO_RECTANGLE) {
     SetSquareRule(space, degree + 1);
   } else {
@@ -224,7 +244,7 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
   Tabulate(space);
   SetEnhancedModes(space);
   if (IsAxisymmetric(space)) {
-    // The energy of Saint-Venant's flexure solution for a hollow circle, without Poisson's effect.
+    // Eq. (5): the energy of Saint-Venant's flexure solution for a hollow circle, without Poisson's effect.
     const double ring = (1 + bore * bore) * (1 + bore * bore);
     space->shear_factor = 6 * ring / (7 * ring + 20 * bore * bore);
   }
@@ -233,7 +253,7 @@ IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, 
 
 static bool IsUniform(const IsoAxis *line, int elements) {
   IsoAxis uniform = IsoAxisCreateUniform(line->degree, elements);
-  const bool is_uniform = IsoAxesMatch(line, &uniform, 1e-12);
+  const bool is_uniform = IsoAxesMatch(line, &uniform, UNIFORM_TOLERANCE);
   IsoAxisDestroy(&uniform);
   return is_uniform;
 }
@@ -245,6 +265,7 @@ IsoSectionSpace *IsoSectionSpaceCreateFromAxes(const IsoAxis lines[2], const boo
   if (is_standard && degree + elements <= ISO_MAX_LINE_FUNCTIONS) {
     return IsoSectionSpaceCreate(ISO_RECTANGLE, 0, degree, elements);
   }
+
   IsoSectionSpace *space = IsoAllocate(1, sizeof *space);
   *space = (IsoSectionSpace){.shape = ISO_RECTANGLE, .degree = degree, .elements = elements, .shear_factor = 1};
   for (int d = 0; d < 2; d++) {
@@ -252,6 +273,7 @@ IsoSectionSpace *IsoSectionSpaceCreateFromAxes(const IsoAxis lines[2], const boo
     space->closed[d] = closed[d];
   }
   space->num_functions = CountLineFunctions(space, 0) * CountLineFunctions(space, 1);
+
   // No Gauss rule is exact for rational functions. One more point brings the area of a circle within 1e-5.
   SetSquareRule(space, degree + 1 + (IsoAxisIsRational(&lines[0]) || IsoAxisIsRational(&lines[1])));
   Tabulate(space);
@@ -261,28 +283,37 @@ IsoSectionSpace *IsoSectionSpaceCreateFromAxes(const IsoAxis lines[2], const boo
 
 bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b) {
   for (int d = 0; d < 2; d++) {
-    if (a->closed[d] != b->closed[d] || !IsoAxesMatch(&a->lines[d], &b->lines[d], 1e-6)) return false;
+    if (a->closed[d] != b->closed[d] || !IsoAxesMatch(&a->lines[d], &b->lines[d], MATCH_TOLERANCE)) return false;
   }
-  return a->shape == b->shape && fabs(a->bore - b->bore) < 1e-9 && a->degree == b->degree && a->elements == b->elements;
+  return a->shape == b->shape && fabs(a->bore - b->bore) < BORE_TOLERANCE && a->degree == b->degree &&
+         a->elements == b->elements;
+}
+
+double IsoFaceEvaluate(const IsoSectionSpace *space, const double *station, int q, double frame[3][3],
+                       double normal[3]) {
+  const ptrdiff_t n = space->num_functions;
+  memset(frame, 0, sizeof(double[3][3]));
+  for (ptrdiff_t d = 0; d < 3; d++) {
+    for (ptrdiff_t a = 1; a < n; a++)
+      IsoAddScaled(space->values[(3 * (ptrdiff_t)q + d) * n + a], station + 3 * a, frame[d]);
+  }
+
+  IsoCross(frame[1], frame[2], normal);
+  for (int x = 0; x < 3; x++) normal[x] *= space->weights[q];
+  return IsoNorm(normal);
 }
 
 double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *mean) {
   const int n = space->num_functions;
-  double area = 0;
+  double area = 0, frame[3][3], normal[3];
   for (int a = 0; mean && a < n; a++) mean[a] = 0;
   for (int q = 0; q < space->num_points; q++) {
-    const double *values = space->values + 3 * (size_t)n * q;
-    double tangents[2][3] = {{0}}, normal[3];
-    for (int a = 1; a < n; a++) {
-      for (int e = 0; e < 6; e++) tangents[e / 3][e % 3] += values[(1 + e / 3) * n + a] * station[3 * a + e % 3];
-    }
-    IsoCross(tangents[0], tangents[1], normal);
-    const double share = space->weights[q] * IsoNorm(normal);
+    const double share = IsoFaceEvaluate(space, station, q, frame, normal);
     area += share;
-    for (int a = 0; mean && a < n; a++) mean[a] += share * values[a];
+    for (int a = 0; mean && a < n; a++) mean[a] += share * space->values[3 * n * q + a];
   }
-  // What is left of an exact zero is rounding, and would only fill matrices.
-  for (int a = 0; mean && a < n; a++) mean[a] = fabs(mean[a]) > 1e-14 * area ? mean[a] / area : 0;
+
+  for (int a = 0; mean && a < n; a++) mean[a] = fabs(mean[a]) > ZERO_MEAN * area ? mean[a] / area : 0;
   return area;
 }
 

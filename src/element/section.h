@@ -55,6 +55,10 @@ void IsoSectionSpaceEvaluate(const IsoSectionSpace *space, double eta, double ze
 // Whether two spaces have the same functions on the same unit shape.
 bool IsoSectionSpacesMatch(const IsoSectionSpace *a, const IsoSectionSpace *b);
 
+// At section point q of a station, [num_functions][3]: the position less its first coefficient, g_eta and g_zeta.
+// `normal` is g_eta x g_zeta times the point's weight. Returns its length, the area that the point stands for.
+double IsoFaceEvaluate(const IsoSectionSpace *space, const double *station, int q, double frame[3][3],
+                       double normal[3]);
 // The true area of the section that a station, [num_functions][3], describes. `mean`, [num_functions], may be NULL; it
 // receives the mean of each function over that area, and so the weights that give the mean of a field.
 double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *mean);

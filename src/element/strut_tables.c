@@ -20,6 +20,7 @@ static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
     IsoLagrange(tables->degree, reduced, sites[g], tables->enhanced[g]);
     IsoLagrange(tables->num_gauss, sites, 2.0 * g / tables->degree - 1, tables->spaced[g]);
   }
+
   tables->first_station = IsoAllocate((size_t)tables->num_elements, sizeof(int));
   tables->axial = IsoAllocate((size_t)tables->num_elements * tables->num_sites, sizeof(IsoAxialBasis));
   for (int e = 0; e < tables->num_elements; e++) {
@@ -42,7 +43,7 @@ static void TabulateSection(IsoStrutTables *tables, double shear_factor) {
     double *across = tables->across + ISO_NUM_DIRECTIONS * n * q;
     memcpy(across, section->values + 3 * n * q, 3 * n * sizeof(double));
     memcpy(across + ISO_XI_SHEAR * n, across, n * sizeof(double));
-    across[ISO_XI_SHEAR * n] *= sqrt(shear_factor);
+    across[ISO_XI_SHEAR * n] *= sqrt(shear_factor);  // eq. (5) of doc/theory.md
   }
 }
 
@@ -83,11 +84,13 @@ IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool ea
   tables->num_stations = kind->axis.num_stations;
   tables->station_size = IsoStationSize(kind);
   tables->size = IsoNetSize(kind);
+
   tables->num_gauss = tables->degree + 1;
   tables->num_tying = ans ? tables->degree : tables->num_gauss;
   tables->num_sites = tables->num_gauss + tables->num_tying;
   tables->num_modes = eas ? kind->section->num_modes : 0;
   tables->num_enhanced = tables->num_modes * tables->degree;
+
   TabulateAxis(tables, &kind->axis);
   TabulateSection(tables, ans ? kind->section->shear_factor : 1);
   TabulateRim(tables);
@@ -106,14 +109,15 @@ void IsoStrutTablesDestroy(IsoStrutTables *tables) {
   free(tables);
 }
 
+// det J, with J = sum over the element's nodes of grad (N_i phi_a) (x) X_ia.
 static double JacobianDeterminant(const IsoStrutTables *tables, const IsoAxialBasis *basis, const double *across,
-                                  const double *stations) {
+                                  const double *nodes) {
   const int n = tables->section->num_functions;
   double jacobian[9] = {0};
-  for (int node = 0; node < (tables->degree + 1) * n; node++) {
-    for (int d = 0; d < 3; d++) {
-      const double derivative = (d == ISO_XI ? basis->slope : basis->value)[node / n] * across[d * n + node % n];
-      for (int x = 0; x < 3; x++) jacobian[3 * d + x] += derivative * stations[3 * node + x];
+  for (int i = 0; i <= tables->degree; i++) {
+    for (int a = 0; a < n; a++, nodes += 3) {
+      const double value = basis->value[i], slope = basis->slope[i];
+      IsoAddOuter(1, (double[]){slope * across[a], value * across[n + a], value * across[2 * n + a]}, nodes, jacobian);
     }
   }
   return IsoDeterminant(jacobian);
@@ -121,19 +125,20 @@ static double JacobianDeterminant(const IsoStrutTables *tables, const IsoAxialBa
 
 bool IsoStrutIntegrateFunctions(const IsoStrutTables *tables, const double *net, double *integrals) {
   const IsoSectionSpace *section = tables->section;
-  const int n = section->num_functions;
+  const ptrdiff_t n = section->num_functions;
   memset(integrals, 0, sizeof(double) * (size_t)tables->size / 3);
   for (int e = 0; e < tables->num_elements; e++) {
-    const int first = tables->first_station[e] * n;
+    const ptrdiff_t first = tables->first_station[e] * n;
     for (int point = 0; point < tables->num_gauss * section->num_points; point++) {
       const int g = point / section->num_points, q = point % section->num_points;
       const IsoAxialBasis *basis = &tables->axial[e * tables->num_sites + g];
-      const double *across = section->values + 3 * (size_t)n * q;
-      const double volume = tables->gauss_weights[g] * section->weights[q] *
-                            JacobianDeterminant(tables, basis, across, net + 3 * (size_t)first);
+      const double *across = section->values + 3 * n * q;
+      const double volume =
+          tables->gauss_weights[g] * section->weights[q] * JacobianDeterminant(tables, basis, across, net + 3 * first);
       if (!(volume > 0)) return false;
-      for (int node = 0; node < (tables->degree + 1) * n; node++) {
-        integrals[first + node] += volume * basis->value[node / n] * across[node % n];
+
+      for (int i = 0; i <= tables->degree; i++) {
+        for (int a = 0; a < n; a++) integrals[first + i * n + a] += volume * basis->value[i] * across[a];
       }
     }
   }

@@ -1,4 +1,5 @@
 // Everything about a kind of strut that does not depend on its shape: basis values, quadrature, matrix layout.
+// Equation numbers are those of doc/theory.md.
 #pragma once
 
 #include <stddef.h>
@@ -24,11 +25,11 @@ typedef struct {
   int *first_station;    // [num_elements]
   IsoAxialBasis *axial;  // [num_elements][num_sites]
   double gauss_weights[ISO_MAX_DEGREE + 1];
-  double tying[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE + 1];  // [Gauss][tying point]: P_j of the assumed strain
+  double tying[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE + 1];  // [Gauss][tying point]: P_j of eq. (3)
   double *across;                                        // [section point][direction][section function]
 
   int num_modes, num_enhanced;                          // per section cell: in the plane, and in the whole element
-  double enhanced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE];  // [Gauss][function]: L_i of the enhanced strain
+  double enhanced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE];  // [Gauss][function]: L_k of eq. (8)
 
   // Peaks are sought on the rim of as many evenly spaced sections as an element has Gauss points, with both its ends.
   double spaced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE + 1];  // [section][Gauss]: the Lagrange polynomials of those points

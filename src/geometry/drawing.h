@@ -34,4 +34,6 @@ typedef struct {
 // Returns the point's index.
 int64_t IsoDrawingAddPoint(IsoDrawing *drawing, const IsoDrawingPoint *point);
 void IsoDrawingAddCell(IsoDrawing *drawing, const IsoDrawingCell *cell);
+// In a grid of `n` points each way, with the first index running fastest: the hexahedron that ends at the last point.
+void IsoDrawingAddGridCell(IsoDrawing *drawing, int64_t n);
 void IsoDrawingDestroy(IsoDrawing *drawing);

@@ -103,18 +103,13 @@ static IsoDrawingPoint SamplePoint(const Brick *brick, const double position[3],
 static void Draw(const IsoJointBody *body, const double position[3], const double *displacement, IsoDrawing *drawing) {
   const Brick *brick = (const Brick *)body;
   const int cells = brick->degree * brick->elements, n = cells + 1;
-  const int64_t first = drawing->num_points;
-  const int corners[8] = {0, 1, n + 1, n, n * n, n * n + 1, n * n + n + 1, n * n + n};
   double *functions = IsoAllocate(4 * (size_t)body->num_functions, sizeof *functions);
   for (int p = 0; p < n * n * n; p++) {
     const int index[3] = {p % n, p / n % n, p / n / n};
     const double s[3] = {2.0 * index[0] / cells - 1, 2.0 * index[1] / cells - 1, 2.0 * index[2] / cells - 1};
     const IsoDrawingPoint sample = SamplePoint(brick, position, displacement, s, functions);
     IsoDrawingAddPoint(drawing, &sample);
-    if (index[0] == cells || index[1] == cells || index[2] == cells) continue;
-    IsoDrawingCell cell = {.type = ISO_CELL_HEXAHEDRON, .strut = -1};
-    for (int c = 0; c < 8; c++) cell.points[c] = first + p + corners[c];
-    IsoDrawingAddCell(drawing, &cell);
+    if (index[0] && index[1] && index[2]) IsoDrawingAddGridCell(drawing, n);
   }
   free(functions);
 }

@@ -8,6 +8,10 @@
 #include "element/face_load.h"
 #include "element/plain_element.h"
 
+// Where the Jacobian is below this share of that at the element's middle, as on a collapsed edge, gradients are mostly
+// rounding. The stress is then drawn from a point that lies further in, by this share of the element.
+static const double COLLAPSED_JACOBIAN = 1e-3, INSET = 0.1;
+
 // `gradients` is [3][function]. Returns the Jacobian.
 static double GetGradients(const IsoSolidSample *sample, double *gradients) {
   double inverse[9];
@@ -29,8 +33,9 @@ bool IsoHexEvaluate(const IsoHex *hex, const IsoMaterial *material, const IsoBod
     volumes[q] = IsoHexEvaluateGauss(hex, (int)q, &sample);
     GetGradients(&sample, gradients + 3 * count * q);
   }
-  const IsoPlainElement solid = {material, (int)count, (int)count, gradients, volumes, .sums_to_one = true};
-  const bool valid = IsoPlainElementEvaluate(&solid, job);
+
+  const IsoPlainElement element = {material, (int)count, (int)count, gradients, volumes, .sums_to_one = true};
+  const bool valid = IsoPlainElementEvaluate(&element, job);
   free(volumes);
   return valid;
 }
@@ -41,15 +46,18 @@ void IsoHexAddPressure(const IsoHex *hex, const IsoRegionPoint *point, double pr
   double values[3 * ISO_MAX_SOLID_FUNCTIONS], frame[3][3] = {{0}};
   IsoSolidEvaluate(&hex->patch->solid, hex->first, point->at, &sample);
   const size_t count = (size_t)sample.count;
+
+  // The functions, and the deformed tangents along the two parameters of the face.
   memcpy(values, sample.values[0], count * sizeof(double));
   for (size_t k = 1; k < 3; k++) {
     const size_t d = (point->face / 2 + k) % 3;
     memcpy(values + k * count, sample.values[1 + d], count * sizeof(double));
     memcpy(frame[k], sample.tangents[d], sizeof frame[k]);
-    for (size_t c = 3; c < 3 * count; c++) {
-      frame[k][c % 3] += sample.values[1 + d][c / 3] * (displacement[c] - displacement[c % 3]);
+    for (size_t a = 1; a < count; a++) {
+      for (int x = 0; x < 3; x++) frame[k][x] += sample.values[1 + d][a] * (displacement[3 * a + x] - displacement[x]);
     }
   }
+
   // The two tangents span the normal that points up the face's own parameter.
   IsoPressureAdd(sample.count, values, frame, (point->face % 2 ? -1 : 1) * pressure * point->weight, force, tangent);
 }
@@ -62,7 +70,6 @@ static double SampleAt(const IsoHex *hex, const double shares[3], IsoSolidSample
   return GetGradients(sample, gradients);
 }
 
-// Where the Jacobian all but vanishes, as on a collapsed edge, the stress is taken from a little further in.
 static IsoDrawingPoint DrawPoint(const IsoHex *hex, const IsoMaterial *material, double shares[3],
                                  double least_jacobian, const double *displacement) {
   IsoSolidSample sample;
@@ -70,9 +77,12 @@ static IsoDrawingPoint DrawPoint(const IsoHex *hex, const IsoMaterial *material,
   double gradients[3 * ISO_MAX_SOLID_FUNCTIONS];
   const bool is_regular = SampleAt(hex, shares, &sample, gradients) > least_jacobian;
   memcpy(point.position, sample.position, sizeof point.position);
-  for (int c = 0; c < 3 * sample.count; c++) point.displacement[c % 3] += sample.values[0][c / 3] * displacement[c];
-  for (int d = 0; d < 3; d++) shares[d] = 0.1 + 0.8 * shares[d];
+  for (ptrdiff_t a = 0; a < sample.count; a++)
+    IsoAddScaled(sample.values[0][a], displacement + 3 * a, point.displacement);
+
+  for (int d = 0; d < 3; d++) shares[d] = INSET + (1 - 2 * INSET) * shares[d];
   if (!is_regular) SampleAt(hex, shares, &sample, gradients);
+
   const IsoPlainElement element = {material, sample.count, 1, gradients, .sums_to_one = true};
   point.state = IsoPlainElementGetState(&element, displacement);
   return point;
@@ -82,17 +92,13 @@ void IsoHexDraw(const IsoHex *hex, const IsoMaterial *material, int segments, co
                 IsoDrawing *drawing) {
   IsoSolidSample middle;
   double gradients[3 * ISO_MAX_SOLID_FUNCTIONS];
-  const double least_jacobian = 1e-3 * SampleAt(hex, (double[]){0.5, 0.5, 0.5}, &middle, gradients);
+  const double least_jacobian = COLLAPSED_JACOBIAN * SampleAt(hex, (double[]){0.5, 0.5, 0.5}, &middle, gradients);
   const int n = segments + 1;
   for (int p = 0; p < n * n * n; p++) {
     const int i = p % n, j = p / n % n, k = p / n / n;
     double shares[3] = {(double)i / segments, (double)j / segments, (double)k / segments};
     const IsoDrawingPoint point = DrawPoint(hex, material, shares, least_jacobian, displacement);
-    const int64_t last = IsoDrawingAddPoint(drawing, &point), below = last - (int64_t)n * n;
-    if (i == 0 || j == 0 || k == 0) continue;
-    IsoDrawingAddCell(drawing, &(IsoDrawingCell){ISO_CELL_HEXAHEDRON,
-                                                 -1,
-                                                 {below - n - 1, below - n, below, below - 1, last - n - 1, last - n,
-                                                  last, last - 1}});
+    IsoDrawingAddPoint(drawing, &point);
+    if (i && j && k) IsoDrawingAddGridCell(drawing, n);
   }
 }

@@ -1,21 +1,25 @@
-// St. Venant-Kirchhoff: W = lambda / 2 (tr E)^2 + mu E : E.
+// St. Venant-Kirchhoff: W = lambda / 2 (tr E)^2 + mu E : E, eq. (6) of doc/theory.md.
 #include "material/law.h"
 
 ISO_VECTORIZED static bool Evaluate(const IsoMaterial *material, const IsoMaterialPoints *points) {
   const double lambda = IsoLameModulus(material), mu = IsoShearModulus(material);
-  const int count = points->count;
-  for (int q = 0; q < count; q++) points->energy[q] = 0;
-  for (int i = 0; i < 6; i++) {
-    double *restrict stress = points->stress + (ptrdiff_t)i * count;
-    for (int q = 0; q < count; q++) stress[q] = 0;
-    for (int j = 0; j < 6; j++) {
-      const double modulus = (i < 3 && j < 3 ? lambda : 0) + (i != j ? 0 : i < 3 ? 2 * mu : mu);
-      double *restrict tangent = points->tangent + (ptrdiff_t)(6 * i + j) * count;
-      for (int q = 0; q < count; q++) tangent[q] = modulus;
-      if (modulus == 0) continue;
-      for (int q = 0; q < count; q++) stress[q] += modulus * points->strain[j * count + q];
+  const ptrdiff_t count = points->count;
+  const double *strain = points->strain;
+  for (ptrdiff_t q = 0; q < count; q++) points->energy[q] = 0;
+
+  for (int v = 0; v < 6; v++) {
+    // S = lambda tr E I + 2 mu E, where the shear strains are doubled already.
+    const double volumetric = v < 3 ? lambda : 0, own = v < 3 ? 2 * mu : mu;
+    double *restrict stress = points->stress + v * count, *restrict energy = points->energy;
+    for (ptrdiff_t q = 0; q < count; q++) {
+      stress[q] = volumetric * (strain[q] + strain[count + q] + strain[2 * count + q]) + own * strain[v * count + q];
+      energy[q] += stress[q] * strain[v * count + q] / 2;
     }
-    for (int q = 0; q < count; q++) points->energy[q] += 0.5 * stress[q] * points->strain[i * count + q];
+
+    for (int w = 0; w < 6; w++) {
+      const double modulus = (w < 3 ? volumetric : 0) + (w == v ? own : 0);
+      for (ptrdiff_t q = 0; q < count; q++) points->tangent[(6 * v + w) * count + q] = modulus;
+    }
   }
   return true;
 }

@@ -1,4 +1,4 @@
-// Static condensation of a strut's interior stations, by L D L^T without pivoting.
+// Static condensation of a strut's interior stations, by L D L^T without pivoting: eq. (16).
 // An eliminated column keeps its entries unscaled, with 1 / D on the diagonal.
 #include "element/lanes/lanes.h"
 
@@ -21,6 +21,7 @@ static void FactorPanel(const IsoStrutTables *tables, double *matrix, int j, Lan
     const Lanes diagonal = pivot[k] + shift, inverse = 1 / diagonal;
     for (int lane = 0; lane < LANES; lane++) (*negative)[lane] += !(diagonal[lane] > 0);
     pivot[k] = inverse;
+
     for (int l = k + 1; l < j + 3; l++) {
       Lanes *target = Column(tables, matrix, l);
       const Lanes factor = pivot[l] * inverse;
@@ -41,10 +42,14 @@ void IsoCondense(const IsoStrutTables *tables, double *matrix, const double *shi
     Lanes *const panel[3] = {Column(tables, matrix, j), Column(tables, matrix, j + 1), Column(tables, matrix, j + 2)};
     const int end = tables->column_end[j];
     Lanes factors[3];
+
+    // The band below the panel.
     for (int k = j + 3; k < end; k++) {
       for (int p = 0; p < 3; p++) factors[p] = panel[p][k] * panel[p][j + p];
       Update(Column(tables, matrix, k), panel, factors, k, end);
     }
+
+    // The columns of the first station, which fill in.
     for (int c = 0; c < m; c++) {
       Lanes *border = Column(tables, matrix, c);
       for (int p = 0; p < 3; p++) factors[p] = border[j + p] * panel[p][j + p];

@@ -1,4 +1,5 @@
 // The stages of one element (one cell of its section, if it has several), and what they hand to each other.
+// Equation numbers in this folder are those of doc/theory.md.
 //
 // Convective components are in Voigt order over (xi, eta, zeta), with engineering shears. A quadrature point has the
 // index g * cell_points + q, for Gauss point g along the axis and section point q; so has a point at any other site.
@@ -6,28 +7,29 @@
 
 #include "element/lanes/lanes.h"
 
-// Component c is E_ij = (g_i . g_j - G_i . G_j) * STRAIN_FACTOR[c], with (i, j) = STRAIN_PAIR[c].
+// Component c is E_ij = (g_i . g_j - G_i . G_j) * STRAIN_FACTOR[c], with (i, j) = STRAIN_PAIR[c]: eq. (2).
 static const int STRAIN_PAIR[6][2] = {{ISO_XI, ISO_XI},    {ISO_ETA, ISO_ETA},       {ISO_ZETA, ISO_ZETA},
                                       {ISO_ETA, ISO_ZETA}, {ISO_XI_SHEAR, ISO_ZETA}, {ISO_XI_SHEAR, ISO_ETA}};
 static const double STRAIN_FACTOR[6] = {0.5, 0.5, 0.5, 1, 1, 1};
 // Gauss sites give the components in the section's plane; tying sites give those that ANS assumes.
-static const int SITE_COMPONENTS[2][3] = {{1, 2, 3}, {0, 4, 5}};
+enum { PLANE, TIED };
+static const int SITE_COMPONENTS[2][3] = {[PLANE] = {1, 2, 3}, [TIED] = {0, 4, 5}};
 
 typedef Lanes Triple[3];  // a row of an operator, over the x, y and z of one node
 
 typedef struct {
   Lanes basis[ISO_NUM_DIRECTIONS][3];  // g_i, deformed
-  Lanes strain[3];                     // of SITE_COMPONENTS
-  Lanes remainder[3];                  // the part of it that is quadratic in the last Newton step
+  Lanes strain[3];                     // of SITE_COMPONENTS, eq. (2)
+  Lanes remainder[3];                  // the part of it that is quadratic in the last Newton step, eq. (10)
   Lanes stress[3];                     // times the volume, and carried here from the quadrature points
 } SitePoint;
 
 typedef struct {
   Lanes volume;
   Lanes dual[3][3];                                // G^i
-  Lanes to_cartesian[6][6];                        // for strains; its transpose takes stresses back
+  Lanes to_cartesian[6][6];                        // T of eq. (4); its transpose takes stresses back
   Lanes strain[6], remainder[6];                   // Cartesian and assumed; after the material stage, enhanced too
-  Lanes modes[ISO_MAX_ENHANCED_MODES][6];          // B_e, Cartesian
+  Lanes modes[ISO_MAX_ENHANCED_MODES][6];          // B_e of eq. (8), Cartesian
   Lanes mode_stresses[ISO_MAX_ENHANCED_MODES][6];  // volume C B_e
   Lanes stress[6], mixed_stress[6];                // S for the residual, S_beta for the geometric stiffness
   Lanes moduli[6][6];                              // volume C, convective
@@ -70,30 +72,32 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
   return work->across + (ptrdiff_t)(q * ISO_NUM_DIRECTIONS + direction) * work->tables->section->num_functions;
 }
 
-#define IsoElementStrain PER_ISA(IsoElementStrain)
-#define IsoElementStress PER_ISA(IsoElementStress)
-#define IsoElementTieStress PER_ISA(IsoElementTieStress)
-#define IsoElementForce PER_ISA(IsoElementForce)
-#define IsoElementGeometricStiffness PER_ISA(IsoElementGeometricStiffness)
-#define IsoElementTangent PER_ISA(IsoElementTangent)
-#define IsoElementMaterial PER_ISA(IsoElementMaterial)
-#define IsoElementReport PER_ISA(IsoElementReport)
-#define IsoElementRaisePeaks PER_ISA(IsoElementRaisePeaks)
+// C times a strain.
+static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes strain[6], Lanes stress[6]) {
+  const Lanes *tangent = work->material_tangent + point;
+  const ptrdiff_t stride = work->num_points;
+  for (int v = 0; v < 6; v++) {
+    Lanes sum = ZERO;
+    for (int w = 0; w < 6; w++) sum += tangent[(6 * v + w) * stride] * strain[w];
+    stress[v] = sum;
+  }
+}
 
 // Kinematics and ANS. Returns false if the element is inverted.
-bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job);
+bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job) PER_ISA(IsoElementStrain);
 // Calls the law at the points' strains. `new_history` may be NULL. Returns false outside the law's domain.
-bool IsoElementMaterial(IsoStrutWork *work, const IsoMaterial *material, double *new_history);
+bool IsoElementMaterial(IsoStrutWork *work, const IsoMaterial *material, double *new_history)
+    PER_ISA(IsoElementMaterial);
 // Material, EAS and MIP. Adds to `energy`. Returns false outside the material's domain.
-bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy);
+bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy) PER_ISA(IsoElementStress);
 // Fills the sites' stresses from the points' `stress`, or from their `mixed_stress`.
-void IsoElementTieStress(IsoStrutWork *work, bool mixed);
+void IsoElementTieStress(IsoStrutWork *work, bool mixed) PER_ISA(IsoElementTieStress);
 // Fills `geometric`, for pairs of nodes of which the first is at the same station or a later one.
-void IsoElementGeometricStiffness(IsoStrutWork *work);
+void IsoElementGeometricStiffness(IsoStrutWork *work) PER_ISA(IsoElementGeometricStiffness);
 // Both add to the strut's arrays.
-void IsoElementForce(IsoStrutWork *work, Lanes *force);
-void IsoElementTangent(IsoStrutWork *work, Lanes *matrix);
+void IsoElementForce(IsoStrutWork *work, Lanes *force) PER_ISA(IsoElementForce);
+void IsoElementTangent(IsoStrutWork *work, Lanes *matrix) PER_ISA(IsoElementTangent);
 // Gives the job its points' results. If it wants peaks, adds the cell in hand to `section_states`.
-void IsoElementReport(IsoStrutWork *work, const IsoStrutJob *job, int element);
+void IsoElementReport(IsoStrutWork *work, const IsoStrutJob *job, int element) PER_ISA(IsoElementReport);
 // Once all cells of the element are reported.
-void IsoElementRaisePeaks(IsoStrutWork *work, IsoPeaks *peaks);
+void IsoElementRaisePeaks(IsoStrutWork *work, IsoPeaks *peaks) PER_ISA(IsoElementRaisePeaks);

@@ -6,27 +6,27 @@
 // The build sets LANES to 8 for AVX-512, to 4 for AVX2, and to 2 for any CPU.
 #if LANES == 8
 #define LANES_NAME "avx512"
-#define PER_ISA(name) name##_avx512
 #elif LANES == 4
 #define LANES_NAME "avx2"
-#define PER_ISA(name) name##_avx2
 #else
 #define LANES_NAME "generic"
-#define PER_ISA(name) name##_generic
 #endif
+// After a declaration, gives each instruction set's copy its own name for the linker.
+#define PER_ISA(name) __asm__(#name "_" LANES_NAME)
 
 typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), may_alias));
 typedef __typeof__((Lanes){0} > 0) Mask;  // what a comparison gives: all bits set in the lanes where it holds
 
 #define ZERO ((Lanes){0})
 
-static inline Lanes Broadcast(double x) { return x - ZERO; }
-
 static inline Lanes Abs(Lanes x) { return (Lanes)((Mask)x & ~(Mask)(-ZERO)); }
 
-// sum += factor a, for `count` components.
+// sum += factor a, for `count` components. The first has a factor for each lane, and the second one for all.
 static inline void AddScaled(int count, Lanes factor, const Lanes *a, Lanes *sum) {
   for (int i = 0; i < count; i++) sum[i] += factor * a[i];
+}
+static inline void AddWeighted(int count, double weight, const Lanes *a, Lanes *sum) {
+  AddScaled(count, weight - ZERO, a, sum);
 }
 
 static inline Lanes Dot(const Lanes a[3], const Lanes b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -58,11 +58,9 @@ static inline bool Any(Mask mask) {
 // False for a NaN.
 static inline bool AllPositive(Lanes x) { return !Any(~(x > 0)); }
 
-#define IsoCondense PER_ISA(IsoCondense)
-#define IsoForward PER_ISA(IsoForward)
-#define IsoBackward PER_ISA(IsoBackward)
-#define IsoMultiply PER_ISA(IsoMultiply)
-void IsoCondense(const IsoStrutTables *tables, double *matrix, const double *shift, int negative[]);
-void IsoForward(const IsoStrutTables *tables, const double *matrix, double *vector);
-void IsoBackward(const IsoStrutTables *tables, const double *matrix, double *vector);
-void IsoMultiply(const IsoStrutTables *tables, const double *matrix, const double *vector, double *product);
+// As in IsoStrutKernel.
+void IsoCondense(const IsoStrutTables *tables, double *matrix, const double *shift, int negative[])
+    PER_ISA(IsoCondense);
+void IsoForward(const IsoStrutTables *tables, const double *matrix, double *vector) PER_ISA(IsoForward);
+void IsoBackward(const IsoStrutTables *tables, const double *matrix, double *vector) PER_ISA(IsoBackward);
+void IsoMultiply(const IsoStrutTables *tables, const double *matrix, const double *x, double *y) PER_ISA(IsoMultiply);

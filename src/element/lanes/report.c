@@ -48,7 +48,7 @@ void IsoElementReport(IsoStrutWork *work, const IsoStrutJob *job, int element) {
     }
     for (int a = 0; job->peaks && a < n; a++) {
       const double weight = section->weights[q] * section->values[3 * n * q + a];
-      AddScaled(STATE_SIZE, Broadcast(weight), state, work->section_states[g * n + a]);
+      AddWeighted(STATE_SIZE, weight, state, work->section_states[g * n + a]);
     }
   }
 }
@@ -71,7 +71,7 @@ static inline bool MayRaise(const IsoPeaks *peaks, const State state) {
 // The sum of `count` states that lie `stride` apart, with these weights.
 static inline void Combine(int count, const double *weights, State *states, ptrdiff_t stride, State sum) {
   for (int c = 0; c < STATE_SIZE; c++) sum[c] = weights[0] * states[0][c];
-  for (int k = 1; k < count; k++) AddScaled(STATE_SIZE, Broadcast(weights[k]), states[k * stride], sum);
+  for (int k = 1; k < count; k++) AddWeighted(STATE_SIZE, weights[k], states[k * stride], sum);
 }
 
 // The fit of eq. (21), at the rim of evenly spaced sections from one end of the element to the other.

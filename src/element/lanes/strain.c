@@ -4,13 +4,14 @@
 
 enum { REFERENCE, DISPLACEMENT, STEP, NUM_FIELDS };
 
-// The three fields' section coefficients at a site, and their slopes along the axis.
+// The sum over i in eq. (1): the three fields' section coefficients at a site, and their slopes along the axis.
 static void InterpolateAlong(IsoStrutWork *work, const IsoStrutJob *job, int site) {
   const int m = work->tables->station_size, count = work->tables->degree + 1;
   const IsoAxialBasis *basis = &work->axial[site];
   const Lanes *reference = (const Lanes *)job->reference + work->first;
   const Lanes *displacement = (const Lanes *)job->displacement + work->first;
   const Lanes *previous = (const Lanes *)job->previous + work->first;
+
   for (int k = 0; k < m; k++) {
     // Differences from the first station: a large translation then costs no digits.
     const Lanes origin[NUM_FIELDS] = {reference[k], displacement[k], displacement[k] - previous[k]};
@@ -23,6 +24,7 @@ static void InterpolateAlong(IsoStrutWork *work, const IsoStrutJob *job, int sit
         slope[f] += basis->slope[i] * (here[f] - origin[f]);
       }
     }
+
     for (int f = 0; f < NUM_FIELDS; f++) {
       work->section_fields[2 * f * m + k] = value[f];
       work->section_fields[(2 * f + 1) * m + k] = slope[f];
@@ -30,19 +32,19 @@ static void InterpolateAlong(IsoStrutWork *work, const IsoStrutJob *job, int sit
   }
 }
 
+// The sum over a in eq. (1), for a derivative of one field.
 static inline void Derivative(const IsoStrutWork *work, int field, int direction, const double *across,
                               Lanes derivative[3]) {
   const int m = work->tables->station_size;
   const Lanes *coefficients = work->section_fields + (ptrdiff_t)(2 * field + IsAlongAxis(direction)) * m;
   Lanes sum[3] = {ZERO, ZERO, ZERO};
-  for (int a = 0; 3 * a < m; a++) {
-    if (across[a] == 0) continue;
-    for (int x = 0; x < 3; x++) sum[x] += across[a] * coefficients[3 * a + x];
+  for (ptrdiff_t a = 0; 3 * a < m; a++) {
+    if (across[a] != 0) AddWeighted(3, across[a], coefficients + 3 * a, sum);
   }
   for (int x = 0; x < 3; x++) derivative[x] = sum[x];
 }
 
-// The strains come from displacement gradients, so that small ones keep their digits. Returns G_i in `reference`.
+// E_ij = (G_i . u_,j + u_,i . g_j) / 2, eq. (2), and du_,i . du_,j / 2 of eq. (10). Returns G_i in `reference`.
 static void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, SitePoint *point,
                               Lanes reference[ISO_NUM_DIRECTIONS][3]) {
   Lanes gradient[ISO_NUM_DIRECTIONS][3], step[ISO_NUM_DIRECTIONS][3];
@@ -52,6 +54,7 @@ static void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, Si
     Derivative(work, STEP, d, Across(work, q, d), step[d]);
     for (int x = 0; x < 3; x++) point->basis[d][x] = reference[d][x] + gradient[d][x];
   }
+
   for (int k = 0; k < 3; k++) {
     const int c = SITE_COMPONENTS[is_tying][k], i = STRAIN_PAIR[c][0], j = STRAIN_PAIR[c][1];
     point->strain[k] = STRAIN_FACTOR[c] * (Dot(reference[i], gradient[j]) + Dot(gradient[i], point->basis[j]));
@@ -63,22 +66,24 @@ static void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, Si
 static inline Lanes Dual(Lanes basis[][3], Lanes dual[3][3]) {
   for (int i = 0; i < 3; i++) Cross(basis[(i + 1) % 3], basis[(i + 2) % 3], dual[i]);
   const Lanes determinant = Dot(basis[0], dual[0]), inverse = 1 / determinant;
-  for (int i = 0; i < 9; i++) dual[i / 3][i % 3] *= inverse;
+  for (int i = 0; i < 3; i++) {
+    for (int x = 0; x < 3; x++) dual[i][x] *= inverse;
+  }
   return determinant;
 }
 
-// E_xy = G^i_x G^j_y E_ij, with engineering shears on both sides.
+// T of eq. (4): E_xy = G^i_x G^j_y E_ij, with engineering shears on both sides.
 static inline void StrainTransform(Lanes dual[3][3], Lanes transform[6][6]) {
-#pragma GCC unroll 36
-  for (int entry = 0; entry < 36; entry++) {
-    const int v = entry / 6, c = entry % 6;
-    const int x = ISO_VOIGT_PAIR[v][0], y = ISO_VOIGT_PAIR[v][1], i = ISO_VOIGT_PAIR[c][0], j = ISO_VOIGT_PAIR[c][1];
-    transform[v][c] = x == y ? dual[i][x] * dual[j][x] : dual[i][x] * dual[j][y] + dual[i][y] * dual[j][x];
+#pragma GCC unroll 6
+  for (int v = 0; v < 6; v++) {
+    for (int c = 0; c < 6; c++) {
+      const int x = ISO_VOIGT_PAIR[v][0], y = ISO_VOIGT_PAIR[v][1], i = ISO_VOIGT_PAIR[c][0], j = ISO_VOIGT_PAIR[c][1];
+      transform[v][c] = x == y ? dual[i][x] * dual[j][x] : dual[i][x] * dual[j][y] + dual[i][y] * dual[j][x];
+    }
   }
 }
 
-// B_e at the points of Gauss site g: transformed with the Jacobian on the cell's axis and scaled by det J0 / det J, so
-// that a constant stress does no work on it.
+// (det J0 / det J) T0 M_a of eq. (8), at the points of Gauss site g. J0 and T0 are those on the cell's axis.
 static void SetEnhancedModes(IsoStrutWork *work, int g) {
   const IsoSectionSpace *section = work->tables->section;
   const int n = section->num_functions, count = section->cell_points;
@@ -88,6 +93,7 @@ static void SetEnhancedModes(IsoStrutWork *work, int g) {
   }
   const Lanes determinant = Dual(basis, dual);
   StrainTransform(dual, transform);
+
   for (int q = 0; q < count; q++) {
     QuadraturePoint *point = &work->points[g * count + q];
     const int in_section = work->cell * count + q;
@@ -95,11 +101,13 @@ static void SetEnhancedModes(IsoStrutWork *work, int g) {
     for (int mode = 0; mode < work->tables->num_modes; mode++) {
       const double *shape = section->modes + 3 * (ptrdiff_t)(in_section * section->num_modes + mode);
       const Lanes scaled[3] = {scale * shape[0], scale * shape[1], scale * shape[2]};
+      // The plane components are columns 1 to 3.
       for (int v = 0; v < 6; v++) point->modes[mode][v] = Dot(&transform[v][1], scaled);
     }
   }
 }
 
+// The volume, G^i and T of a quadrature point. Returns false unless g_xi . (g_eta x g_zeta) is positive.
 static bool SetMetric(IsoStrutWork *work, int g, int q, Lanes reference[][3]) {
   const IsoSectionSpace *section = work->tables->section;
   const int index = g * section->cell_points + q;
@@ -107,20 +115,21 @@ static bool SetMetric(IsoStrutWork *work, int g, int q, Lanes reference[][3]) {
   const double weight = work->tables->gauss_weights[g] * section->weights[work->cell * section->cell_points + q];
   point->volume = weight * Dual(reference, point->dual);
   StrainTransform(point->dual, point->to_cartesian);
+
   Lanes normal[3];
   Cross(work->sites[index].basis[ISO_ETA], work->sites[index].basis[ISO_ZETA], normal);
   return AllPositive(Dot(work->sites[index].basis[ISO_XI], normal));
 }
 
-// E^ANS(xi, eta, zeta) = sum_j P_j(xi) E(xi_j, eta, zeta) for the tied components; then to Cartesian.
+// E^ANS(xi, eta, zeta) = sum_j P_j(xi) E(xi_j, eta, zeta) for the tied components, eq. (3); then eq. (4).
 static void AssumeStrain(IsoStrutWork *work, int g, int q) {
   const IsoStrutTables *tables = work->tables;
   const int count = tables->section->cell_points;
   Lanes strain[6], remainder[6];
   for (int k = 0; k < 3; k++) {
-    const int tied = SITE_COMPONENTS[1][k];
-    strain[SITE_COMPONENTS[0][k]] = work->sites[g * count + q].strain[k];
-    remainder[SITE_COMPONENTS[0][k]] = work->sites[g * count + q].remainder[k];
+    const int tied = SITE_COMPONENTS[TIED][k];
+    strain[SITE_COMPONENTS[PLANE][k]] = work->sites[g * count + q].strain[k];
+    remainder[SITE_COMPONENTS[PLANE][k]] = work->sites[g * count + q].remainder[k];
     strain[tied] = remainder[tied] = ZERO;
     for (int t = 0; t < tables->num_tying; t++) {
       const SitePoint *tying = &work->sites[(tables->num_gauss + t) * count + q];
@@ -128,6 +137,7 @@ static void AssumeStrain(IsoStrutWork *work, int g, int q) {
       remainder[tied] += tables->tying[g][t] * tying->remainder[k];
     }
   }
+
   QuadraturePoint *point = &work->points[g * count + q];
   for (int v = 0; v < 6; v++) {
     point->strain[v] = Dot6(point->to_cartesian[v], strain);
@@ -148,6 +158,7 @@ bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job) {
     }
     if (!is_tying && tables->num_modes) SetEnhancedModes(work, site);
   }
+
   for (int g = 0; g < tables->num_gauss; g++) {
     for (int q = 0; q < count; q++) AssumeStrain(work, g, q);
   }

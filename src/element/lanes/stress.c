@@ -8,15 +8,12 @@
 
 #define MAX_ENHANCED (ISO_MAX_ENHANCED_MODES * ISO_MAX_DEGREE)
 
-static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes strain[6], Lanes stress[6]) {
-  const Lanes *tangent = work->material_tangent + point;
-  const ptrdiff_t stride = work->num_points;
-  for (int v = 0; v < 6; v++) {
-    Lanes sum = ZERO;
-    for (int w = 0; w < 6; w++) sum += tangent[(6 * v + w) * stride] * strain[w];
-    stress[v] = sum;
-  }
-}
+// Newton's method on alpha needs two to four steps. After this many it has failed, and the load step is cut.
+enum { MAX_BALANCE_ITERATIONS = 20 };
+// The error left in the enhanced strain, over the strain. It must be well below what the outer iteration resolves.
+static const double BALANCE_TOLERANCE = 1e-11;
+// A squared strain that counts as none, so that an unstrained strut is in balance.
+static const double NO_SQUARED_STRAIN = 1e-100;
 
 bool IsoElementMaterial(IsoStrutWork *work, const IsoMaterial *material, double *new_history) {
   const int count = work->num_points;
@@ -47,45 +44,52 @@ static void IntegrateModes(IsoStrutWork *work, int g, Lanes matrix[][ISO_MAX_ENH
   }
 }
 
-// K_alpha_alpha = L D L^T by rows, with 1 / D on the diagonal.
-static bool FactorEnhanced(IsoStrutWork *work) {
+// The lower triangle of K_alpha_alpha, eq. (9). Parameter k * modes + a belongs to L_k(xi) M_a(eta, zeta).
+static void AssembleEnhanced(IsoStrutWork *work) {
   const IsoStrutTables *tables = work->tables;
-  const int modes = tables->num_modes, size = tables->num_enhanced;
+  const int modes = tables->num_modes;
   Lanes sections[ISO_MAX_DEGREE + 1][ISO_MAX_ENHANCED_MODES][ISO_MAX_ENHANCED_MODES];
   for (int g = 0; g < tables->num_gauss; g++) IntegrateModes(work, g, sections[g]);
-  bool definite = true;
-  for (int i = 0, k = 0, a = 0; i < size; i++, a = a + 1 == modes ? 0 : a + 1, k += !a) {
-    Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size, scaled[MAX_ENHANCED];
-    for (int j = 0, l = 0, b = 0; j <= i; j++, b = b + 1 == modes ? 0 : b + 1, l += !b) {
-      const Lanes *other = work->enhanced_matrix + (ptrdiff_t)j * size;
-      Lanes sum = ZERO;
-      for (int g = 0; g < tables->num_gauss; g++) {
-        sum += tables->enhanced[g][k] * tables->enhanced[g][l] * (a > b ? sections[g][a][b] : sections[g][b][a]);
+
+  for (int k = 0; k < tables->degree; k++) {
+    for (int l = 0; l <= k; l++) {
+      Lanes *block = work->enhanced_matrix + (ptrdiff_t)(k * tables->num_enhanced + l) * modes;
+      for (int a = 0; a < modes; a++) {
+        for (int b = 0; b <= a; b++) {
+          Lanes sum = ZERO;
+          for (int g = 0; g < tables->num_gauss; g++)
+            sum += tables->enhanced[g][k] * tables->enhanced[g][l] * sections[g][a][b];
+          block[a * tables->num_enhanced + b] = block[b * tables->num_enhanced + a] = sum;
+        }
       }
+    }
+  }
+}
+
+// K_alpha_alpha = L D L^T in place, with 1 / D on the diagonal. Returns false unless it is positive definite.
+static bool FactorEnhanced(IsoStrutWork *work) {
+  const ptrdiff_t size = work->tables->num_enhanced;
+  for (int i = 0; i < size; i++) {
+    Lanes *row = work->enhanced_matrix + i * size, scaled[MAX_ENHANCED];
+    for (int j = 0; j <= i; j++) {
+      const Lanes *other = work->enhanced_matrix + j * size;
+      Lanes sum = row[j];
       for (int c = 0; c < j; c++) sum -= scaled[c] * other[c];
       scaled[j] = sum;
       row[j] = j < i ? sum * other[j] : 1 / sum;
     }
-    definite &= AllPositive(row[i]);
+    if (!AllPositive(row[i])) return false;
   }
-  return definite;
+  return true;
 }
 
-// Applies L^-1 in place.
-static void LowerSolve(const IsoStrutWork *work, Lanes *vector) {
-  const int size = work->tables->num_enhanced;
-  for (int i = 1; i < size; i++) {
-    const Lanes *row = work->enhanced_matrix + (ptrdiff_t)i * size;
-    Lanes sum = vector[i];
-    for (int j = 0; j < i; j++) sum -= row[j] * vector[j];
-    vector[i] = sum;
-  }
-}
-
-// The change of alpha after which the points' stresses do no work on the enhanced strain. Returns its energy norm.
+// The change of alpha after which the points' stresses do no work on the enhanced strain, eq. (9). Returns its
+// energy norm.
 static Lanes SolveEnhanced(const IsoStrutWork *work, Lanes *change) {
   const IsoStrutTables *tables = work->tables;
   const int modes = tables->num_modes, size = tables->num_enhanced, count = tables->section->cell_points;
+
+  // The right-hand side: minus the integral of B_e^T S.
   for (int i = 0; i < size; i++) change[i] = ZERO;
   for (int g = 0; g < tables->num_gauss; g++) {
     for (int a = 0; a < modes; a++) {
@@ -96,7 +100,13 @@ static Lanes SolveEnhanced(const IsoStrutWork *work, Lanes *change) {
       for (int k = 0; k < tables->degree; k++) change[k * modes + a] -= tables->enhanced[g][k] * sum;
     }
   }
-  LowerSolve(work, change);
+
+  // L^-1, and then L^-T D^-1.
+  for (int i = 1; i < size; i++) {
+    Lanes sum = change[i];
+    for (int j = 0; j < i; j++) sum -= work->enhanced_matrix[i * size + j] * change[j];
+    change[i] = sum;
+  }
   Lanes norm = ZERO;
   for (int i = size - 1; i >= 0; i--) {
     Lanes sum = change[i] * work->enhanced_matrix[i * size + i];
@@ -107,7 +117,7 @@ static Lanes SolveEnhanced(const IsoStrutWork *work, Lanes *change) {
   return norm;
 }
 
-// Adds a strain to a point, and follows the material's tangent in its stress and energy.
+// Adds a strain to a point, and follows the material's tangent in its stress and energy: eq. (11).
 static inline void Advance(IsoStrutWork *work, int p, const Lanes strain[6]) {
   QuadraturePoint *point = &work->points[p];
   Lanes stress[6];
@@ -125,17 +135,15 @@ static Lanes Enhance(IsoStrutWork *work) {
   const int modes = tables->num_modes, count = tables->section->cell_points;
   Lanes change[MAX_ENHANCED];
   const Lanes norm = SolveEnhanced(work, change);
+
+  // B_e alpha, eq. (8).
   for (int g = 0; g < tables->num_gauss; g++) {
-    Lanes amplitude[ISO_MAX_ENHANCED_MODES];
-    for (int a = 0; a < modes; a++) {
-      amplitude[a] = ZERO;
-      for (int k = 0; k < tables->degree; k++) amplitude[a] += tables->enhanced[g][k] * change[k * modes + a];
-    }
+    Lanes amplitude[ISO_MAX_ENHANCED_MODES] = {ZERO};
+    for (ptrdiff_t k = 0; k < tables->degree; k++)
+      AddWeighted(modes, tables->enhanced[g][k], change + k * modes, amplitude);
     for (int p = g * count; p < (g + 1) * count; p++) {
       Lanes strain[6] = {ZERO};
-      for (int a = 0; a < modes; a++) {
-        for (int v = 0; v < 6; v++) strain[v] += amplitude[a] * work->points[p].modes[a][v];
-      }
+      for (int a = 0; a < modes; a++) AddScaled(6, amplitude[a], work->points[p].modes[a], strain);
       Advance(work, p, strain);
     }
   }
@@ -144,21 +152,22 @@ static Lanes Enhance(IsoStrutWork *work) {
 
 // What a step on alpha leaves undone is of the order of its square. Compares that with the strain itself.
 static bool IsBalanced(const IsoStrutWork *work, const IsoMaterial *material, Lanes step_norm) {
-  const double relative_error = 1e-11;
   Lanes volume = ZERO, squared_strain = ZERO;
   for (int p = 0; p < work->num_points; p++) {
     volume += work->points[p].volume;
     squared_strain += Dot6(work->points[p].strain, work->points[p].strain) / (double)work->num_points;
   }
-  const Lanes error = step_norm / (volume * material->young * relative_error);
-  return AllPositive(squared_strain - error * error + 1e-100);
+  const Lanes error = step_norm / (volume * material->young * BALANCE_TOLERANCE);
+  return AllPositive(squared_strain - error * error + NO_SQUARED_STRAIN);
 }
 
+// Newton's method on alpha, from zero.
 static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
-  const int max_iterations = 20;
   if (!work->tables->num_modes) return IsoElementMaterial(work, material, NULL);
-  for (int iteration = 0; iteration < max_iterations; iteration++) {
-    if (!IsoElementMaterial(work, material, NULL) || !FactorEnhanced(work)) return false;
+  for (int iteration = 0; iteration < MAX_BALANCE_ITERATIONS; iteration++) {
+    if (!IsoElementMaterial(work, material, NULL)) return false;
+    AssembleEnhanced(work);
+    if (!FactorEnhanced(work)) return false;
     const Lanes step_norm = Enhance(work);
     if (material->law->is_linear || IsBalanced(work, material, step_norm)) return true;
   }
@@ -166,15 +175,17 @@ static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
 }
 
 bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy) {
-  for (int p = 0; p < work->num_points; p++) {
-    for (int v = 0; v < 6; v++) work->points[p].strain[v] -= work->points[p].remainder[v];
-  }
+  // S_beta at E_beta, eq. (10).
+  for (int p = 0; p < work->num_points; p++) AddWeighted(6, -1, work->points[p].remainder, work->points[p].strain);
   if (!Balance(work, material)) return false;
+
+  // S at E, eq. (11), with alpha balanced again.
   for (int p = 0; p < work->num_points; p++) {
     for (int v = 0; v < 6; v++) work->points[p].mixed_stress[v] = work->points[p].stress[v];
     Advance(work, p, work->points[p].remainder);
   }
   if (work->tables->num_modes) Enhance(work);
+
   for (int p = 0; p < work->num_points; p++) *energy += work->points[p].volume * work->material_energy[p];
   return true;
 }

@@ -15,6 +15,7 @@ static size_t LayOutWork(IsoStrutWork *work, char *block) {
   const IsoStrutTables *tables = work->tables;
   const size_t points = (size_t)work->num_points, nodes = (size_t)work->num_nodes, lanes = sizeof(Lanes);
   const size_t functions = (size_t)tables->section->num_functions;
+
   size_t used = 0;
   Carve(block, &used, sizeof *work);
   work->sites = Carve(block, &used, sizeof(SitePoint) * tables->num_sites * tables->section->cell_points);
@@ -42,6 +43,7 @@ static IsoStrutWork *CreateWork(const IsoStrutTables *tables) {
                         .num_nodes = (tables->degree + 1) * tables->section->num_functions};
   sizes.num_rows = 3 * tables->num_tying * tables->section->cell_points + tables->num_enhanced;
   sizes.num_triples = tables->section->num_functions - 1 + (tables->num_modes + 2) / 3;
+
   IsoStrutWork *work = IsoAllocateAligned(LayOutWork(&sizes, NULL));
   *work = sizes;
   LayOutWork(work, (char *)work);
@@ -73,9 +75,9 @@ static bool EvaluateCell(IsoStrutWork *work, const IsoStrutJob *job, int element
 
 static bool Evaluate(IsoStrutWork *work, const IsoStrutJob *job) {
   const IsoStrutTables *tables = work->tables;
-  Lanes energy = ZERO;
-  memset(job->force, 0, sizeof(Lanes) * tables->size);
-  if (job->matrix) memset(job->matrix, 0, sizeof(Lanes) * tables->matrix_size);
+  Lanes *force = (Lanes *)job->force, *matrix = (Lanes *)job->matrix, energy = ZERO;
+  for (int i = 0; i < tables->size; i++) force[i] = ZERO;
+  for (size_t i = 0; matrix && i < tables->matrix_size; i++) matrix[i] = ZERO;
 
   for (int element = 0; element < tables->num_elements; element++) {
     work->axial = tables->axial + (ptrdiff_t)element * tables->num_sites;
@@ -90,11 +92,5 @@ static bool Evaluate(IsoStrutWork *work, const IsoStrutJob *job) {
   return true;
 }
 
-const IsoStrutKernel PER_ISA(IsoStrutKernel) = {.name = LANES_NAME,
-                                                .lanes = LANES,
-                                                .create_work = CreateWork,
-                                                .evaluate = Evaluate,
-                                                .condense = IsoCondense,
-                                                .forward = IsoForward,
-                                                .backward = IsoBackward,
-                                                .multiply = IsoMultiply};
+const IsoStrutKernel KERNEL PER_ISA(IsoStrutKernel) = {LANES_NAME,  LANES,      CreateWork,  Evaluate,
+                                                       IsoCondense, IsoForward, IsoBackward, IsoMultiply};

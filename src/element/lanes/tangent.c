@@ -1,4 +1,4 @@
-// The tangent with the enhanced strain condensed: K = B^T C B - K_ua K_aa^-1 K_au + geometric stiffness.
+// The tangent with the enhanced strain condensed, eq. (14): K = B^T C B - K_ua K_aa^-1 K_au + K_geometric.
 //
 // B is never formed whole, because each of its two parts is small in its own terms.
 // - The tied strains are known by their values at the tying sites: B_t. They give B_t^T C_tt B_t.
@@ -15,6 +15,12 @@ typedef struct {
   int gauss, tying;
 } Sites;
 
+static inline void CopyBlock(Block from, Block to) {
+  for (int x = 0; x < 3; x++) {
+    for (int y = 0; y < 3; y++) to[x][y] = from[x][y];
+  }
+}
+
 // Stores left^T right. The sums stay in registers.
 static inline void Multiply(const Triple *left, const Triple *right, int depth, Block product) {
   Block sums = {{ZERO}};
@@ -25,34 +31,32 @@ static inline void Multiply(const Triple *left, const Triple *right, int depth, 
       for (int x = 0; x < 3; x++) sums[x][y] += factors[x] * factor;
     }
   }
-  for (int e = 0; e < 9; e++) product[e / 3][e % 3] = sums[e / 3][e % 3];
+  CopyBlock(sums, product);
 }
 
 static inline void AddMultiple(double factor, Block from, Block to) {
-  for (int e = 0; e < 9; e++) to[e / 3][e % 3] += factor * from[e / 3][e % 3];
+  for (int x = 0; x < 3; x++) AddWeighted(3, factor, from[x], to[x]);
 }
 
 // Adds a block between two nodes to the strut's matrix, and its transpose between them the other way round.
 static inline void AddPair(const IsoStrutWork *work, int row, int column, Block block, Lanes *matrix) {
   const int lower = work->first + 3 * (row > column ? row : column);
   const int *starts = work->tables->column_start + work->first + 3 * (ptrdiff_t)(row > column ? column : row);
-  if (row > column) {
-    for (int e = 0; e < 9; e++) matrix[starts[e / 3] + lower + e % 3] += block[e % 3][e / 3];
-  } else if (row < column) {
-    for (int e = 0; e < 9; e++) matrix[starts[e / 3] + lower + e % 3] += block[e / 3][e % 3];
-  } else {
-    for (int y = 0; y < 3; y++) {
-      for (int x = y; x < 3; x++) matrix[starts[y] + lower + x] += block[x][y] + block[y][x];
-    }
+  for (int y = 0; y < 3; y++) {
+    Lanes *entries = matrix + starts[y] + lower;
+    for (int x = 0; row > column && x < 3; x++) entries[x] += block[x][y];
+    for (int x = 0; row < column && x < 3; x++) entries[x] += block[y][x];
+    for (int x = y; row == column && x < 3; x++) entries[x] += block[x][y] + block[y][x];
   }
 }
 
-// The three rows of B that a site gives, for section function a times an axial one with this value and slope.
+// The three rows of B that a site gives, eq. (12), for section function a times an axial one with this value and slope.
 static inline void SiteOperator(const IsoStrutWork *work, int site, int q, double value, double slope, int a,
                                 bool is_tying, Triple rows[3]) {
   const SitePoint *point = &work->sites[site * work->tables->section->cell_points + q];
   double derivative[ISO_NUM_DIRECTIONS];
   for (int d = 0; d < ISO_NUM_DIRECTIONS; d++) derivative[d] = (IsAlongAxis(d) ? slope : value) * Across(work, q, d)[a];
+
   for (int k = 0; k < 3; k++) {
     const int c = SITE_COMPONENTS[is_tying][k], d = STRAIN_PAIR[c][0], e = STRAIN_PAIR[c][1];
     for (int x = 0; x < 3; x++) {
@@ -63,22 +67,20 @@ static inline void SiteOperator(const IsoStrutWork *work, int site, int q, doubl
   }
 }
 
-// Takes each point's material tangent and C B_e to convective components, and weights the tangent by the volume.
+// Takes each point's material tangent and C B_e to convective components: volume T^T C T, and T^T (volume C B_e).
 static void PullBackModuli(IsoStrutWork *work) {
-  const ptrdiff_t stride = work->num_points;
   for (int p = 0; p < work->num_points; p++) {
     QuadraturePoint *point = &work->points[p];
-    Lanes strains[6][6];  // the Cartesian strain of each convective component
-    for (int e = 0; e < 36; e++) strains[e / 6][e % 6] = point->to_cartesian[e % 6][e / 6];
+    Lanes strains[6][6], stress[6];  // the columns of T: the Cartesian strain of each convective component
     for (int c = 0; c < 6; c++) {
-      Lanes stress[6] = {ZERO};
-      for (int e = 0; e < 36; e++) stress[e / 6] += work->material_tangent[e * stride + p] * strains[c][e % 6];
+      for (int v = 0; v < 6; v++) strains[c][v] = point->to_cartesian[v][c];
+      ApplyTangent(work, p, strains[c], stress);
       for (int d = 0; d <= c; d++) point->moduli[c][d] = point->moduli[d][c] = point->volume * Dot6(stress, strains[d]);
     }
+
     for (int a = 0; a < work->tables->num_modes; a++) {
-      Lanes convective[6];
-      for (int c = 0; c < 6; c++) convective[c] = Dot6(point->mode_stresses[a], strains[c]);
-      for (int c = 0; c < 6; c++) point->mode_stresses[a][c] = convective[c];
+      for (int v = 0; v < 6; v++) stress[v] = point->mode_stresses[a][v];
+      for (int c = 0; c < 6; c++) point->mode_stresses[a][c] = Dot6(stress, strains[c]);
     }
   }
 }
@@ -90,7 +92,7 @@ static inline void ApplyModuli(const QuadraturePoint *point, bool to_tied, bool 
     Triple sum = {ZERO};
     for (int l = 0; l < 3; l++) {
       const Lanes modulus = InRegister(point->moduli[SITE_COMPONENTS[to_tied][k]][SITE_COMPONENTS[from_tied][l]]);
-      for (int x = 0; x < 3; x++) sum[x] += modulus * strain[l][x];
+      AddScaled(3, modulus, strain[l], sum);
     }
     for (int x = 0; x < 3; x++) stress[k][x] = sum[x];
   }
@@ -104,20 +106,22 @@ static inline Triple *PlanarStress(const IsoStrutWork *work, bool is_tied, int t
   return work->planar_stresses[is_tied] + 3 * ((ptrdiff_t)triple * work->num_points + point);
 }
 
+// C B for each planar unknown, at each point.
 static void FormPlanarStresses(IsoStrutWork *work) {
   const int count = work->tables->section->cell_points, first_mode = FirstModeTriple(work);
   for (int p = 0; p < work->num_points; p++) {
     const QuadraturePoint *point = &work->points[p];
     for (int triple = 0; triple < first_mode; triple++) {
       Triple strain[3];
-      SiteOperator(work, p / count, p % count, 1, 0, triple + 1, false, strain);
-      ApplyModuli(point, false, false, strain, PlanarStress(work, false, triple, p));
-      ApplyModuli(point, true, false, strain, PlanarStress(work, true, triple, p));
+      SiteOperator(work, p / count, p % count, 1, 0, triple + 1, PLANE, strain);
+      ApplyModuli(point, PLANE, PLANE, strain, PlanarStress(work, PLANE, triple, p));
+      ApplyModuli(point, TIED, PLANE, strain, PlanarStress(work, TIED, triple, p));
     }
+
     for (int mode = 0; mode < work->tables->num_modes; mode++) {
-      for (int e = 0; e < 6; e++) {
-        PlanarStress(work, e / 3, first_mode + mode / 3, p)[e % 3][mode % 3] =
-            point->mode_stresses[mode][SITE_COMPONENTS[e / 3][e % 3]];
+      for (int part = PLANE; part <= TIED; part++) {
+        Triple *stress = PlanarStress(work, part, first_mode + mode / 3, p);
+        for (int k = 0; k < 3; k++) stress[k][mode % 3] = point->mode_stresses[mode][SITE_COMPONENTS[part][k]];
       }
     }
   }
@@ -129,18 +133,18 @@ static inline void FormPlanarStiffness(IsoStrutWork *work, Sites sites, int a) {
   const int count = work->tables->section->cell_points;
   Triple *strain = work->point_rows;
   for (int g = 0; g < sites.gauss; g++) {
-    for (ptrdiff_t q = 0; a && q < count; q++) SiteOperator(work, g, (int)q, 1, 0, a, false, strain + 3 * q);
+    for (ptrdiff_t q = 0; a && q < count; q++) SiteOperator(work, g, (int)q, 1, 0, a, PLANE, strain + 3 * q);
     for (int triple = 0; triple < work->num_triples; triple++) {
       Triple *block = work->planar_stiffness + 3 * (ptrdiff_t)(triple * sites.gauss + g);
       const bool is_needed = a && (triple < a || triple >= FirstModeTriple(work));
-      Multiply(strain, PlanarStress(work, false, triple, g * count), is_needed ? 3 * count : 0, block);
+      Multiply(strain, PlanarStress(work, PLANE, triple, g * count), is_needed ? 3 * count : 0, block);
       if (triple == a - 1) AddMultiple(-0.5, block, block);
     }
   }
 }
 
-// For node (i, a): B_t in `tied`; B^ANS, at the points, in `point_rows`; and C_tt B^ANS, carried back to the tying
-// sites, in `stress_rows`.
+// For node (i, a): B_t in `tied`; B^ANS of eq. (3), at the points, in `point_rows`; and C_tt B^ANS, carried back to the
+// tying sites, in `stress_rows`.
 static inline void FormTiedRows(IsoStrutWork *work, Sites sites, int i, int a, Triple *tied) {
   const IsoStrutTables *tables = work->tables;
   const ptrdiff_t count = tables->section->cell_points;
@@ -148,18 +152,20 @@ static inline void FormTiedRows(IsoStrutWork *work, Sites sites, int i, int a, T
     Block stresses[ISO_MAX_DEGREE + 1];
     for (int t = 0, site = sites.gauss; t < sites.tying; t++, site++) {
       const IsoAxialBasis *basis = &work->axial[site];
-      SiteOperator(work, site, q, basis->value[i], basis->slope[i], a, true, tied + 3 * (t * count + q));
+      SiteOperator(work, site, q, basis->value[i], basis->slope[i], a, TIED, tied + 3 * (t * count + q));
     }
+
     for (int g = 0; g < sites.gauss; g++) {
       Block assumed = {{ZERO}};
       for (int t = 0; t < sites.tying; t++) AddMultiple(tables->tying[g][t], tied + 3 * (t * count + q), assumed);
-      for (int e = 0; e < 9; e++) work->point_rows[3 * (g * count + q) + e / 3][e % 3] = assumed[e / 3][e % 3];
-      ApplyModuli(&work->points[g * count + q], true, true, assumed, stresses[g]);
+      CopyBlock(assumed, work->point_rows + 3 * (g * count + q));
+      ApplyModuli(&work->points[g * count + q], TIED, TIED, assumed, stresses[g]);
     }
+
     for (int t = 0; t < sites.tying; t++) {
       Block carried = {{ZERO}};
       for (int g = 0; g < sites.gauss; g++) AddMultiple(tables->tying[g][t], stresses[g], carried);
-      for (int e = 0; e < 9; e++) work->stress_rows[3 * (t * count + q) + e / 3][e % 3] = carried[e / 3][e % 3];
+      CopyBlock(carried, work->stress_rows + 3 * (t * count + q));
     }
   }
 }
@@ -169,12 +175,13 @@ static inline void CoupleToTriple(const IsoStrutWork *work, Sites sites, int i, 
   const int count = work->tables->section->cell_points;
   for (int g = 0; g < sites.gauss; g++) {
     Block sum;
-    Multiply(work->point_rows + 3 * (ptrdiff_t)g * count, PlanarStress(work, true, triple, g * count), 3 * count, sum);
+    Multiply(work->point_rows + 3 * (ptrdiff_t)g * count, PlanarStress(work, TIED, triple, g * count), 3 * count, sum);
     AddMultiple(work->axial[g].value[i], work->planar_stiffness + 3 * (ptrdiff_t)(triple * sites.gauss + g), sum);
-    for (int e = 0; e < 9; e++) couplings[g][e / 3][e % 3] = sum[e / 3][e % 3];
+    CopyBlock(sum, couplings[g]);
   }
 }
 
+// The terms of B^T C B that have a plane strain on either side, spread to the stations by N_j.
 static inline void AddPlanarTerms(const IsoStrutWork *work, Sites sites, int i, int a, Lanes *matrix) {
   const int n = work->tables->section->num_functions;
   for (int b = 1; b < n; b++) {
@@ -188,25 +195,28 @@ static inline void AddPlanarTerms(const IsoStrutWork *work, Sites sites, int i, 
   }
 }
 
-// The enhanced rows of the node in hand: L^-1 K_au in `rows`, and -D^-1 times that in `weighted`.
+// The enhanced rows of the node in hand: L^-1 K_au in `rows`, and -D^-1 times that in `weighted`. With
+// K_aa = L D L^T, their products are the second term of eq. (14).
 static inline void CondenseEnhanced(const IsoStrutWork *work, Sites sites, int station, Triple *rows,
                                     Triple *weighted) {
   const IsoStrutTables *tables = work->tables;
   const int modes = tables->num_modes, size = tables->num_enhanced;
   Block couplings[(ISO_MAX_ENHANCED_MODES + 2) / 3][ISO_MAX_DEGREE + 1];
   for (int t = 0; 3 * t < modes; t++) CoupleToTriple(work, sites, station, FirstModeTriple(work) + t, couplings[t]);
-  for (int i = 0, k = 0, a = 0; i < size; i++, a = a + 1 == modes ? 0 : a + 1, k += !a) {
-    const Lanes *lower = work->enhanced_matrix + (ptrdiff_t)i * size;
-    Triple sums = {ZERO};
-    for (int g = 0; g < sites.gauss; g++) {
-      for (int x = 0; x < 3; x++) sums[x] += tables->enhanced[g][k] * couplings[a / 3][g][x][a % 3];
-    }
-    for (int j = 0; j < i; j++) {
-      for (int x = 0; x < 3; x++) sums[x] -= lower[j] * rows[j][x];
-    }
-    for (int x = 0; x < 3; x++) {
-      rows[i][x] = sums[x];
-      weighted[i][x] = -sums[x] * lower[i];
+
+  for (int k = 0; k < tables->degree; k++) {
+    for (int a = 0; a < modes; a++) {
+      const int i = k * modes + a;
+      const Lanes *lower = work->enhanced_matrix + (ptrdiff_t)i * size;
+      Triple sums = {ZERO};
+      for (int g = 0; g < sites.gauss; g++) {
+        for (int x = 0; x < 3; x++) sums[x] += tables->enhanced[g][k] * couplings[a / 3][g][x][a % 3];
+      }
+      for (int j = 0; j < i; j++) AddScaled(3, -lower[j], rows[j], sums);
+      for (int x = 0; x < 3; x++) {
+        rows[i][x] = sums[x];
+        weighted[i][x] = -sums[x] * lower[i];
+      }
     }
   }
 }
@@ -225,6 +235,7 @@ static void AddTiedTerms(const IsoStrutWork *work, int i, int a, Lanes *matrix) 
       const Lanes geometric =
           work->geometric[row > column ? row * work->num_nodes + column : column * work->num_nodes + row];
       for (int x = 0; x < 3; x++) block[x][x] += geometric;
+      // AddPair adds the mirror image too, so the block of a node with itself is halved.
       if (column == row) AddMultiple(-0.5, block, block);
       AddPair(work, row, column, block, matrix);
     }
@@ -252,6 +263,8 @@ __attribute__((flatten)) void IsoElementTangent(IsoStrutWork *work, Lanes *matri
   IsoElementGeometricStiffness(work);
   PullBackModuli(work);
   FormPlanarStresses(work);
+
+  // Degrees 2 and 4 with ANS are the usual ones.
   if (sites.gauss == 3 && sites.tying == 2) {
     AddNodes(work, (Sites){3, 2}, matrix);
   } else if (sites.gauss == 5 && sites.tying == 4) {
