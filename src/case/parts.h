@@ -35,6 +35,8 @@ void IsoSetSolidFaces(IsoReader *reader, const IsoBeam *beam, int count, const I
 void IsoSetSolidBoundary(IsoReader *reader, const IsoBeam *beam, const char *name, IsoPlace *place);
 // Refuses a place that is given along the axis, or by the block's directions, of patches that form no block.
 void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place);
+// The sets that places name, each once. The file is read before the places are, and looks for just these.
+const IsoPlaceName *IsoListPlaceSets(IsoReader *reader, const IsoNode *root, int *count);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);
 
 // A path relative to the case file.

@@ -4,7 +4,7 @@
 #include "case/parts.h"
 #include "import/text.h"
 
-#define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node"
+#define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node", "circle"
 
 static void ReadVectors(IsoReader *reader, const IsoNode *node, IsoGraph *graph) {
   if (!IsoHasLength(reader, node, 3, "3 vectors")) return;
@@ -76,17 +76,33 @@ static void Assign(const IsoGraphStrut *properties, IsoGraphStrut *strut) {
   if (properties->material >= 0) strut->material = properties->material;
 }
 
-// Returns whether this rank has any struts of that name.
-static bool AssignByName(IsoGraphFile *file, const char *name, const IsoGraphStrut *properties) {
-  const IsoNameKey key = IsoNameOf(name).key;
+// Returns whether any rank has struts of that name.
+static bool AssignByName(const IsoTeam *team, IsoGraphFile *file, IsoNameKey key, bool of_assembly,
+                         const IsoGraphStrut *properties) {
   bool found = false;
   for (int l = 0; l < file->num_labels; l++) {
     const IsoStrutLabel *label = &file->labels[l];
-    if (IsoNameKeyCompare(label->name->key, key) != 0) continue;
+    if (IsoNameKeyCompare(label->name->key, key) != 0 || label->is_of_assembly != of_assembly) continue;
     found = true;
     for (int s = 0; s < label->count; s++) Assign(properties, &file->graph.struts[label->first + s]);
   }
-  return found;
+  return IsoTeamAny(team, found);
+}
+
+// A group does what a deck's section does, so like that it means a part's set before the assembly's.
+static bool AssignToGroup(IsoReader *reader, IsoGraphFile *file, const char *name, const IsoGraphStrut *properties) {
+  const IsoNameKey key = IsoNameOf(name).key;
+  if (!AssignByName(&reader->team, file, key, false, properties)) {
+    return AssignByName(&reader->team, file, key, true, properties);
+  }
+
+  if (AssignByName(&reader->team, file, key, true, &(IsoGraphStrut){.material = -1})) {
+    IsoWarn(reader->notes,
+            "the group '%.60s' is the set of that name in the deck's parts, not the one in its assembly; "
+            "if that was meant, rename it",
+            name);
+  }
+  return true;
 }
 
 // A group lists its struts, or bears the name that the file gives them. `example` is one such name, or NULL.
@@ -100,8 +116,7 @@ static void ReadGroup(IsoReader *reader, const IsoNode *root, const IsoNode *nod
     const int s = ReadIndex(reader, &members->items[i], struts->total, "strut") - struts->first;
     if (s >= 0 && s < struts->count) Assign(&properties, &file->graph.struts[s]);
   }
-  if (members || !example || reader->failed || IsoTeamAny(&reader->team, AssignByName(file, node->key, &properties)))
-    return;
+  if (members || !example || reader->failed || AssignToGroup(reader, file, node->key, &properties)) return;
   IsoRefuse(reader, node->source, "the file has no group '%.60s'; one that it has is '%.60s'", node->key,
             example->text);
 }
@@ -131,10 +146,17 @@ static void RefuseZeroRadii(IsoReader *reader, const IsoGraph *graph) {
             "by a 'section' or in 'groups'");
 }
 
+static void HashMark(IsoReader *reader, IsoNodeMark mark) {
+  IsoHashNumbers(reader, (double[]){(uint32_t)mark.sets, (uint32_t)(mark.sets >> 32), mark.stays}, 3);
+}
+
 static void HashGraph(IsoReader *reader, const IsoGraph *graph) {
   for (int k = 0; k < 3; k++) IsoHashNumbers(reader, graph->vectors[k], 3);
   IsoTeamAwaitTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
-  for (int n = 0; n < graph->num_nodes; n++) IsoHashNumbers(reader, graph->nodes[n], 3);
+  for (int n = 0; n < graph->num_nodes; n++) {
+    IsoHashNumbers(reader, graph->nodes[n], 3);
+    if (graph->marks) HashMark(reader, graph->marks[n]);
+  }
   IsoTeamEndTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
   IsoTeamAwaitTurn(&reader->team, &reader->files_hash, sizeof reader->files_hash);
   for (int s = 0; s < graph->num_struts; s++) {

@@ -34,6 +34,11 @@ static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const
   request.first_node = IsoGetInteger(reader, IsoFind(cell, "first_node"), 0, 1, 0);
   request.drops_radii = !KeepsRadii(reader, root, cell);
   request.relative_density = IsoGetBetween(reader, IsoFind(IsoFind(root, "lattice"), "relative_density"), 0, 1, 0);
+  if (IsoFind(cell, "circle")) {
+    const bool is_diameter = IsoGetChoice(reader, IsoFind(cell, "circle"), ISO_WORDS("radius", "diameter"), 0);
+    request.circle = is_diameter ? ISO_CIRCLE_DIAMETER : ISO_CIRCLE_RADIUS;
+  }
+  request.places = IsoListPlaceSets(reader, root, &request.num_places);
   request.unit = IsoLengthUnit(IsoGetText(reader, unit, ""));
   if (unit && request.unit == 0) {
     IsoRefuseUnknown(reader, unit->source, "unit", unit->text, ISO_WORDS("um", "mm", "cm", "m", "inch", "foot"));
@@ -63,12 +68,23 @@ static void DropRadiiIfAllZero(IsoReader *reader, IsoGraph *graph) {
   IsoNote(reader->notes, "all radii in %.400s are 0, so the case gives the size of its struts", graph->source.file);
 }
 
-static void ChooseRadii(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
-  const IsoNode *section = IsoFind(IsoFind(root, "lattice"), "section");
-  const bool keep = KeepsRadii(reader, root, cell);
-  if (file->other_section.file && !section) {
-    IsoRefuse(reader, file->other_section, "only plain circular sections are read; give the lattice a 'section'");
+static void ReportOtherSection(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoGraphFile *file) {
+  const IsoSource source = file->other_section;
+  if (!source.file) return;
+  if (!IsoFind(IsoFind(root, "lattice"), "section")) {
+    IsoRefuse(reader, source, "this is %s, and only plain circular sections are read; give the lattice a 'section'",
+              file->other_shape);
   }
+  if (reader->failed || IsoIsWord(IsoFind(cell, "radii"), "ignore")) return;
+  IsoWarn(reader->notes,
+          "%.400s:%d: %s is not read, so its struts take the lattice's 'section', whatever their area and stiffness "
+          "were; if that is meant, give the cell 'radii: ignore'",
+          source.file, source.line, file->other_shape);
+}
+
+static void ChooseRadii(IsoReader *reader, const IsoNode *root, const IsoNode *cell, IsoGraphFile *file) {
+  const bool keep = KeepsRadii(reader, root, cell);
+  ReportOtherSection(reader, root, cell, file);
   bool has_radii = file->other_section.file;
   for (int s = 0; s < file->graph.num_struts && !keep; s++) {
     double *radius = file->graph.struts[s].radius;
@@ -138,6 +154,9 @@ IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoN
   IsoGraphFile file = {0};
   reader->failed = reader->failed || !IsoGraphFileRead(&request, reader->arena, &file, reader->notes, reader->error);
   if (reader->failed) return (IsoGraphFile){0};
+  file.graph.num_sets = request.num_places;
+  file.graph.set_names = IsoArenaAllocate(reader->arena, (size_t)request.num_places, sizeof(char *));
+  for (int p = 0; p < request.num_places; p++) file.graph.set_names[p] = request.places[p].name;
   Scale(&file.graph, scale);
   DropRadiiIfAllZero(reader, &file.graph);
   ChooseRadii(reader, root, cell, &file);

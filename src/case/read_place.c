@@ -92,6 +92,36 @@ static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *inpu
   }
 }
 
+static void ListSet(IsoReader *reader, const IsoNode *place, IsoPlaceName sets[], int *count) {
+  const IsoNode *set = IsoFind(place, "set");
+  if (!set) return;
+  const char *name = IsoGetText(reader, set, "");
+  for (int s = 0; s < *count; s++) {
+    if (IsoSameWord(sets[s].name, name)) return;
+  }
+
+  if (*count == ISO_MAX_PLACE_SETS) {
+    IsoRefuse(reader, set->source, "a case may use at most %d sets as places", ISO_MAX_PLACE_SETS);
+  } else {
+    sets[(*count)++] = (IsoPlaceName){IsoArenaCopyText(reader->arena, name), set->source};
+  }
+}
+
+// A place is a probe, or the `at` of an entry in one of the case's lists.
+const IsoPlaceName *IsoListPlaceSets(IsoReader *reader, const IsoNode *root, int *count) {
+  IsoPlaceName *sets = IsoArenaAllocate(reader->arena, ISO_MAX_PLACE_SETS, sizeof *sets);
+  const IsoNode *probes = IsoFind(root, "probes");
+  *count = 0;
+  for (const IsoNode *part = root->items; part < root->items + root->count; part++) {
+    for (int i = 0; i < part->count; i++) {
+      const IsoNode *entry = &part->items[i];
+      if (part == probes) ListSet(reader, entry, sets, count);
+      if (part->type == ISO_NODE_LIST) ListSet(reader, IsoFind(entry, "at"), sets, count);
+    }
+  }
+  return sets;
+}
+
 static void ReadRegion(IsoReader *reader, const IsoNode *node, IsoPlace *place) {
   const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("node", "box")), *box = IsoFind(map, "box");
   place->type = IsoRequireOneOf(reader, map, ISO_WORDS("node", "box")) == 0 ? ISO_PLACE_NODE : ISO_PLACE_BOX;

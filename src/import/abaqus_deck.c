@@ -3,38 +3,67 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_INCLUDES = 1000 };
+enum { MAX_INCLUDES = 1000, SHORTEST_CONTINUING_FLAG = 3 };
 
-const char *IsoDeckParameter(const IsoDeck *deck, const char *name) {
-  for (int i = 1; i < deck->fields.count && i < ISO_MAX_FIELDS; i++) {
-    if (!IsoStartsWith(deck->fields.words[i], name)) continue;
-    const char *rest = deck->fields.words[i] + strlen(name);
-    if (*rest == '=' || !*rest) return *rest ? rest + 1 : rest;
+static const char *FindParameter(const IsoKeyword *keyword, const IsoFields *fields, const char *name) {
+  const char *wanted = IsoFindKeywordParameter(keyword, name);
+  for (int i = 1; wanted && i < fields->count; i++) {
+    if (IsoFindKeywordParameter(keyword, fields->words[i]) != wanted) continue;
+    const char *sign = strchr(fields->words[i], '=');
+    return sign ? sign + 1 : "";
   }
   return NULL;
 }
 
-// Abaqus ignores the spaces of a keyword line outside quotes. A comma at its end continues it on the next line.
-static void SplitKeyword(IsoDeck *deck, const char *line) {
-  IsoText *text = &deck->files[deck->depth];
+const char *IsoDeckParameter(const IsoDeck *deck, const char *name) {
+  return FindParameter(&deck->keyword, &deck->fields, name);
+}
+
+// Abaqus ignores the spaces of a keyword line outside quotes.
+static void AddWords(IsoDeck *deck, const char *line) {
   IsoFields *fields = &deck->fields;
-  fields->count = 0;
-  IsoArenaDestroy(&deck->keyword);
-  for (bool continues = true; continues && line; line = continues ? IsoTextNextLine(text) : NULL) {
-    char *out = IsoArenaCopyText(&deck->keyword, line);
-    if (fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
-    bool quoted = false;
-    for (const char *c = line; *c; c++) {
-      quoted ^= *c == '"';
-      if (*c == '"' || (!quoted && (*c == ' ' || *c == '\t'))) continue;
-      const bool parts = *c == ',' && !quoted;
-      *out++ = (char)(parts ? '\0' : *c);
-      if (parts && c[1] && fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
-    }
-    *out = '\0';
-    const char *next = *line && line[strlen(line) - 1] == ',' ? IsoTextPeekLine(text) : "";
-    continues = *next != '*' && next[strcspn(next, "=\n")] == '=';
+  char *out = IsoArenaCopyText(&deck->words, line);
+  if (fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
+
+  bool quoted = false;
+  for (const char *c = line; *c; c++) {
+    quoted ^= *c == '"';
+    if (*c == '"' || (!quoted && (*c == ' ' || *c == '\t'))) continue;
+    const bool parts = *c == ',' && !quoted;
+    *out++ = (char)(parts ? '\0' : *c);
+    if (parts && c[1] && fields->count < ISO_MAX_FIELDS) fields->words[fields->count++] = out;
   }
+  *out = '\0';
+}
+
+// A comma at its end continues a keyword line in Abaqus, but not in CalculiX. So the next line has to show which it is.
+static bool NextLineHasParameters(IsoText *text, const IsoKeyword *keyword) {
+  while (IsoStartsWith(IsoTextPeekLine(text), "**")) IsoTextNextLine(text);
+  const char *next = IsoTextPeekLine(text);
+  if (*next == '*' || keyword->role == ISO_KEYWORD_PARAMETER) return false;
+  if (next[strcspn(next, "=\n")] == '=') return true;
+
+  char flag[32] = {0};
+  size_t length = 0;
+  for (; !strchr(",\n", *next) && length + 1 < sizeof flag; next++) {
+    if (*next != ' ' && *next != '\t') flag[length++] = *next;
+  }
+  return length >= SHORTEST_CONTINUING_FLAG && IsoFindKeywordParameter(keyword, flag);
+}
+
+static bool SplitKeyword(IsoDeck *deck, const IsoKeyword *keyword, char *line) {
+  IsoText *text = &deck->files[deck->depth];
+  deck->fields.count = 0;
+  IsoArenaDestroy(&deck->words);
+
+  while (line) {
+    if (IsoKeywordIsRead(keyword)) line = IsoDeckValuesFillIn(&deck->values, line, deck->source, deck->error);
+    if (!line) return false;
+    AddWords(deck, line);
+    const bool ends_in_comma = *line && line[strlen(line) - 1] == ',';
+    line = ends_in_comma && NextLineHasParameters(text, keyword) ? IsoTextNextLine(text) : NULL;
+  }
+  return true;
 }
 
 static bool Include(IsoDeck *deck, const char *name) {
@@ -54,9 +83,37 @@ static void EndInclude(IsoDeck *deck) {
   deck->failed = !IsoTextClose(text, !deck->failed, deck->error);
 }
 
-// These keywords take their data lines from the file that `input` names.
-static bool TakesInput(const char *keyword) {
-  return IsoSameWord(keyword, "include") || IsoSameWord(keyword, "node") || IsoSameWord(keyword, "element");
+// The lines of an included file go on with the keyword before it. Returns whether the reader is to see this one.
+static bool TakeKeyword(IsoDeck *deck, char *line) {
+  const IsoKeyword keyword = IsoFindKeyword(line);
+  deck->failed = !SplitKeyword(deck, &keyword, line);
+  if (deck->failed) return false;
+
+  const char *input = FindParameter(&keyword, &deck->fields, "input");
+  if (input) deck->failed = !Include(deck, input);
+  if (keyword.role != ISO_KEYWORD_INCLUDE) {
+    deck->keyword = keyword;
+    return true;
+  }
+  if (!input) deck->failed = !IsoFail(deck->error, deck->source, "*Include lacks its input");
+  return false;
+}
+
+// Returns whether the reader is to see this line.
+static bool TakeData(IsoDeck *deck, char *line) {
+  if (!IsoKeywordIsRead(&deck->keyword)) return false;
+  if (deck->keyword.role == ISO_KEYWORD_PARAMETER) {
+    deck->failed = !IsoDeckValuesAssign(&deck->values, line, deck->source, deck->error);
+    return false;
+  }
+
+  line = IsoDeckValuesFillIn(&deck->values, line, deck->source, deck->error);
+  deck->failed = !line;
+  if (!line) return false;
+
+  for (char *tab = strchr(line, '\t'); tab; tab = strchr(tab, '\t')) *tab = ' ';
+  IsoSplitFields(line, &deck->fields);
+  return deck->fields.count > 0;
 }
 
 bool IsoDeckAdvance(IsoDeck *deck) {
@@ -65,22 +122,17 @@ bool IsoDeckAdvance(IsoDeck *deck) {
     if (!line && deck->depth == 0) return false;
     if (!line) EndInclude(deck);
     if (!line || IsoStartsWith(line, "**")) continue;
+
     deck->source = IsoTextSource(&deck->files[deck->depth]);
     deck->is_keyword = *line == '*';
-    if (!deck->is_keyword) {
-      IsoSplitFields(line, &deck->fields);
-      if (deck->fields.count > 0) return true;
-      continue;
-    }
-    SplitKeyword(deck, line + 1);
-    const char *input = TakesInput(deck->fields.words[0]) ? IsoDeckParameter(deck, "input") : NULL;
-    deck->failed = input && !Include(deck, input);
-    if (!IsoSameWord(deck->fields.words[0], "include")) break;
+    deck->ends_in_comma = line[strlen(line) - 1] == ',';
+    if (deck->is_keyword ? TakeKeyword(deck, line + 1) : TakeData(deck, line)) break;
   }
   return !deck->failed;
 }
 
 void IsoDeckDestroy(IsoDeck *deck) {
   while (deck->depth > 0) EndInclude(deck);
-  IsoArenaDestroy(&deck->keyword);
+  IsoArenaDestroy(&deck->words);
+  IsoDeckValuesDestroy(&deck->values);
 }

@@ -27,11 +27,17 @@ static bool IsPlainRange(const IsoDraftSet *set) {
   return !IsoNameKeyIsSet(set->members.inner) && set->members.step == 1 && set->members.first <= set->members.last;
 }
 
+static bool AreAlike(const IsoDraftSet *a, const IsoDraftSet *b) {
+  return IsoNameKeyCompare(a->name.key, b->name.key) == 0 && a->is_material == b->is_material &&
+         a->is_node_set == b->is_node_set && a->is_of_assembly == b->is_of_assembly &&
+         a->members.other_mesh == b->members.other_mesh && a->members.are_nodes == b->members.are_nodes;
+}
+
 void IsoDraftAddSet(IsoDraft *draft, const IsoDraftSet *set) {
   IsoDraftSet *latest =
       IsoDraftCount(draft, ISO_SETS) > draft->span_start[ISO_SETS] ? IsoDraftLatest(draft, ISO_SETS) : NULL;
   if (latest && IsPlainRange(latest) && IsPlainRange(set) && set->members.first == latest->members.last + 1LL &&
-      latest->is_material == set->is_material && IsoNameKeyCompare(latest->name.key, set->name.key) == 0) {
+      AreAlike(latest, set)) {
     latest->members.last = set->members.last;
   } else {
     IsoDealerAdd(&draft->dealer, ISO_SETS, set);
@@ -142,6 +148,16 @@ bool IsoImportNode(IsoImport *import, int id, const char *const words[3], IsoSou
     if (!IsoImportNumber(import, words[i], source, &position[i])) return false;
   }
   return IsoImportPosition(import, id, position, source);
+}
+
+void IsoImportSet(IsoImport *import, const IsoDraftSet *set) {
+  if (!set->is_node_set || import->request->num_places > 0) IsoDraftAddSet(&import->draft, set);
+}
+
+void IsoImportNamedNode(IsoImport *import, const IsoName *name, int id) {
+  IsoImportSet(import, &(IsoDraftSet){.members = {.first = id, .last = id, .step = 1, .are_nodes = true},
+                                      .name = *name,
+                                      .is_node_set = true});
 }
 
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source) {

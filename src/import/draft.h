@@ -30,7 +30,11 @@ typedef struct {
 
 typedef struct {
   IsoDraftOrigin origin;
-  int id, line;  // if the pile of node ids is used, that has the ids
+  int id;  // if the pile of node ids is used, that has the ids
+  union {
+    int line;
+    int order;  // takes its place in a layout where the last definition counts: included files repeat line numbers
+  };
   double position[3];
   double radius;  // for struts that have none; or 0
 } IsoDraftNode;
@@ -39,25 +43,35 @@ typedef struct {
   IsoDraftOrigin origin;
   int element;          // what sets know it by; unless the reader changes it, its number in the pile
   int piece;            // set with the origin
+  int curve;            // that it is a piece of, where twins share their sets
+  bool is_second_half;  // of a quadratic element
   double least_length;  // below which it is left out
   IsoGraphStrut strut;  // with the ids of its nodes
 } IsoDraftStrut;
 
-// The elements first, first + step, ... up to last; or, if `inner` is set, those of that set.
+// The ids first, first + step, ... up to last; or, if `inner` is set, the members of that set.
 typedef struct {
   IsoNameKey inner;
   int first, last, step;
+  int other_mesh;   // 1 + the mesh that has them; 0 for that of the entry
+  bool are_nodes;   // else elements
+  bool are_as_yet;  // those that `inner` has in the entries before this one, and not those that it gains later
 } IsoDraftMembers;
 
-// Gives a name to some struts. Several entries may share a name.
+// Gives a name to some struts or nodes. Several entries may share a name.
 typedef struct {
   IsoDraftOrigin origin;
   IsoDraftMembers members;
-  IsoName name;  // a section may have none
+  IsoName name;         // a section may have none
+  bool is_node_set;     // if its members are elements, it has their nodes
+  bool is_of_assembly;  // a part may have another set of this name
   bool is_material;
-  bool is_section;   // it gives its members `radius` too, and cannot be the `inner` of another
-  double radius;     // 0 if the section is no circle
-  IsoSource source;  // of a section; `file` is an address on rank 0
+
+  bool is_section;       // it gives its members `radius` too, and cannot be the `inner` of another
+  bool may_be_diameter;  // see the rules
+  double radius;         // 0 if the section is no circle
+  const char *shape;     // what it is then; this and the source's `file` are addresses on rank 0
+  IsoSource source;
 } IsoDraftSet;
 
 // x -> matrix x + shift, with the matrix by rows.
@@ -85,8 +99,16 @@ typedef struct {
   uintptr_t original;  // equal for copies of the same thing
 } IsoDraftPiece;
 
+// How the layout is to take the entries. A reader may learn this only after they have left.
+typedef struct {
+  bool takes_last_definition;  // of a node or element; else a node's id must not recur
+  bool twins_share_sets;       // struts of one curve between the same nodes are one element, listed once for each set
+  bool takes_diameters;        // the radius of a section that `may_be_diameter` is one
+} IsoDraftRules;
+
 typedef struct {
   IsoDealer dealer;
+  IsoDraftRules rules;
   int span_start[ISO_NUM_COPIED];
   int num_meshes, num_copied[ISO_NUM_COPIED];
   int lowest_end, highest_end;  // of the node ids given to IsoDraftAddStrut
@@ -103,6 +125,7 @@ typedef struct {
   IsoGraphFile *file;  // and sets only the vectors and the source's line here
   double unit;         // that the file states, in metres; or 0
   bool used_name;      // the reader has applied the request's name
+  bool used_circle;    // likewise its `circle`
 } IsoImport;
 
 IsoDraft IsoDraftCreate(const IsoTeam *team);
@@ -136,5 +159,8 @@ bool IsoImportInteger(IsoImport *import, const char *word, IsoSource source, int
 bool IsoImportRadius(IsoImport *import, const char *word, IsoSource source, double *radius);
 bool IsoImportNode(IsoImport *import, int id, const char *const words[3], IsoSource source);
 bool IsoImportPosition(IsoImport *import, int id, const double position[3], IsoSource source);
+// These two add to a set, but leave out node sets if the request has no places.
+void IsoImportSet(IsoImport *import, const IsoDraftSet *set);
+void IsoImportNamedNode(IsoImport *import, const IsoName *name, int id);
 // `name` may be NULL.
 bool IsoImportUnit(IsoImport *import, const char *name, IsoSource source);

@@ -5,22 +5,22 @@
 
 #include "import/formats.h"
 #include "import/gmsh_values.h"
+#include "import/name_table.h"
 
-enum { POINT_TYPE = 15, MAX_LINE_NODES = 6, MAX_NAMES = 10000, MAX_GROUPS_OF_CURVE = 16 };
-
-typedef struct {
-  int tag;
-  const char *name;
-} Physical;
+enum { POINT_TYPE = 15, MAX_LINE_NODES = 11, MAX_GROUPS_OF_ENTITY = 64 };
+enum { POINT, CURVE };  // dimensions
 
 typedef struct {
   IsoImport *import;
   IsoGmshValues values;
   bool is_version_4, is_binary;
   bool has_parameters;  // the nodes of the present section, in format 2
-  bool has_curves;
-  int num_physicals;
-  Physical *physicals;
+  bool has_entities, has_higher_order;
+  int num_names;
+  IsoName *names;          // of physical groups
+  IsoNameTable physicals;  // to indices of names
+  int partition;           // of the first line that has one; or 0
+  bool has_other_partition;
 } Gmsh;
 
 static bool Refuse(const Gmsh *gmsh, const char *cause) { return IsoGmshRefuse(&gmsh->values, cause); }
@@ -52,29 +52,43 @@ static bool ReadCount(Gmsh *gmsh, int *count) {
   return ok;
 }
 
+static IsoNameKey KeyOf(const char *kind, int dimension, int tag) {
+  char text[48];
+  (void)snprintf(text, sizeof text, "$%s %d %d", kind, dimension, tag);
+  return IsoNameOf(text).key;
+}
+
 static bool ReadNames(Gmsh *gmsh) {
   int count = 0, row[2] = {0};  // dimension, tag
   if (!NextRow(gmsh, "i", &count)) return false;
   for (int i = 0; i < count; i++) {
     if (!NextRow(gmsh, "ii", row)) return false;
-    if (gmsh->num_physicals == MAX_NAMES) return Refuse(gmsh, "the mesh is past the limit of 10000 physical names");
     char *name = gmsh->values.rest + strspn(gmsh->values.rest, " \t\"");
     name[strcspn(name, "\"")] = '\0';
-    if (row[0] != 1) continue;
-    ISO_APPEND(gmsh->physicals, gmsh->num_physicals) = (Physical){row[1], IsoArenaCopyText(gmsh->import->arena, name)};
+    if (row[0] > CURVE || !*name) continue;
+    IsoNameTableSet(&gmsh->physicals, KeyOf("physical", row[0], row[1]), gmsh->num_names);
+    ISO_APPEND(gmsh->names, gmsh->num_names) = IsoNameOf(name);
   }
   return true;
 }
 
-// Puts the elements from `first` to `last` into a group. One without a name goes by its number.
-static void Label(const Gmsh *gmsh, int tag, int first, int last) {
+// A group without a name goes by its number. The tag's sign is only an orientation, and 0 stands for no group.
+static void AddToGroup(const Gmsh *gmsh, int dimension, int tag, IsoDraftMembers members) {
+  if (tag == 0 || members.first > members.last) return;
   char number[16];
-  (void)snprintf(number, sizeof number, "%d", abs(tag));
-  const char *name = tag ? number : NULL;
-  for (int i = gmsh->num_physicals - 1; i >= 0; i--) {
-    if (gmsh->physicals[i].tag == abs(tag)) name = gmsh->physicals[i].name;
-  }
-  IsoDraftLabel(&gmsh->import->draft, name, first, last, false);
+  (void)snprintf(number, sizeof number, "%lld", llabs(tag));
+  const int named = IsoNameTableFind(&gmsh->physicals, KeyOf("physical", dimension, (int)llabs(tag)));
+
+  members.step = 1;
+  members.are_nodes = dimension == POINT;
+  IsoImportSet(gmsh->import, &(IsoDraftSet){.members = members,
+                                            .name = named < 0 ? IsoNameOf(number) : gmsh->names[named],
+                                            .is_node_set = members.are_nodes});
+}
+
+static void NotePartition(Gmsh *gmsh, int partition) {
+  if (gmsh->partition == 0) gmsh->partition = partition;
+  gmsh->has_other_partition |= partition != gmsh->partition;
 }
 
 // Passes over a count and that many tags. Text needs no reading to find the next row.
@@ -83,37 +97,69 @@ static bool SkipTags(Gmsh *gmsh) {
   return !gmsh->is_binary || (IsoGmshRead(&gmsh->values, "n", &count) && IsoGmshSkip(&gmsh->values, 'i', count));
 }
 
-// A point has a position and its groups. The others have a box, their groups and their boundary.
-static bool SkipEntity(Gmsh *gmsh, int dimension) {
-  return NextRow(gmsh, "", NULL) && IsoGmshSkip(&gmsh->values, 'i', 1) &&
-         IsoGmshSkip(&gmsh->values, 'd', dimension ? 6 : 3) && SkipTags(gmsh) && (!dimension || SkipTags(gmsh));
+// Gives the dimension of the entity that this one is a part of, and passes over its partitions.
+static bool ReadParent(Gmsh *gmsh, int dimension, int *parent_dimension) {
+  int row[3] = {0}, partition = 0;  // the parent's dimension and tag, and the number of partitions
+  bool ok = IsoGmshRead(&gmsh->values, "iin", row);
+  for (int i = 0; ok && i < row[2]; i++) {
+    ok = IsoGmshRead(&gmsh->values, "i", &partition);
+    if (dimension == CURVE) NotePartition(gmsh, partition);
+  }
+  *parent_dimension = row[0];
+  return ok;
 }
 
-// In format 4 a strut's curve stands for its element id.
-static bool ReadCurve(Gmsh *gmsh) {
-  IsoGmshValues *values = &gmsh->values;
-  int curve = 0, num_groups = 0, group = 0;
-  if (!NextRow(gmsh, "i", &curve) || !IsoGmshSkip(values, 'd', 6) || !IsoGmshRead(values, "n", &num_groups))
-    return false;
-  if (num_groups < 0 || num_groups > MAX_GROUPS_OF_CURVE) return Refuse(gmsh, "a curve is in over 16 groups");
-  for (int i = 0; i < num_groups; i++) {
-    if (!IsoGmshRead(values, "i", &group)) return false;
-    if (gmsh->is_version_4) Label(gmsh, group, curve, curve);
+// In format 4 a strut's curve stands for its element id, and a point's node is in a set of that point's own.
+static bool ReadGroupsOfEntity(Gmsh *gmsh, int dimension, int tag) {
+  const IsoDraftMembers members = dimension == CURVE ? (IsoDraftMembers){.first = tag, .last = tag}
+                                                     : (IsoDraftMembers){.inner = KeyOf("entity", POINT, tag)};
+  int count = 0, group = 0;
+  if (!IsoGmshRead(&gmsh->values, "n", &count)) return false;
+  if (count < 0 || count > MAX_GROUPS_OF_ENTITY) return Refuse(gmsh, "a point or curve is in over 64 groups");
+  for (int i = 0; i < count; i++) {
+    if (!IsoGmshRead(&gmsh->values, "i", &group)) return false;
+    if (gmsh->is_version_4) AddToGroup(gmsh, dimension, group, members);
   }
-  gmsh->has_curves = true;
-  return SkipTags(gmsh);
+  return true;
+}
+
+// A point has a position and its groups. The others have a box, their groups and their boundary. One that parts two
+// partitions lists the groups of its parent, which are of another dimension.
+static bool ReadEntity(Gmsh *gmsh, int dimension, bool is_partitioned) {
+  int tag = 0, parent_dimension = dimension;
+  if (!NextRow(gmsh, "i", &tag) || (is_partitioned && !ReadParent(gmsh, dimension, &parent_dimension))) return false;
+  if (!IsoGmshSkip(&gmsh->values, 'd', dimension == POINT ? 3 : 6)) return false;
+
+  const bool has_groups = dimension <= CURVE && parent_dimension == dimension;
+  return (has_groups ? ReadGroupsOfEntity(gmsh, dimension, tag) : SkipTags(gmsh)) &&
+         (dimension == POINT || SkipTags(gmsh));
+}
+
+static bool ReadEntityList(Gmsh *gmsh, bool is_partitioned) {
+  int counts[4] = {0};  // points, curves, surfaces, volumes
+  bool ok = NextRow(gmsh, "nnnn", counts);
+  for (int dimension = 0; dimension < 4; dimension++) {
+    for (int i = 0; ok && i < counts[dimension]; i++) ok = ReadEntity(gmsh, dimension, is_partitioned);
+  }
+  return ok;
 }
 
 static bool ReadEntities(Gmsh *gmsh) {
-  int counts[4] = {0};  // points, curves, surfaces, volumes
-  if (gmsh->has_curves) return Refuse(gmsh, "a second $Entities section");
+  if (gmsh->has_entities) return Refuse(gmsh, "a second $Entities section");
+  gmsh->has_entities = true;
   gmsh->values.is_binary = gmsh->is_binary;
-  bool ok = NextRow(gmsh, "nnnn", counts);
-  for (int dimension = 0; dimension < 4; dimension++) {
-    for (int i = 0; ok && i < counts[dimension]; i++)
-      ok = dimension == 1 ? ReadCurve(gmsh) : SkipEntity(gmsh, dimension);
-  }
-  return ok;
+  return ReadEntityList(gmsh, false);
+}
+
+// The elements of a partitioned mesh belong to these entities, and not to those of the model.
+static bool ReadPartitionedEntities(Gmsh *gmsh) {
+  int num_partitions = 0, num_ghosts = 0, ghost[2];
+  gmsh->values.is_binary = gmsh->is_binary;
+  bool ok = NextRow(gmsh, "n", &num_partitions) && NextRow(gmsh, "n", &num_ghosts);
+  for (int i = 0; ok && i < num_ghosts; i++) ok = NextRow(gmsh, "ii", ghost);
+
+  gmsh->has_other_partition |= num_partitions == 1;
+  return ok && ReadEntityList(gmsh, true);
 }
 
 static bool ReadNodeId(Gmsh *gmsh, const char *layout) {
@@ -149,46 +195,73 @@ static bool ReadNodes(Gmsh *gmsh) {
   return ok;
 }
 
+static bool ReadPoint(Gmsh *gmsh, int *node) {
+  return IsoGmshRead(&gmsh->values, gmsh->is_version_4 ? "n" : "i", node);
+}
+
 // A line lists its two ends, and then its inner nodes in order.
-static bool ReadConnectivity(Gmsh *gmsh, int type, int element) {
-  static const int line_types[MAX_LINE_NODES - 1] = {1, 8, 26, 27, 28};
+static bool ReadLine(Gmsh *gmsh, int type, int element, int curve) {
+  static const int line_types[MAX_LINE_NODES - 1] = {1, 8, 26, 27, 28, 62, 63, 64, 65, 66};
   IsoGmshValues *values = &gmsh->values;
-  const char *layout = gmsh->is_version_4 ? "n" : "i";
-  if (type == POINT_TYPE) return IsoGmshSkip(values, *layout, 1);
   int count = 2, nodes[MAX_LINE_NODES] = {0};
   while (count <= MAX_LINE_NODES && line_types[count - 2] != type) count++;
   if (count > MAX_LINE_NODES)
     return Refuse(gmsh, "the mesh has surface or volume elements; mesh the lines alone (gmsh -1)");
+
   for (int i = 0; i < count; i++) {
-    if (!IsoGmshRead(values, layout, &nodes[i])) return false;
+    if (!ReadPoint(gmsh, &nodes[i])) return false;
   }
   if (!values->is_binary && IsoNextWord(&values->rest))
     return Refuse(gmsh, "this element has more nodes than its type");
+
+  gmsh->has_higher_order |= count > 2;
   for (int i = 1; i < count; i++) {
-    IsoDraftAddStrut(&gmsh->import->draft, nodes[i == 1 ? 0 : i], nodes[i + 1 < count ? i + 1 : 1],
-                     IsoGmshSource(values).line)
-        ->element = element;
+    IsoDraftStrut *strut = IsoDraftAddStrut(&gmsh->import->draft, nodes[i == 1 ? 0 : i],
+                                            nodes[i + 1 < count ? i + 1 : 1], IsoGmshSource(values).line);
+    strut->element = element;
+    strut->curve = curve;
   }
+  return true;
+}
+
+static bool ReadElementOfEntity(Gmsh *gmsh, int type, int entity) {
+  int node = 0;
+  if (type != POINT_TYPE) return ReadLine(gmsh, type, entity, entity);
+  if (!ReadPoint(gmsh, &node)) return false;
+  IsoImportNamedNode(gmsh->import, &(IsoName){.key = KeyOf("entity", POINT, entity)}, node);
   return true;
 }
 
 static bool ReadElementBlock(Gmsh *gmsh) {
   int header[4] = {0}, id = 0;  // dimension, entity, type, count
   bool ok = NextRow(gmsh, "iiin", header);
-  for (int i = 0; ok && i < header[3]; i++)
-    ok = NextRow(gmsh, "n", &id) && ReadConnectivity(gmsh, header[2], header[1]);
+  for (int i = 0; ok && i < header[3]; i++) {
+    ok = NextRow(gmsh, "n", &id) && ReadElementOfEntity(gmsh, header[2], header[1]);
+  }
   return ok;
 }
 
-// In format 2, what follows an element's id and type. Its first tag is its group.
+// In format 2, what follows an element's id and type. An element in several groups is listed once for each.
 static bool ReadTaggedElement(Gmsh *gmsh, int type, int num_tags) {
-  const int first = IsoDraftCount(&gmsh->import->draft, ISO_STRUTS);
-  int physical = 0, other = 0;
-  bool ok = true;
-  for (int i = 0; ok && i < num_tags; i++) ok = IsoGmshRead(&gmsh->values, "i", i ? &other : &physical);
-  ok = ok && ReadConnectivity(gmsh, type, first);
-  Label(gmsh, physical, first, IsoDraftCount(&gmsh->import->draft, ISO_STRUTS) - 1);
-  return ok;
+  enum { GROUP, ENTITY, NUM_PARTITIONS, PARTITION, OTHER };
+  int tags[OTHER + 1] = {0}, node = 0;
+  for (int i = 0; i < num_tags; i++) {
+    if (!IsoGmshRead(&gmsh->values, "i", &tags[i < OTHER ? i : OTHER])) return false;
+  }
+
+  if (type == POINT_TYPE) {
+    if (!ReadPoint(gmsh, &node)) return false;
+    AddToGroup(gmsh, POINT, tags[GROUP], (IsoDraftMembers){.first = node, .last = node});
+    return true;
+  }
+
+  IsoDraft *draft = &gmsh->import->draft;
+  const int first = IsoDraftCount(draft, ISO_STRUTS);
+  if (!ReadLine(gmsh, type, first, tags[ENTITY])) return false;
+  AddToGroup(gmsh, CURVE, tags[GROUP], (IsoDraftMembers){.first = first, .last = IsoDraftCount(draft, ISO_STRUTS) - 1});
+  if (tags[NUM_PARTITIONS] > 0) NotePartition(gmsh, tags[PARTITION]);
+  draft->rules.twins_share_sets |= tags[GROUP] != 0;
+  return true;
 }
 
 // In binary format 2, elements come in runs of one type. Counts `*left` down.
@@ -213,25 +286,56 @@ static bool ReadElements(Gmsh *gmsh) {
   return ok;
 }
 
+// The format lets a reader pass over any section that it does not know, whatever that holds.
+static bool SkipSection(Gmsh *gmsh, const char *heading) {
+  IsoText *text = gmsh->values.text;
+  const IsoSource source = IsoGmshSource(&gmsh->values);
+  const IsoName name = IsoNameOf(heading + 1);
+  if (IsoSameWord(heading, "$Periodic")) {
+    IsoNote(gmsh->import->notes, "%.400s: $Periodic is not read; the case says whether the lattice is periodic",
+            text->path);
+  }
+
+  for (const char *line; (line = IsoTextNextLine(text));) {
+    if (IsoStartsWith(line, "$End") && IsoNameIs(&name, line + strlen("$End"))) return true;
+  }
+  return IsoFail(gmsh->import->error, source, "the section $%.40s has no end", name.text);
+}
+
 static bool ReadSection(Gmsh *gmsh, const char *heading) {
   static const struct {
     const char *heading;
     bool (*read)(Gmsh *gmsh);
-  } sections[] = {{"$MeshFormat", ReadFormat}, {"$PhysicalNames", ReadNames},   {"$Entities", ReadEntities},
-                  {"$Nodes", ReadNodes},       {"$ParametricNodes", ReadNodes}, {"$Elements", ReadElements}};
+  } sections[] = {{"$MeshFormat", ReadFormat}, {"$PhysicalNames", ReadNames},
+                  {"$Entities", ReadEntities}, {"$PartitionedEntities", ReadPartitionedEntities},
+                  {"$Nodes", ReadNodes},       {"$ParametricNodes", ReadNodes},
+                  {"$Elements", ReadElements}};
   if (IsoSameWord(heading, "$NOD")) return Refuse(gmsh, "save the mesh in Gmsh's format 2.2 or 4.1");
   for (size_t i = 0; i < sizeof sections / sizeof *sections; i++) {
     if (!IsoSameWord(heading, sections[i].heading)) continue;
     gmsh->has_parameters = IsoSameWord(heading, "$ParametricNodes");
     return sections[i].read(gmsh) && IsoGmshEndSection(&gmsh->values);
   }
-  return true;
+  return *heading != '$' || SkipSection(gmsh, heading);
+}
+
+static void Report(const Gmsh *gmsh) {
+  IsoNotes *notes = gmsh->import->notes;
+  const char *path = gmsh->values.text->path;
+  if (gmsh->has_higher_order) IsoNote(notes, "%.400s: lines of higher order run straight from node to node", path);
+  if (gmsh->partition > 0 && !gmsh->has_other_partition) {
+    IsoWarn(notes, "%.400s holds only partition %d of a mesh, so the other struts are missing; save it in one file",
+            path, gmsh->partition);
+  }
 }
 
 bool IsoReadGmsh(IsoImport *import, IsoText *text) {
   Gmsh gmsh = {.import = import, .values = {.import = import, .text = text}};
   bool ok = true;
   for (const char *line; ok && (line = IsoTextNextLine(text));) ok = ReadSection(&gmsh, line);
-  free(gmsh.physicals);
+  if (ok) Report(&gmsh);
+
+  free(gmsh.names);
+  IsoNameTableDestroy(&gmsh.physicals);
   return ok && IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "import/abaqus_keywords.h"
 #include "import/formats.h"
 #include "import/layout.h"
 
@@ -56,10 +57,7 @@ static Reader XmlReader(IsoText *text) {
 }
 
 static Reader ReaderOfLine(const char *line) {
-  if (*line == '*') {
-    line += 1 + strspn(line + 1, " ");
-    return IsoStartsWith(line, "node") || IsoStartsWith(line, "include") ? IsoReadAbaqus : NULL;
-  }
+  if (IsoIsDeckLine(line)) return IsoReadAbaqus;
   if (IsoStartsWith(line, "$MeshFormat") || IsoStartsWith(line, "$NOD")) return IsoReadGmsh;
   if (IsoStartsWith(line, "Normalized unit cell parameters")) return IsoReadCatalogue;
   const bool is_vertex = IsoStartsWith(line, "v ") || IsoStartsWith(line, "v\t");
@@ -112,6 +110,10 @@ static bool ReadDraft(IsoImport *import) {
   if (request->name && !import->used_name) {
     return IsoFail(import->error, request->source,
                    "%.400s has no record, instance or object with struts named '%.100s'", request->path, request->name);
+  }
+  if (request->circle != ISO_CIRCLE_BY_EVIDENCE && !import->used_circle) {
+    return IsoFail(import->error, request->source, "'circle' is only for Abaqus and CalculiX decks, and %.400s is none",
+                   request->path);
   }
   if (import->draft.dealer.is_full) {
     return IsoFail(import->error, (IsoSource){request->path, 0},
@@ -193,6 +195,10 @@ static void DeliverNodes(IsoImport *import, const IsoLayout *layout, double fact
   for (int n = 0; n<nodes.count; graph->num_nodes += uses[n++]> 0) {
     for (int i = 0; i < 3; i++) graph->nodes[graph->num_nodes][i] = factor * layout->nodes[n].position[i];
   }
+  if (layout->marks) graph->marks = IsoArenaAllocate(import->arena, (size_t)graph->num_nodes, sizeof *graph->marks);
+  for (int n = 0, kept = 0; n < nodes.count && layout->marks; n++) {
+    if (uses[n]) graph->marks[kept++] = layout->marks[n];
+  }
   void *arrays[] = {ends, uses, numbers, new_ends};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
   IsoSpreadDestroy(&nodes);
@@ -221,7 +227,8 @@ bool IsoGraphFileRead(const IsoGraphRequest *request, IsoArena *arena, IsoGraphF
                       .file = file};
   IsoLayout layout = {0};
   const bool ok = DealDraft(&import) && IsoLayoutCreate(&import, &layout) && CountStruts(&import, &layout) &&
-                  IsoLayoutChoosePieces(&import, &layout) && Deliver(&import, &layout);
+                  IsoLayoutChoosePieces(&import, &layout) && IsoLayoutMarkPlaces(&import, &layout) &&
+                  Deliver(&import, &layout);
   IsoLayoutDestroy(&layout);
   IsoDealerDestroy(&import.draft.dealer);
   return ok;

@@ -11,6 +11,15 @@
 #define ISO_ZERO_RADIUS 1e-200
 static inline bool IsoIsZeroRadius(double radius) { return radius > 0 && radius < 1e-70; }
 
+// What one number on a deck's circular section is.
+typedef enum { ISO_CIRCLE_BY_EVIDENCE, ISO_CIRCLE_RADIUS, ISO_CIRCLE_DIAMETER } IsoCircleNumber;
+
+// A set of the file that the case uses as a place.
+typedef struct {
+  const char *name;
+  IsoSource source;
+} IsoPlaceName;
+
 typedef struct {
   const char *path;
   const char *struts_path;  // of a second table; or NULL
@@ -23,6 +32,9 @@ typedef struct {
   double relative_density;  // of the case, for a file that lists radii by density; or 0
   IsoSource source;         // of the request
   IsoTeam team;
+  IsoCircleNumber circle;
+  int num_places;              // at most ISO_MAX_PLACE_SETS
+  const IsoPlaceName *places;  // in the order of the bits of the graph's marks
 } IsoGraphRequest;
 
 // A run of this rank's struts that the file names. Several runs may share a name. Labels are in the order of the file.
@@ -31,6 +43,7 @@ typedef struct {
   int first, count;
   int order;  // the same for all runs of one entry in the file
   bool is_material;
+  bool is_of_assembly;  // of a deck, whose parts may have another set of this name
 } IsoStrutLabel;
 
 typedef struct {
@@ -38,6 +51,7 @@ typedef struct {
   int num_labels;
   IsoStrutLabel *labels;
   IsoSource other_section;  // where the file gives a section that is not a circle; `file` is NULL if nowhere
+  const char *other_shape;  // what that is, such as "a tapered section"
 } IsoGraphFile;
 
 // Collective over the request's team, of which only rank 0 opens files. All results live in `arena`, or in the request.

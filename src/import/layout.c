@@ -79,9 +79,35 @@ static int CompareNodes(const void *a, const void *b) {
   return order ? order : ((const IsoDraftNode *)a)->line - ((const IsoDraftNode *)b)->line;
 }
 
-static bool CheckIds(IsoImport *import, IsoDraftNode nodes[], int count) {
+static void NumberInOrder(const IsoTeam *team, IsoLayout *layout) {
+  IsoSpread nodes = IsoSpreadCreate(team, layout->num_nodes);
+  for (int n = 0; n < nodes.count; n++) layout->nodes[n].order = nodes.first + n;
+  IsoSpreadDestroy(&nodes);
+}
+
+// Takes sorted nodes, and returns how many are left.
+static int KeepLastDefinitions(IsoImport *import, IsoDraftNode nodes[], int count) {
+  const IsoTeam *team = &import->request->team;
+  int num_kept = 0, num_moved = 0, example = 0;
+  for (int n = 0; n < count; n++) {
+    const bool is_replaced = n + 1 < count && CompareIds(&nodes[n], &nodes[n + 1]) == 0;
+    if (!is_replaced) {
+      nodes[num_kept++] = nodes[n];
+    } else if (IsoDistance(nodes[n].position, nodes[n + 1].position) > 0 && num_moved++ == 0) {
+      example = nodes[n].id;
+    }
+  }
+
+  const int total = (int)IsoTeamSum(team, num_moved);
+  if (IsoTeamChooseFirst(team, num_moved > 0, &example, sizeof example)) {
+    IsoNote(import->notes, "%.400s: node %d is defined again elsewhere (%d such in all); the last definition counts",
+            import->request->path, example, total);
+  }
+  return num_kept;
+}
+
+static bool CheckIds(IsoImport *import, const IsoDraftNode nodes[], int count) {
   bool ok = true;
-  IsoSort(nodes, count, sizeof *nodes, CompareNodes);
   for (int n = 1; n < count && ok; n++) {
     ok = CompareIds(&nodes[n - 1], &nodes[n]) != 0 ||
          IsoFail(import->error, (IsoSource){import->file->graph.source.file, 0},
@@ -148,9 +174,14 @@ static bool TakeRadiiFromNodes(IsoImport *import, IsoLayout *layout) {
 
 static bool Resolve(IsoImport *import, IsoLayout *layout) {
   const IsoTeam *team = &import->request->team;
+  const bool takes_last = import->draft.rules.takes_last_definition;
+  if (takes_last) NumberInOrder(team, layout);
   IsoSorted sorted = IsoSortedCreate(team, layout->nodes, layout->num_nodes, sizeof(IsoDraftNode), CompareIds);
+  IsoSort(sorted.items, sorted.count, sizeof(IsoDraftNode), CompareNodes);
+  if (takes_last) sorted.count = KeepLastDefinitions(import, sorted.items, sorted.count);
   layout->nodes = sorted.items;
   layout->num_nodes = sorted.count;
+
   IsoSpread nodes = IsoSpreadCreate(team, sorted.count);
   int *ends = CheckIds(import, layout->nodes, layout->num_nodes) ? FindEnds(layout, &sorted, &nodes) : NULL;
   const bool ok = ends && ReplaceIds(import, layout, ends);
@@ -218,7 +249,11 @@ bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout) {
   layout->struts =
       Copy(draft, &copies, own, ISO_STRUTS, IsoDealerTake(&draft->dealer, ISO_STRUTS, &count), &layout->num_struts);
   IsoDraftSet *sets = Copy(draft, &copies, own, ISO_SETS, IsoDealerTake(&draft->dealer, ISO_SETS, &count), &num_sets);
-  const bool ok = Resolve(import, layout) && IsoLayoutApplySets(import, layout, num_sets, sets);
+
+  IsoTeamBroadcast(&copies.team, 0, &draft->rules, sizeof draft->rules);
+  if (draft->rules.takes_last_definition) IsoLayoutDropRedefinedElements(import, layout);
+  const bool ok = Resolve(import, layout) && (!draft->rules.twins_share_sets || IsoLayoutFindTwins(import, layout)) &&
+                  IsoLayoutApplySets(import, layout, num_sets, sets);
   if (ok) Transform(&copies, own, layout);
   free(own);
   free(sets);
@@ -227,7 +262,8 @@ bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout) {
 }
 
 void IsoLayoutDestroy(IsoLayout *layout) {
-  void *arrays[] = {layout->nodes, layout->struts, layout->ends, layout->is_kept, layout->labels};
+  void *arrays[] = {layout->nodes,  layout->struts,  layout->ends,      layout->is_kept,
+                    layout->labels, layout->aliases, layout->node_runs, layout->marks};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
   *layout = (IsoLayout){0};
 }

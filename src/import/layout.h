@@ -5,6 +5,18 @@
 #include "base/spread.h"
 #include "import/draft.h"
 
+// An id of a mesh, and the index of the node or strut that it stands for.
+typedef struct {
+  int mesh, id, index;
+} IsoLayoutId;
+
+// Consecutive nodes or struts of this rank that a set has.
+typedef struct {
+  const IsoName *name;
+  int first, count;
+  bool are_nodes, is_node_set, is_of_assembly;
+} IsoSetRun;
+
 typedef struct {
   int num_nodes, num_struts, num_labels;
   IsoDraftNode *nodes;      // by mesh, and then by id
@@ -12,13 +24,23 @@ typedef struct {
   IsoDraftNode (*ends)[2];  // by strut
   bool *is_kept;            // by strut
   IsoStrutLabel *labels;    // their names live in the import's arena
+
+  int num_aliases, num_node_runs;
+  IsoLayoutId *aliases;  // further elements that struts of any rank stand for
+  IsoSetRun *node_runs;  // of the node sets
+  IsoNodeMark *marks;    // by node; NULL without places
 } IsoLayout;
 
 // Destroy the layout whether or not this succeeds.
 bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout);
 void IsoLayoutDestroy(IsoLayout *layout);
 
+// Steps of IsoLayoutCreate, for two of the draft's rules. The second sets the aliases.
+void IsoLayoutDropRedefinedElements(IsoImport *import, IsoLayout *layout);
+bool IsoLayoutFindTwins(IsoImport *import, IsoLayout *layout);
 // A step of IsoLayoutCreate: gives the struts their labels, and the radii of their sections.
 bool IsoLayoutApplySets(IsoImport *import, IsoLayout *layout, int count, const IsoDraftSet sets[]);
 // Labels the struts with the names of their pieces. Of separate copies of one lattice, it keeps the first or refuses.
 bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout);
+// Marks the nodes of the sets that the request names as places. It comes after all that labels or drops struts.
+bool IsoLayoutMarkPlaces(IsoImport *import, IsoLayout *layout);

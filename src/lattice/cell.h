@@ -12,6 +12,7 @@ typedef struct {
   int valence;          // once the cell is tiled
   unsigned char faces;  // bit 2 k + side: the input had a copy of this node on, or beyond, that face of period k
   bool is_named;        // by a support, load or probe
+  uint64_t sets;        // see IsoNodeMark
 } IsoCellNode;
 
 // An edge has copies of its nodes, so that any rank can work on it. Whatever changes nodes renews those.

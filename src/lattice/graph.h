@@ -2,6 +2,8 @@
 // one of the struts (see base/spread.h).
 #pragma once
 
+#include <stdint.h>
+
 #include "base/error.h"
 
 typedef struct {
@@ -11,6 +13,14 @@ typedef struct {
   int line;          // in the source file; 0 if unknown
 } IsoGraphStrut;
 
+#define ISO_MAX_PLACE_SETS 64
+
+// Which of the sets that places name have a node.
+typedef struct {
+  uint64_t sets;  // a bit for each
+  bool stays;     // even if it only divides a straight strut
+} IsoNodeMark;
+
 typedef struct {
   bool has_vectors;  // without them the cell is the nodes' bounding box
   double vectors[3][3];
@@ -18,6 +28,11 @@ typedef struct {
   double (*nodes)[3];     // Cartesian, owned
   IsoGraphStrut *struts;  // owned
   IsoSource source;
+
+  // Of a graph from a file, if places name its sets. These are borrowed.
+  int num_sets;
+  const char **set_names;  // by bit
+  IsoNodeMark *marks;      // by node
 } IsoGraph;
 
 // What the rest of a case needs to know of its graph. All zero without one.

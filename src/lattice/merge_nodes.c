@@ -179,6 +179,7 @@ static void PlaceRoots(Merger *merger, int num_ends[]) {
     if (member->num_ends > 0) {
       root->faces |= member->node.faces;
       root->is_named |= member->node.is_named;
+      root->sets |= member->node.sets;
     }
     if (num_ends[m] <= num_ends[index]) continue;
     num_ends[index] = num_ends[m];

@@ -46,6 +46,11 @@ static bool IsPassage(const IsoCell *cell, const IsoStars *stars, int node) {
   if (IsoValence(stars, node) != 2 || cell->nodes[node].is_named) return false;
   const int *ends = stars->ends + stars->first[node];
   const IsoEdge *edges = stars->edges + stars->first[node];
+
+  // A node stays where a group of struts ends, if a place names that group.
+  const uint64_t sets_beyond = edges[0].ends[1 - ends[0] % 2].sets & edges[1].ends[1 - ends[1] % 2].sets;
+  if (cell->nodes[node].sets & ~sets_beyond) return false;
+
   const double a = edges[0].radius[ends[0] % 2], b = edges[1].radius[ends[1] % 2];
   return edges[0].material == edges[1].material && fabs(a - b) <= RADIUS_TOLERANCE * a;
 }

@@ -51,6 +51,9 @@ static bool CopyNodes(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
   cell->nodes = IsoAllocate((size_t)graph->num_nodes, sizeof(IsoCellNode));
   for (int n = 0; n < graph->num_nodes; n++) {
     for (int i = 0; i < 3; i++) cell->nodes[n].at[i] = graph->nodes[n][i];
+    if (!graph->marks) continue;
+    cell->nodes[n].sets = graph->marks[n].sets;
+    cell->nodes[n].is_named = graph->marks[n].stays;
   }
   IsoCellRenewEnds(cell);
   bool ok = true;
