@@ -65,6 +65,7 @@ static bool FindLattice(IsoImport *import, IsoText *text, Place *place) {
   if (stream.token == ISO_JSON_MAP) {
     SearchMap(&stream, &(Place){0}, !request->name, &search);
   } else {
+    if (!IsContainer(&stream)) IsoJsonRefuse(&stream, "not valid JSON: there is text before the first bracket");
     search.count = !request->name;
   }
   if (!IsoJsonStreamClose(&stream)) return false;
@@ -153,6 +154,10 @@ bool IsoReadJson(IsoImport *import, IsoText *text) {
 
 // A table's title may be in brackets too, but has no second bracket or quote after the first.
 bool IsoIsJson(const char *start) {
+  while (*start && strchr("#/`", *start)) {
+    start += strcspn(start, "\n");  // a comment, or a fence from Markdown
+    start += strspn(start, " \t\n");
+  }
   const char *second = start + 1 + strspn(start + 1, " \t\n");
   return *second && ((*start == '{' && strchr("\"'}", *second)) || (*start == '[' && strchr("[]{", *second)));
 }

@@ -4,8 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+// "round" is not in the specification, but can only mean a sphere.
 enum { SPHERE, HEMISPHERE, BUTT };
-static const char *const CAPS[] = {"sphere", "hemisphere", "butt", NULL};
+static const char *const CAPS[] = {"sphere", "hemisphere", "butt", "round", NULL};
 
 // A ball as wide as its beam, but for rounding, is no more than a cap. A cap matters once it is a ball to the other
 // beams.

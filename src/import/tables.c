@@ -203,10 +203,11 @@ static bool AssignKinds(Scan *scan, const char *path) {
     first->kind = ISO_TABLE_SEGMENTS;
   if (scan->count == 1 && first->kind == ISO_TABLE_SEGMENTS) return true;
   if (scan->count < 2) {
-    return IsoFail(scan->import->error, (IsoSource){path, 0},
-                   "found %s table of numbers. A lattice file is 3MF, ltcx, Abaqus, Gmsh, OBJ, a catalogue, or a table "
-                   "of nodes (header x,y,z) and one of struts (header n1,n2)",
-                   scan->count ? "only one" : "no");
+    return IsoFail(
+        scan->import->error, (IsoSource){path, 0},
+        "found %s table of numbers. A lattice file is 3MF, ltcx, JSON, Abaqus, Gmsh, OBJ, a catalogue, or a table "
+        "of nodes (header x,y,z) and one of struts (header n1,n2)",
+        scan->count ? "only one" : "no");
   }
   if (!first->kind) first->kind = second->kind == ISO_TABLE_NODES ? ISO_TABLE_STRUTS : ISO_TABLE_NODES;
   if (!second->kind) second->kind = first->kind == ISO_TABLE_NODES ? ISO_TABLE_STRUTS : ISO_TABLE_NODES;

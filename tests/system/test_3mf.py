@@ -70,6 +70,11 @@ def test_a_beam_takes_the_innermost_property(run, of_object, of_lattice, of_beam
     assert not warnings(result)
 
 
+def test_the_case_replaces_a_radius_of_zero(run):
+    case = cell_case(section={"shape": "circle", "radius": 0.5})
+    assert look(run, model(lattice(radius=0)), case).summary["volume"] == volume(0.5)
+
+
 def test_base_materials_set_the_stiffness(run):
     text = model(PROPERTIES + lattice(of_object='pid="5" pindex="1"'))
     (run.scratch / "lattice").write_text(text)

@@ -94,13 +94,20 @@ def test_what_is_left_out_or_guessed_is_a_warning(run, text, words):
     ('{"nodes": [[0, 0, 0], [1, 0, 0]], "struts": [[0, 1]], "bars": [[0, 1]]}', "second list"),
     ("[[[0, 0, 0], [1, 0, 0], [1, 1, 0]]]", "too many points"),
     ("[[0, 0, 0, 1, 1, 1]]\n[[0, 0, 0, 1, 1, 2]]", "not valid JSON"),
+    ("// a cell\n[[0, 0, 0, 1, 1, 1]]", "text before the first bracket"),
     ('{"a": ' + "[" * 100, "32 levels"),
     (tables("n1,n2,r,d", "{a},{b},0.5,3"), "not half the diameter")], ids=lambda value: value[:20])
 def test_refusals(run, text, cause):
     assert cause in refusal(run, text)
 
 
-@pytest.mark.parametrize("text", [ltcx(of_node='r="0"'), tables(row="{a},{b},0"), tables("n1,n2,d", "{a},{b},0.0"),
+DECK = "\n".join(["*Node", *("{}, {}, {}, {}".format(n + 1, *node) for n, node in enumerate(NODES)),
+                  "*Element, type=B31, elset=all", *(f"{a + 1}, {a + 1}, {b + 1}" for a, b in STRUTS),
+                  "*Beam Section, elset=all, section=CIRC", "0."])
+
+
+@pytest.mark.parametrize("text", [DECK, ltcx(of_node='r="0"'), tables(row="{a},{b},0"),
+                                  tables("n1,n2,d", "{a},{b},0.0"),
                                   json.dumps({"nodes": NODES, "struts": STRUTS, "radius": 0})],
                          ids=lambda text: text[:9])
 def test_the_case_replaces_radii_of_zero(run, text):
