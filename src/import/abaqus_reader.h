@@ -26,9 +26,9 @@ typedef struct {
 
 typedef enum { ISO_ABAQUS, ISO_CALCULIX } IsoDialect;
 
-// Something that shows which program a deck is for.
+// Something that shows which program a deck is for. The other program passes over a sign, and refuses a proof.
 typedef struct {
-  enum { ISO_NO_EVIDENCE, ISO_HINT, ISO_PROOF } weight;
+  enum { ISO_NO_EVIDENCE, ISO_HINT, ISO_SIGN, ISO_PROOF } weight;
   char what[64];
 } IsoEvidence;
 

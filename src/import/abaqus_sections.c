@@ -29,8 +29,8 @@ void IsoDeckWeighKeyword(IsoDeckReader *reader) {
     const char *keyword;
     IsoDialect dialect;
     int weight;
-  } signs[] = {{"PART", ISO_ABAQUS, ISO_PROOF},       {"ASSEMBLY", ISO_ABAQUS, ISO_PROOF},
-               {"PREPRINT", ISO_ABAQUS, ISO_PROOF},   {"PARAMETER", ISO_ABAQUS, ISO_PROOF},
+  } signs[] = {{"PART", ISO_ABAQUS, ISO_SIGN},        {"ASSEMBLY", ISO_ABAQUS, ISO_SIGN},
+               {"PREPRINT", ISO_ABAQUS, ISO_SIGN},    {"PARAMETER", ISO_ABAQUS, ISO_PROOF},
                {"NODE FILE", ISO_CALCULIX, ISO_HINT}, {"EL FILE", ISO_CALCULIX, ISO_HINT}};
   const IsoKeyword *keyword = &reader->deck.keyword;
   for (size_t i = 0; keyword->name && i < sizeof signs / sizeof *signs; i++) {
@@ -58,7 +58,7 @@ static bool ReadSize(IsoDeckReader *reader) {
   } else if (fields->count == 2 && sections->role != ISO_KEYWORD_SOLID_SECTION) {
     if (sizes[0] == sizes[1]) section->radius = sizes[0] / 2;
     section->shape = "an elliptical section";
-    Weigh(reader, ISO_CALCULIX, ISO_PROOF, "two diameters on a circle", "");
+    Weigh(reader, ISO_CALCULIX, ISO_SIGN, "two diameters on a circle", "");
   }
   return true;
 }
@@ -140,18 +140,18 @@ bool IsoDeckStartSection(IsoDeckReader *reader) {
   return true;
 }
 
-// Only proof that nothing contradicts is certain.
+// Only a sign or proof that none contradicts is certain.
 static void ReportDialect(IsoDeckReader *reader, IsoDialect dialect) {
   const IsoEvidence *taken = &reader->sections.evidence[dialect], *other = &reader->sections.evidence[!dialect];
   const IsoSource source = reader->sections.lone_number;
   const char *const meanings[2] = {"radius", "diameter"};
   char reason[256] = "nothing shows which program the deck is for";
   if (taken->weight) (void)snprintf(reason, sizeof reason, "the deck has %s", taken->what);
-  if (other->weight == ISO_PROOF) {
+  if (other->weight >= ISO_SIGN) {
     (void)snprintf(reason, sizeof reason, "the deck has %s, but also %s", taken->what, other->what);
   }
 
-  if (taken->weight == ISO_PROOF && other->weight < ISO_PROOF) {
+  if (taken->weight >= ISO_SIGN && other->weight < ISO_SIGN) {
     IsoNote(reader->import->notes,
             "%.400s:%d: a circle's one number is its %s, as in %s (%s); 'circle: %s' in the cell overrides that",
             source.file, source.line, meanings[dialect], DIALECT_NAMES[dialect], reason, meanings[!dialect]);

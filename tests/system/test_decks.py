@@ -111,7 +111,7 @@ def test_the_last_definition_of_a_node_or_element_counts(check, tmp_path, ranks)
     (assembly(QUADRATIC.format("B32") + SECTION, ""), {}, 0.1, True, r"radius, as in Abaqus.*\*PART"),
     (QUADRATIC.format("B32") + SECTION, {}, 0.1, False, "radius.*nothing shows.*factor of 4"),
     (QUADRATIC.format("B32") + SECTION + "*Node File\nU\n", {}, 0.05, False, r"diameter.*\*NODE FILE"),
-    (assembly(QUADRATIC.format("B32R") + SECTION, ""), {}, 0.1, False, "but also elements B32R")])
+    (assembly(QUADRATIC.format("B32R") + SECTION, ""), {}, 0.05, False, r"B32R, but also \*PART")])
 def test_one_number_on_a_circle_goes_by_the_evidence(check, text, cell, radius, is_certain, words):
     summary = check(text, **cell)
     assert summary["volume"] == volume(radius, radius)
