@@ -12,6 +12,9 @@
 
 enum { DEFAULT_DEGREE = 4, WIDTH = sizeof(IsoSweepStation) / sizeof(double) };
 
+// A chord that spans this angle is a thousandth shorter than its arc.
+static const double SHORT_CHORD = 0.155;
+
 // In rising order of what happens there: a C0 knot, a joint for a place to name, a joint that other beams may share.
 typedef enum { CUT_KNOT, CUT_MARK, CUT_JOINT } CutType;
 
@@ -120,7 +123,9 @@ static void CutAtContacts(Layout *layout, Plan *plan, int corner, IsoNotes *note
   if (is_joined) {
     AddCut(plan, plan->sweep.fractions[corner], CUT_JOINT, layout->tolerance);
   } else if (missed) {
-    IsoNote(notes, "beam '%s' touches beam '%s' at (%g, %g, %g) but misses its centreline: they are NOT joined",
+    IsoWarn(notes,
+            "beam '%s' touches beam '%s' at (%g, %g, %g) but misses its centreline: they are NOT joined, so the "
+            "structure may be many times too soft. Put the point on the centreline",
             plan->sweep.beam->name, missed->name, point[0], point[1], point[2]);
   }
 }
@@ -219,10 +224,17 @@ static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchLis
                        IsoError *error) {
   const IsoBeam *beam = plan->sweep.beam;
   const bool is_arc = beam->shape == ISO_BEAM_ARC;
-  if (is_arc && element->degree == 1) {
-    IsoNote(notes, "beam '%s': degree 1 cannot hold an exact arc, so its elements are chords", beam->name);
-  }
   ShareElements(plan, element->degree, notes);
+  if (is_arc && element->degree == 1) {
+    int count = 0;
+    for (int c = 0; c < plan->num_cuts - 1; c++) count += plan->cuts[c].elements;
+    const double turn = plan->sweep.angle / count;
+    (turn > SHORT_CHORD ? IsoWarn : IsoNote)(
+        notes,
+        "beam '%s': degree 1 cannot hold an exact arc, so its elements are chords, and it is %.2g%% short; "
+        "degree 2 is exact",
+        beam->name, 100 * (1 - sin(turn / 2) / (turn / 2)));
+  }
   for (const Cut *from = plan->cuts, *to = from + 1; to < plan->cuts + plan->num_cuts; to++) {
     if (to->type == CUT_KNOT) continue;
     const IsoPatch patch = CreatePatch(&plan->sweep, from, to, element);
@@ -293,19 +305,36 @@ static IsoStructure *TryStruts(int num_beams, const IsoBeam beams[], int num_pla
   IsoNotes own = {0};
   IsoStructure *structure = CreateStruts(num_beams, beams, num_places, places, element, &own, why);
   for (const IsoPlace *place = places; structure && place < places + num_places; place++) {
-    if (!HasPlace(structure, place)) {
-      IsoFail(why, place->source, "no end of a strut lies at this place");
-      structure->destroy(structure);
-      structure = NULL;
-    } else if (place->type != ISO_PLACE_BEAM && place->type != ISO_PLACE_NODE) {
-      IsoNote(&own,
-              "the place in line %d means whole end faces, found by their centres; with `model: continuum` in `solid` "
-              "it would mean just what lies there",
-              place->source.line);
+    if (IsoPatchStructureCheckPlace(structure, place, why) &&
+        (HasPlace(structure, place) || IsoFail(why, place->source, "no end of a strut lies at this place"))) {
+      continue;
     }
+    structure->destroy(structure);
+    structure = NULL;
   }
   for (int n = 0; structure && n < own.count; n++) IsoNotesAdd(notes, own.lines[n], own.is_warning[n]);
   IsoNotesDestroy(&own);
+  return structure;
+}
+
+// Struts, where nothing else will do. A side that they lack is refused; a box is taken for the ends in it.
+static IsoStructure *RequireStruts(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                   const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  IsoStructure *structure = CreateStruts(num_beams, beams, num_places, places, element, notes, error);
+  for (const IsoPlace *place = places; structure && place < places + num_places; place++) {
+    IsoError why;
+    if (IsoPatchStructureCheckPlace(structure, place, &why)) continue;
+    if (place->type == ISO_PLACE_BOX) {
+      IsoWarn(notes,
+              "%s, but it acts only on the ends, kinks and joints whose centres lie in it, and not on the beam between "
+              "them. Name the sections that are meant, as in NAME@0.25",
+              why.message);
+      continue;
+    }
+    *error = why;
+    structure->destroy(structure);
+    structure = NULL;
+  }
   return structure;
 }
 
@@ -318,7 +347,7 @@ IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int n
   IsoError why;
   const bool allows_struts = AllowsStruts(num_beams, beams, num_places, places, &why);
   if (strut < beams + num_beams) {
-    if (allows_struts) return CreateStruts(num_beams, beams, num_places, places, &options, notes, error);
+    if (allows_struts) return RequireStruts(num_beams, beams, num_places, places, &options, notes, error);
     IsoFail(error, (IsoSource){0}, "%s; a continuum is ruled out, because '%s' %s", why.message, strut->name,
             strut->shape == ISO_BEAM_SOLID ? "has `model: strut`" : "is no NURBS solid");
     return NULL;

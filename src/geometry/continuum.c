@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "geometry/continuum_steps.h"
+#include "geometry/region.h"
 #include "spline/quadrature.h"
 
 // Length over thickness. Control points lose the digits of bending with its fourth power.
@@ -178,6 +179,23 @@ static bool Build(IsoContinuum *continuum, int num_places, const IsoPlace places
   return Integrate(continuum, error) && IsoContinuumCheckContacts(continuum, error);
 }
 
+// `boundary` sounds like the whole surface, and is only what lies flat in the bounding box.
+static void WarnOfPartialBoundary(const IsoContinuum *continuum, const IsoPlace *place, IsoNotes *notes) {
+  if (place->type != ISO_PLACE_BOUNDARY) return;
+  IsoRegion region;
+  IsoError ignored;
+  bool has_rim = false;
+  if (IsoRegionCreate(continuum, place, &region, &ignored)) {
+    for (int n = 0; n < continuum->num_nodes; n++) has_rim |= region.nodes[n] == ISO_ON_RIM;
+  }
+  IsoRegionDestroy(&region);
+  if (!has_rim) return;
+  IsoWarn(notes,
+          "'boundary' in line %d takes only the flat faces in the sides of the bounding box, and leaves out the rest "
+          "of the surface; name those faces too, as in NAME.umin, if they are meant",
+          place->source.line);
+}
+
 IsoStructure *IsoContinuumStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
                                           const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
   IsoContinuum *continuum =
@@ -197,6 +215,7 @@ IsoStructure *IsoContinuumStructureCreate(int num_beams, const IsoBeam beams[], 
     return NULL;
   }
   IsoBoundPoints(continuum->num_nodes, (const double *)continuum->positions, continuum->bounds);
+  for (int p = 0; p < num_places; p++) WarnOfPartialBoundary(continuum, &places[p], notes);
   structure->num_joint_ids = continuum->num_nodes;
   structure->extent = IsoDistance(continuum->bounds[0], continuum->bounds[1]);
   return structure;

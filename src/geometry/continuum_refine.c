@@ -193,9 +193,10 @@ static void CutAtPlace(const Plan *plan, const IsoPlace *place, IsoNotes *notes)
     }
   }
   if (is_exact) return;
-  IsoNote(
+  IsoWarn(
       notes,
-      "the box in line %d cuts across the parameter lines, so the support's edge is right only to within an element",
+      "the box in line %d cuts across the parameter lines, so the support's edge is right only to within an element. "
+      "Raise `elements` until the result settles",
       place->source.line);
 }
 

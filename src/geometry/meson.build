@@ -4,6 +4,7 @@ sources += files(
   'continuum_contacts.c',
   'continuum_refine.c',
   'drawing.c',
+  'frame_places.c',
   'knots.c',
   'patch.c',
   'patch_structure.c',

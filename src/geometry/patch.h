@@ -43,3 +43,5 @@ void IsoShareElements(int count, const double lengths[], int total, int elements
 // NULL.
 IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double tolerance, IsoNotes *notes,
                                       IsoError *error);
+// Whether the end sections that such a structure finds for a box or a side are what the place names, or else why not.
+bool IsoPatchStructureCheckPlace(const IsoStructure *structure, const IsoPlace *place, IsoError *why);

@@ -1,33 +1,16 @@
-// The joints between patches, and the places on them.
+// The joints between patches.
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "geometry/patch.h"
+#include "geometry/frame.h"
 
-typedef struct {
-  IsoJointType type;
-  double position[3];
-  bool is_mark;
-  int num_ends;
-  int ends[ISO_MAX_PORTS];  // 2 * patch + side
-} Node;
+static const IsoPatch *PatchOf(const IsoFrame *frame, int end) { return &frame->list.patches[end / 2]; }
 
-typedef struct {
-  IsoPatchList list;
-  IsoStrut *struts;
-  int num_nodes;
-  Node *nodes;
-  double tolerance;
-  double bounds[2][3];  // of the nodes that are not marks
-} Frame;
+static double *StationOf(const IsoFrame *frame, int end) { return IsoPatchEnd(PatchOf(frame, end), end % 2); }
 
-static const IsoPatch *PatchOf(const Frame *frame, int end) { return &frame->list.patches[end / 2]; }
-
-static double *StationOf(const Frame *frame, int end) { return IsoPatchEnd(PatchOf(frame, end), end % 2); }
-
-static void GetPort(const Frame *frame, const Node *node, int end, IsoPort *port) {
+static void GetPort(const IsoFrame *frame, const IsoFrameNode *node, int end, IsoPort *port) {
   const int side = end % 2, size = IsoStationSize(&PatchOf(frame, end)->kind);
   const double *station = StationOf(frame, end), *inner = side ? station - size : station + size;
   *port = (IsoPort){.strut = end / 2, .neighbour = frame->struts[end / 2].joints[!side], .side = side, .kind = end / 2};
@@ -40,9 +23,9 @@ static void GetPort(const Frame *frame, const Node *node, int end, IsoPort *port
 }
 
 static bool GetJoint(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
-  const Frame *frame = structure->data;
+  const IsoFrame *frame = structure->data;
   if (id < 0 || id >= frame->num_nodes) return false;
-  const Node *node = &frame->nodes[id];
+  const IsoFrameNode *node = &frame->nodes[id];
   joint->type = node->type;
   memcpy(joint->position, node->position, sizeof joint->position);
   joint->material = PatchOf(frame, node->ends[0])->kind.material;
@@ -52,20 +35,20 @@ static bool GetJoint(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
 }
 
 static bool GetStrut(const IsoStructure *structure, IsoId id, IsoStrut *strut) {
-  const Frame *frame = structure->data;
+  const IsoFrame *frame = structure->data;
   if (id < 0 || id >= frame->list.count) return false;
   *strut = frame->struts[id];
   return true;
 }
 
 static void GetNet(const IsoStructure *structure, IsoId id, double *net) {
-  const IsoPatch *patch = &((const Frame *)structure->data)->list.patches[id];
+  const IsoPatch *patch = &((const IsoFrame *)structure->data)->list.patches[id];
   memcpy(net, patch->net, (size_t)IsoNetSize(&patch->kind) * sizeof(double));
 }
 
 static double GetVolume(const IsoStructure *structure, IsoId id, const IsoJoint *joint) {
   (void)id;
-  const Frame *frame = structure->data;
+  const IsoFrame *frame = structure->data;
   double volume = 0;
   for (int k = 0; k < joint->num_ports; k++) {
     if (joint->ports[k].side == 0) volume += IsoPatchVolume(&frame->list.patches[joint->ports[k].strut]);
@@ -73,47 +56,13 @@ static double GetVolume(const IsoStructure *structure, IsoId id, const IsoJoint 
   return volume;
 }
 
-// The beam was split at the place, unless another split lay within the tolerance: so the nearest end is the one meant.
-static IsoId FindBeamPlace(const Frame *frame, const IsoPlace *place) {
-  IsoId nearest = -1;
-  double least = INFINITY;
-  for (int end = 0; end < 2 * frame->list.count; end++) {
-    const IsoPatch *patch = PatchOf(frame, end);
-    const double distance = fabs(patch->fractions[end % 2] - place->fraction);
-    if (distance >= least || strcmp(patch->name, place->name) != 0) continue;
-    least = distance;
-    nearest = frame->struts[end / 2].joints[end % 2];
-  }
-  return nearest;
-}
-
-static bool IsInBox(const Frame *frame, const Node *node, const double lower[3], const double upper[3]) {
-  for (int i = 0; i < 3; i++) {
-    if (node->position[i] < lower[i] - frame->tolerance || node->position[i] > upper[i] + frame->tolerance)
-      return false;
-  }
-  return true;
-}
-
-static bool IsOnFace(const Frame *frame, const Node *node, int face) {
-  return !node->is_mark && fabs(node->position[face / 2] - frame->bounds[face % 2][face / 2]) <= frame->tolerance;
-}
-
 static bool IsInPlace(const IsoStructure *structure, const IsoPlace *place, IsoId id, const IsoJoint *joint) {
   (void)joint;
-  const Frame *frame = structure->data;
-  const Node *node = &frame->nodes[id];
-  if (place->type == ISO_PLACE_BEAM) return FindBeamPlace(frame, place) == id;
-  if (place->type == ISO_PLACE_NODE) return IsInBox(frame, node, place->lower, place->lower);
-  if (place->type == ISO_PLACE_BOX) return !node->is_mark && IsInBox(frame, node, place->lower, place->upper);
-  for (int face = 0; face < 6; face++) {
-    if ((place->type == ISO_PLACE_BOUNDARY || place->face == face) && IsOnFace(frame, node, face)) return true;
-  }
-  return false;
+  return IsoFrameIsInPlace(structure->data, place, id);
 }
 
 static void Destroy(IsoStructure *structure) {
-  Frame *frame = structure->data;
+  IsoFrame *frame = structure->data;
   IsoPatchListDestroy(&frame->list);
   free(frame->struts);
   free(frame->nodes);
@@ -122,7 +71,7 @@ static void Destroy(IsoStructure *structure) {
   free(structure);
 }
 
-static void GetCentroid(const Frame *frame, int end, double centroid[3]) {
+static void GetCentroid(const IsoFrame *frame, int end, double centroid[3]) {
   const IsoSectionSpace *section = PatchOf(frame, end)->kind.section;
   double *mean = IsoAllocate((size_t)section->num_functions, sizeof(double));
   IsoFaceArea(section, StationOf(frame, end), mean);
@@ -132,7 +81,7 @@ static void GetCentroid(const Frame *frame, int end, double centroid[3]) {
 }
 
 // The node that an end belongs to; a new one if it is the first end there.
-static int FindNode(Frame *frame, int end) {
+static int FindNode(IsoFrame *frame, int end) {
   const bool is_mark = PatchOf(frame, end)->is_mark[end % 2];
   double position[3];
   GetCentroid(frame, end, position);
@@ -140,16 +89,16 @@ static int FindNode(Frame *frame, int end) {
   for (int n = 0; n < frame->num_nodes && !is_mark; n++) {
     if (!frame->nodes[n].is_mark && IsoDistance(frame->nodes[n].position, position) <= frame->tolerance) return n;
   }
-  Node *node = &frame->nodes[frame->num_nodes];
+  IsoFrameNode *node = &frame->nodes[frame->num_nodes];
   node->is_mark = is_mark;
   memcpy(node->position, position, sizeof node->position);
   return frame->num_nodes++;
 }
 
-static bool Connect(Frame *frame, IsoError *error) {
+static bool Connect(IsoFrame *frame, IsoError *error) {
   for (int end = 0; end < 2 * frame->list.count; end++) {
     const int id = FindNode(frame, end);
-    Node *node = &frame->nodes[id];
+    IsoFrameNode *node = &frame->nodes[id];
     if (node->num_ends == ISO_MAX_PORTS) {
       return IsoFail(error, PatchOf(frame, end)->source, "beam '%s': more than %d ends meet at (%g, %g, %g)",
                      PatchOf(frame, end)->name, ISO_MAX_PORTS, node->position[0], node->position[1], node->position[2]);
@@ -164,7 +113,7 @@ static bool Connect(Frame *frame, IsoError *error) {
 }
 
 // One patch must end where the other starts, with the same functions and, to a thousandth, the same section.
-static bool ShareSection(const Frame *frame, int end, int other) {
+static bool ShareSection(const IsoFrame *frame, int end, int other) {
   const IsoSectionSpace *section = PatchOf(frame, end)->kind.section;
   if (end % 2 == other % 2 || !IsoSectionSpacesMatch(section, PatchOf(frame, other)->kind.section)) return false;
   const double *a = StationOf(frame, end), *b = StationOf(frame, other);
@@ -176,7 +125,7 @@ static bool ShareSection(const Frame *frame, int end, int other) {
   return mismatch <= 1e-6 * size;
 }
 
-static bool ChooseJoint(Frame *frame, Node *node, IsoNotes *notes, IsoError *error) {
+static bool ChooseJoint(IsoFrame *frame, IsoFrameNode *node, IsoNotes *notes, IsoError *error) {
   const int first = node->ends[0], last = node->ends[node->num_ends - 1];
   if (node->num_ends == 1) return true;
   if (node->num_ends == 2 && ShareSection(frame, first, last)) {
@@ -203,26 +152,14 @@ static bool ChooseJoint(Frame *frame, Node *node, IsoNotes *notes, IsoError *err
   return true;
 }
 
-static void SetBounds(Frame *frame) {
-  for (int i = 0; i < 3; i++) {
-    frame->bounds[0][i] = INFINITY;
-    frame->bounds[1][i] = -INFINITY;
-    for (int n = 0; n < frame->num_nodes; n++) {
-      if (frame->nodes[n].is_mark) continue;
-      frame->bounds[0][i] = fmin(frame->bounds[0][i], frame->nodes[n].position[i]);
-      frame->bounds[1][i] = fmax(frame->bounds[1][i], frame->nodes[n].position[i]);
-    }
-  }
-}
-
 IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double tolerance, IsoNotes *notes,
                                       IsoError *error) {
   const int count = list->count;
-  Frame *frame = IsoAllocate(1, sizeof *frame);
-  *frame = (Frame){.list = *list, .tolerance = tolerance};
+  IsoFrame *frame = IsoAllocate(1, sizeof *frame);
+  *frame = (IsoFrame){.list = *list, .tolerance = tolerance};
   *list = (IsoPatchList){0};
   frame->struts = IsoAllocate((size_t)count, sizeof(IsoStrut));
-  frame->nodes = IsoAllocate(2 * (size_t)count, sizeof(Node));
+  frame->nodes = IsoAllocate(2 * (size_t)count, sizeof(IsoFrameNode));
   IsoStructure *structure = IsoAllocate(1, sizeof *structure);
   *structure = (IsoStructure){.num_strut_ids = count,
                               .num_kinds = count,
@@ -243,6 +180,6 @@ IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double 
   }
   structure->num_joint_ids = frame->num_nodes;
   for (int p = 0; p < count; p++) structure->kinds[p] = frame->list.patches[p].kind;
-  SetBounds(frame);
+  IsoFrameSetBounds(frame);
   return structure;
 }

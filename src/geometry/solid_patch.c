@@ -210,9 +210,10 @@ static void WarnOfSkew(const IsoBeam *beam, const IsoPatch *whole, IsoNotes *not
   }
   free(station);
   if (largest < 0.1) return;
-  IsoNote(notes,
-          "beam '%s' has sections skewed by %.0f degrees, which are too stiff in bending: set 'section_degree: 2'",
-          beam->name, largest * 180 / M_PI);
+  IsoWarn(notes,
+          "beam '%s' has sections skewed by %.0f degrees, which are up to %.0f%% too stiff in bending: set "
+          "'section_degree: 2'",
+          beam->name, largest * 180 / M_PI, 200 * pow(tan(largest), 2));
 }
 
 static void AddSlices(IsoPatch *whole, const IsoBeam *beam, int elements, int num_places, const IsoPlace places[],
