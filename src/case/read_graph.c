@@ -1,4 +1,6 @@
 // A lattice's `cell` as a graph.
+#include <limits.h>
+
 #include "base/spread.h"
 #include "base/tensor.h"
 #include "case/parts.h"
@@ -181,7 +183,7 @@ static IsoGraphDigest Digest(const IsoTeam *team, const IsoGraph *graph) {
 
 void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   const IsoNode *cell = IsoGetMap(reader, IsoFind(IsoFind(root, "lattice"), "cell"),
-                                  ISO_WORDS("vectors", "nodes", "struts", "groups", "file", FILE_OPTIONS));
+                                  ISO_WORDS("vectors", "nodes", "struts", "groups", "piece", "file", FILE_OPTIONS));
   if (!cell) return;
   IsoGraphFile file = {0};
   if (IsoFind(cell, "file") || IsoIsType(IsoFind(cell, "nodes"), ISO_NODE_SCALAR)) {
@@ -197,6 +199,7 @@ void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   ReadGroups(reader, root, IsoGetMap(reader, IsoFind(cell, "groups"), NULL), &file);
   RefuseZeroRadii(reader, &file.graph);
   HashGraph(reader, &file.graph);
+  input->lattice.piece = IsoGetInteger(reader, IsoFind(cell, "piece"), 1, INT_MAX, 0);
   input->lattice.graph = file.graph;
   input->lattice.digest = Digest(&reader->team, &file.graph);
   input->lattice.team = reader->team;

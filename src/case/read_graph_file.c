@@ -25,8 +25,9 @@ static IsoGraphRequest ReadRequest(IsoReader *reader, const IsoNode *root, const
   if (file)
     IsoForbid(reader, cell, ISO_WORDS("nodes", "struts"),
               "does not go with 'file'; two tables are 'nodes: PATH' and 'struts: PATH'");
-  IsoGraphRequest request = {
-      .is_cell = IsCell(root), .source = file ? file->source : cell->source, .team = reader->team};
+  IsoGraphRequest request = {.is_cell = IsCell(root) && !IsoFind(cell, "piece"),
+                             .source = file ? file->source : cell->source,
+                             .team = reader->team};
   request.path = IsoReadPath(reader, file ? file : IsoFind(cell, "nodes"), input);
   if (!file) request.struts_path = IsoReadPath(reader, IsoRequire(reader, cell, "struts"), input);
   request.name = IsoGetText(reader, IsoFind(cell, "name"), NULL);

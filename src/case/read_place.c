@@ -84,7 +84,9 @@ static bool IsFaceName(const char *text) {
 static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
   IsoNode named = *node;
   named.key = "place";
-  const int index = IsoGetChoice(reader, &named, FACE_NAMES, 0);
+  const int of_period = IsoFindSolidFace(node->text);
+  const int index = of_period >= 0 ? of_period : IsoGetChoice(reader, &named, FACE_NAMES, 0);
+  if (of_period >= 0) place->name = IsoArenaCopyText(reader->arena, node->text);
   place->type = index < 6 ? ISO_PLACE_FACE : ISO_PLACE_BOUNDARY;
   place->face = index % 6;
   if (IsoCaseIsPeriodic(input)) {

@@ -1,37 +1,35 @@
 // From a case to its geometry.
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "case/parts.h"
 
-static IsoStructure *CreateBeams(const IsoCase *input, IsoNotes *notes, IsoError *error) {
+// The places of the supports, of the loads, and then of the probes. Release with free().
+static IsoPlace *ListPlaces(const IsoCase *input, int *count) {
   const int most = input->num_supports + input->num_loads + input->num_probes;
   IsoPlace *places = IsoAllocate((size_t)most, sizeof(IsoPlace));
-  int count = 0;
-  for (int i = 0; i < input->num_supports; i++) places[count++] = input->supports[i].at;
+  *count = 0;
+  for (int i = 0; i < input->num_supports; i++) places[(*count)++] = input->supports[i].at;
   for (int i = 0; i < input->num_loads; i++) {
-    if (input->loads[i].type != ISO_LOAD_BODY_FORCE) places[count++] = input->loads[i].at;
+    if (input->loads[i].type != ISO_LOAD_BODY_FORCE) places[(*count)++] = input->loads[i].at;
   }
-  for (int i = 0; i < input->num_probes; i++) places[count++] = input->probes[i].at;
-  IsoStructure *structure =
-      IsoBeamStructureCreate(input->num_beams, input->beams, count, places, &input->element, notes, error);
-  free(places);
-  return structure;
+  for (int i = 0; i < input->num_probes; i++) places[(*count)++] = input->probes[i].at;
+  return places;
 }
 
-static void AddNamedNode(IsoLattice *lattice, const IsoPlace *place) {
-  if (place->type != ISO_PLACE_NODE) return;
-  for (int i = 0; i < 3; i++) lattice->named_nodes[lattice->num_named_nodes][i] = place->lower[i];
-  lattice->num_named_nodes++;
-}
-
-static IsoStructure *CreateLattice(const IsoCase *input, IsoNotes *notes, IsoError *error) {
+static IsoStructure *CreateLattice(const IsoCase *input, int num_places, const IsoPlace places[], IsoNotes *notes,
+                                   IsoError *error) {
   IsoLattice lattice = input->lattice;
-  const int num_places = input->num_supports + input->num_loads + input->num_probes;
+  lattice.places = places;
+  lattice.num_places = num_places;
+  lattice.num_acting_places = num_places - input->num_probes;
   lattice.named_nodes = IsoAllocate((size_t)num_places + 1, sizeof *lattice.named_nodes);
-  for (int i = 0; i < input->num_supports; i++) AddNamedNode(&lattice, &input->supports[i].at);
-  for (int i = 0; i < input->num_loads; i++) AddNamedNode(&lattice, &input->loads[i].at);
-  for (int i = 0; i < input->num_probes; i++) AddNamedNode(&lattice, &input->probes[i].at);
+  for (const IsoPlace *place = places; place < places + num_places; place++) {
+    if (place->type == ISO_PLACE_NODE)
+      memcpy(lattice.named_nodes[lattice.num_named_nodes++], place->lower, sizeof place->lower);
+  }
+
   IsoStructure *structure =
       IsoLatticeStructureCreate(&lattice, IsoCaseIsPeriodic(input), &input->element, notes, error);
   free(lattice.named_nodes);
@@ -39,5 +37,11 @@ static IsoStructure *CreateLattice(const IsoCase *input, IsoNotes *notes, IsoErr
 }
 
 IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoError *error) {
-  return input->has_lattice ? CreateLattice(input, notes, error) : CreateBeams(input, notes, error);
+  int count;
+  IsoPlace *places = ListPlaces(input, &count);
+  IsoStructure *structure = input->has_lattice ? CreateLattice(input, count, places, notes, error)
+                                               : IsoBeamStructureCreate(input->num_beams, input->beams, count, places,
+                                                                        &input->element, notes, error);
+  free(places);
+  return structure;
 }

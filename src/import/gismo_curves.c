@@ -162,10 +162,11 @@ bool IsoReadGismoCurves(IsoImport *import, IsoText *text) {
             text->path, reader.first_other.line, reader.num_others);
   }
   if (reader.num_chains > 0) {
-    IsoWarn(import->notes,
-            "%.400s:%d: %d curved centreline(s) became chains of %d straight struts in all, which may be about 3%% too "
-            "stiff. For exact curves use 'beams', with arcs or NURBS solids",
-            text->path, reader.first_chain.line, reader.num_chains, reader.num_links);
+    IsoWarn(
+        import->notes,
+        "%.400s:%d: %d curved centreline(s) became chains of %d straight struts in all, so stiffnesses may be off by "
+        "about 1%%. For exact curves use 'beams', with arcs or NURBS solids",
+        text->path, reader.first_chain.line, reader.num_chains, reader.num_links);
   }
   return IsoDraftPlaceAll(import, &ISO_NO_TRANSFORM);
 }

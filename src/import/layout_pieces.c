@@ -1,10 +1,8 @@
-// The instances or objects that a file places, and whether they make one part.
+// The instances or objects that a file places, and which of them is a cell.
 #include <math.h>
 #include <stdlib.h>
 
 #include "import/layout.h"
-
-enum { MAX_COMPARED_PIECES = 1000 };
 
 typedef struct {
   int piece;
@@ -79,9 +77,9 @@ static Piece Share(const IsoSpread *spread, const Piece pieces[], int index) {
   return piece;
 }
 
-// Whether a piece stands apart from all later ones, and they are copies of it.
-static bool IsSeparateCopy(const IsoSpread *spread, const Piece pieces[], int index) {
-  const Piece own = Share(spread, pieces, index);
+// Whether the first piece stands apart from all later ones, and they are copies of it.
+static bool AreSeparateCopies(const IsoSpread *spread, const Piece pieces[]) {
+  const Piece own = Share(spread, pieces, 0);
   bool is_separate = true;
   for (const Piece *other = pieces; other < pieces + spread->count; other++) {
     bool is_apart = false;
@@ -94,26 +92,15 @@ static bool IsSeparateCopy(const IsoSpread *spread, const Piece pieces[], int in
   return !IsoTeamAny(&spread->team, !is_separate);
 }
 
-// Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them. Whether one
-// part is meant or all of them, which carry more, cannot be told.
-static bool Choose(IsoImport *import, IsoLayout *layout, const IsoSpread *spread, const Piece pieces[]) {
-  const IsoGraphRequest *request = import->request;
-  if (spread->total < 2 || (!request->is_cell && spread->total > MAX_COMPARED_PIECES)) return true;
-  for (int p = 0; p < (request->is_cell ? 1 : spread->total); p++) {
-    if (!IsSeparateCopy(spread, pieces, p)) return true;
-  }
+// Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them.
+static void ChooseCell(IsoImport *import, IsoLayout *layout, const IsoSpread *spread, const Piece pieces[]) {
+  if (spread->total < 2 || !AreSeparateCopies(spread, pieces)) return;
   const Piece first = Share(spread, pieces, 0);
-  if (!request->is_cell) {
-    return IsoFail(import->error, (IsoSource){request->path, 0},
-                   "this holds %d separate copies of one lattice, and a part has to be in one piece; choose an "
-                   "instance with the cell's 'name' (the first is '%s'), or save one copy alone",
-                   spread->total, first.piece.name.text);
-  }
-  IsoNote(import->notes,
-          "%.400s holds %d separate copies of one lattice; took the first, '%s' (choose with the cell's 'name')",
-          request->path, spread->total, first.piece.name.text);
+  IsoWarn(import->notes,
+          "%.400s holds %d separate copies of one lattice; took the first, '%s'. If their sizes differ, so do their "
+          "results: choose with the cell's 'name' or 'piece'",
+          import->request->path, spread->total, first.piece.name.text);
   for (int s = 0; s < layout->num_struts; s++) layout->is_kept[s] &= layout->struts[s].piece == first.box.piece;
-  return true;
 }
 
 bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout) {
@@ -125,10 +112,10 @@ bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout) {
   LabelStruts(import, layout, &all, own);
   Piece *pieces = MeasurePieces(layout, &all, own, &count);
   IsoSpread with_struts = IsoSpreadCreate(team, count);
-  const bool ok = Choose(import, layout, &with_struts, pieces);
+  if (import->request->is_cell) ChooseCell(import, layout, &with_struts, pieces);
   free(own);
   free(pieces);
   IsoSpreadDestroy(&all);
   IsoSpreadDestroy(&with_struts);
-  return ok;
+  return true;
 }

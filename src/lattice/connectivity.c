@@ -1,13 +1,11 @@
-// Whether a graph is in one piece, and reaches its images.
+// The pieces of a graph, and whether it reaches its images.
 #include <stdint.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/tensor.h"
+#include "lattice/pieces.h"
+#include "lattice/places.h"
 #include "lattice/repair.h"
-
-// A loose piece of a whole part is taken for debris up to this share of the struts.
-static const double DEBRIS_SHARE = 0.1;
 
 // The translations that map a connected piece onto itself, as an upper triangular integer basis.
 typedef struct {
@@ -35,11 +33,6 @@ typedef struct {
   int *of_edge;
   int64_t (*loops)[3];  // the translation round the loop that each edge closes
 } Pieces;
-
-typedef struct {
-  int number, num_edges;
-  bool is_endless;  // it runs on through the lattice
-} Piece;
 
 static Pieces PiecesCreate(const IsoCell *cell) {
   Pieces pieces = {.nodes = IsoSpreadCreate(&cell->team, cell->num_nodes),
@@ -87,8 +80,48 @@ bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]) {
   return llabs(basis.rows[0][0] * basis.rows[1][1] * basis.rows[2][2]) == 1;
 }
 
-// Returns the piece of each of this rank's edges.
-static Piece *MeasurePieces(const IsoCell *cell) {
+// The places that touch a piece.
+typedef struct {
+  unsigned faces;  // a bit for each that is a face
+  int num_others;
+  bool has_support;
+} Touches;
+
+// Returns those of the pieces that go by this rank's nodes.
+static Touches *FindTouches(const IsoLattice *lattice, const IsoCell *cell, const Pieces *pieces) {
+  Touches *touches = IsoAllocate((size_t)cell->num_nodes, sizeof *touches);
+  if (cell->wraps[0] || cell->wraps[1] || cell->wraps[2]) return touches;
+
+  int *touched = IsoAllocate((size_t)cell->num_edges, sizeof(int));
+  for (const IsoPlace *place = lattice->places; place < lattice->places + lattice->num_acting_places; place++) {
+    int count = 0;
+    for (int e = 0; e < cell->num_edges; e++) {
+      const IsoCellNode *ends = cell->edges[e].ends;
+      if (IsoPartNodeIsInPlace(lattice, cell, &ends[0], place) ||
+          IsoPartNodeIsInPlace(lattice, cell, &ends[1], place)) {
+        touched[count++] = pieces->of_edge[e];
+      }
+    }
+    int *tally = IsoSpreadTally(&pieces->nodes, count, touched);
+    for (int n = 0; n < cell->num_nodes; n++) {
+      if (tally[n] == 0) continue;
+      touches[n].has_support |= place->is_held;
+      touches[n].num_others += place->type != ISO_PLACE_FACE;
+      if (place->type == ISO_PLACE_FACE) touches[n].faces |= 1U << place->face;
+    }
+    free(tally);
+  }
+  free(touched);
+  return touches;
+}
+
+static bool IsLink(const Touches *touches) {
+  bool spans_box = false;
+  for (int k = 0; k < 3; k++) spans_box |= (touches->faces >> (2 * k) & 3U) == 3U;
+  return touches->has_support && (spans_box || touches->num_others + (touches->faces != 0) > 1);
+}
+
+IsoPiece *IsoCellMeasurePieces(const IsoLattice *lattice, const IsoCell *cell) {
   Pieces pieces = PiecesCreate(cell);
   int *with_loop = IsoAllocate((size_t)cell->num_edges, sizeof(int)), count = 0;
   for (int e = 0; e < cell->num_edges; e++) {
@@ -96,83 +129,23 @@ static Piece *MeasurePieces(const IsoCell *cell) {
   }
   int *num_edges = IsoSpreadTally(&pieces.nodes, cell->num_edges, pieces.of_edge);
   int *num_loops = IsoSpreadTally(&pieces.nodes, count, with_loop);
-  Piece *own = IsoAllocate((size_t)cell->num_nodes, sizeof *own);
-  for (int n = 0; n < cell->num_nodes; n++) own[n] = (Piece){pieces.nodes.first + n, num_edges[n], num_loops[n] > 0};
-  Piece *of_edge = IsoSpreadFetch(&pieces.nodes, own, sizeof *own, cell->num_edges, pieces.of_edge);
-  void *arrays[] = {with_loop, num_edges, num_loops, own};
+  Touches *touches = FindTouches(lattice, cell, &pieces);
+
+  IsoPiece *own = IsoAllocate((size_t)cell->num_nodes, sizeof *own);
+  for (int n = 0; n < cell->num_nodes; n++) {
+    own[n] =
+        (IsoPiece){pieces.nodes.first + n, num_edges[n], num_loops[n] > 0, touches[n].has_support, IsLink(&touches[n])};
+  }
+  IsoPiece *of_edge = IsoSpreadFetch(&pieces.nodes, own, sizeof *own, cell->num_edges, pieces.of_edge);
+
+  void *arrays[] = {with_loop, num_edges, num_loops, touches, own};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
   PiecesDestroy(&pieces);
   return of_edge;
 }
 
-// An endless piece beats any other; then the number of edges decides, and then the lower number.
-static Piece FindMainPiece(const IsoCell *cell, const Piece pieces[]) {
-  Piece best = {0};
-  int64_t least = ISO_NO_KEY;
-  for (const Piece *piece = pieces; piece < pieces + cell->num_edges; piece++) {
-    const int64_t key = piece->number - ((int64_t)piece->num_edges << 31) - ((int64_t)piece->is_endless << 62);
-    if (key >= least) continue;
-    least = key;
-    best = *piece;
-  }
-  IsoTeamChoose(&cell->team, least, &best, sizeof best);
-  return best;
-}
-
-// Whether an edge cuts across a corner of the box, from a face to one beside it.
-static bool CutsCorner(const IsoCell *cell, const IsoEdge *edge) {
-  bool is_on_face[2] = {false, false};
-  for (int k = 0; k < 3; k++) {
-    const double slack = cell->tolerance / IsoCellHeight(cell, k);
-    const double at[2] = {edge->ends[0].at[k], edge->ends[1].at[k]};
-    if (fabs(at[1] - at[0]) >= 1 - 2 * slack) return false;
-    for (int side = 0; side < 2; side++) is_on_face[side] |= fmin(fabs(at[side]), fabs(1 - at[side])) <= slack;
-  }
-  return is_on_face[0] && is_on_face[1];
-}
-
-// Cutting a box out of a lattice leaves lone struts at its corners. They do not count against the share of debris, so
-// long as the main piece outnumbers all that is loose two to one.
-static bool IsDebris(const IsoCell *cell, const Piece pieces[], Piece main_piece, int num_loose) {
-  int count = 0;
-  for (int e = 0; e < cell->num_edges; e++) {
-    count += pieces[e].number != main_piece.number && !(pieces[e].num_edges == 1 && CutsCorner(cell, &cell->edges[e]));
-  }
-  count = (int)IsoTeamSum(&cell->team, count);
-  return count <= DEBRIS_SHARE * (main_piece.num_edges + num_loose) && 2 * num_loose < main_piece.num_edges;
-}
-
-static bool DropLoosePieces(IsoCell *cell, IsoNotes *notes, IsoError *error) {
-  Piece *pieces = MeasurePieces(cell);
-  const Piece main_piece = FindMainPiece(cell, pieces);
-  const int num_loose = (int)IsoTeamSum(&cell->team, cell->num_edges) - main_piece.num_edges;
-  const bool is_debris = main_piece.is_endless || IsDebris(cell, pieces, main_piece, num_loose);
-  IsoEdgeName first_dropped = {0};
-  bool ok = true;
-  int kept = 0;
-  for (int e = 0; e < cell->num_edges && ok; e++) {
-    const IsoEdge *edge = &cell->edges[e];
-    if (pieces[e].number == main_piece.number) {
-      cell->edges[kept++] = *edge;
-    } else if (pieces[e].is_endless || !is_debris) {
-      ok = IsoFail(error, cell->source, "the graph is not in one piece: %s is in a loose piece of %d strut(s)",
-                   IsoNameEdge(edge).text, pieces[e].num_edges);
-    } else if (kept == e) {
-      first_dropped = IsoNameEdge(edge);
-    }
-  }
-  free(pieces);
-  if (!IsoTeamAgree(&cell->team, ok, error)) return false;
-  if (IsoTeamChooseFirst(&cell->team, kept < cell->num_edges, &first_dropped, sizeof first_dropped)) {
-    IsoNote(notes, "dropped %d loose strut(s) that nothing holds; the first is %s", num_loose, first_dropped.text);
-  }
-  cell->num_edges = kept;
-  IsoCellDropUnusedNodes(cell);
-  return true;
-}
-
-bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error) {
-  if (!DropLoosePieces(cell, notes, error)) return false;
+bool IsoCellKeepConnected(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  if (!IsoCellChoosePieces(lattice, cell, notes, error)) return false;
   const Translations basis = GetTranslations(cell);
   for (int k = 0; k < 3; k++) {
     if (!cell->wraps[k] || basis.rows[k][k] != 0) continue;

@@ -13,6 +13,7 @@
 static const double GAP_OVER_DISTANCE = 0.05;
 // Parts are a little longer than the median edge, so that equal edges are not halved by a rounding error.
 static const double PART_OVER_SPACING = 1.25;
+static const double IN_LINE_COSINE = 0.9;
 
 // Edges are divided into parts of bounded length, which the search for near points finds by their middles.
 typedef struct {
@@ -54,6 +55,7 @@ typedef struct {
   const Part *parts[2];
   double fractions[2];
   double gap, end_distance;
+  bool is_in_line;  // they face each other end to end, as two links of a chain do across a third
 } Approach;
 
 static Search SearchCreate(const IsoCell *cell) {
@@ -104,6 +106,12 @@ static bool ShareNode(const IsoEdge *a, const IsoEdge *b, const int offset[3]) {
 
 static double Clamp(double fraction) { return fmax(0, fmin(1, fraction)); }
 
+// Whether an edge is closest to another at an end where it only continues, and points across the gap.
+static bool PointsAcross(const IsoEdge *edge, double fraction, const double vector[3], const double gap[3]) {
+  const bool is_at_link = (fraction == 0 || fraction == 1) && edge->ends[fraction == 1].valence == 2;
+  return is_at_link && fabs(IsoDot(vector, gap)) > IN_LINE_COSINE * IsoNorm(vector) * IsoNorm(gap);
+}
+
 // Returns false for edges with a common node.
 static bool GetApproach(const Search *search, const IsoNearPair *pair, Approach *approach) {
   const IsoCell *cell = search->cell;
@@ -123,6 +131,7 @@ static bool GetApproach(const Search *search, const IsoNearPair *pair, Approach 
   approach->fractions[0] = s;
   approach->fractions[1] = t;
   approach->gap = IsoNorm(w);
+  approach->is_in_line = PointsAcross(a, s, u, w) && PointsAcross(b, t, v, w);
   approach->end_distance = fmin(fmin(s, 1 - s) * u_length, fmin(t, 1 - t) * v_length);
   return true;
 }
@@ -257,7 +266,7 @@ static void VisitContact(const IsoNearPair *pair, void *context) {
   if (!GetApproach(search, pair, &approach)) return;
   const IsoEdge *a = &approach.parts[0]->edge, *b = &approach.parts[1]->edge;
   const double radii = search->scale * (MeanRadius(a) + MeanRadius(b));
-  if (approach.gap >= radii || !IsInPart(approach.parts[0], approach.fractions[0]) ||
+  if (approach.is_in_line || approach.gap >= radii || !IsInPart(approach.parts[0], approach.fractions[0]) ||
       !IsInPart(approach.parts[1], approach.fractions[1])) {
     return;
   }

@@ -62,7 +62,9 @@ static bool CheckPartners(const IsoCell *cell, const IsoStars *stars, int k, Iso
                    names[0].text, names[1].text, k + 1, cell->tolerance);
   }
   if (has_lower || has_upper) {
-    IsoNote(notes, "a node of %s lies on a face of period %d and has no partner on the opposite face; kept as given",
+    IsoWarn(notes,
+            "a node of %s lies on a face of period %d and has no partner on the opposite face; kept as given. "
+            "If a strut is missing there, the lattice is too soft: check the cell and its 'vectors'",
             names[has_upper].text, k + 1);
   }
   return true;

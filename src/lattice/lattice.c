@@ -6,6 +6,8 @@
 #include "base/tensor.h"
 #include "lattice/library.h"
 #include "lattice/model.h"
+#include "lattice/pieces.h"
+#include "lattice/places.h"
 #include "lattice/pruning.h"
 #include "lattice/repair.h"
 
@@ -139,6 +141,7 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int de
   *options = *lattice;
   options->cell_name = NULL;
   options->named_nodes = NULL;
+  options->places = NULL;
   options->graph = (IsoGraph){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
   if (options->elements == 0) options->elements = DEFAULT_ELEMENTS[degree < 4 ? degree : 4] + model->has_short_ends;
@@ -149,8 +152,7 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int de
 }
 
 // A graph that is repeated along some periods only, such as a truss or a panel, need not be periodic along the others.
-static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, IsoNotes *notes, IsoError *error) {
-  if (lattice->cell_name) return IsoCellFromLibrary(lattice, cell, error);
+static bool RepairGraph(const IsoLattice *lattice, bool periodic, IsoCell *cell, IsoNotes *notes, IsoError *error) {
   bool wraps[3];
   for (int k = 0; k < 3; k++) wraps[k] = periodic || lattice->repeat[k] > 1;
   const int num_wraps = wraps[0] + wraps[1] + wraps[2];
@@ -159,6 +161,17 @@ static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, 
     wraps[0] = wraps[1] = wraps[2] = true;
   }
   return IsoCellFromGraph(lattice, wraps, cell, notes, error);
+}
+
+static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, IsoNotes *notes, IsoError *error) {
+  if (lattice->cell_name) return IsoCellFromLibrary(lattice, cell, error);
+  if (lattice->piece == 0) return RepairGraph(lattice, periodic, cell, notes, error);
+
+  IsoLattice taken;
+  if (!IsoLatticeTakePiece(lattice, &taken, notes, error)) return false;
+  const bool ok = RepairGraph(&taken, periodic, cell, notes, error);
+  IsoLatticeDestroyPiece(&taken);
+  return ok;
 }
 
 static bool CheckValences(const IsoCell *cell, int max_valence, IsoError *error) {
@@ -206,26 +219,30 @@ static void Describe(IsoLatticeModel *model) {
 }
 
 // doc/joints.md has the errors measured on either side of this bore.
-static void NoteThinWalls(const IsoLattice *options, IsoNotes *notes) {
+static void WarnOfThinWalls(const IsoLattice *options, IsoNotes *notes) {
   if (options->joints != ISO_JOINT_SOLID || options->section.bore <= 0.8) return;
-  IsoNote(notes, "the tubes' walls are thinner than a fifth of their radius, so moduli may be off by more than 5%%");
+  IsoWarn(notes,
+          "the tubes' walls are thinner than a fifth of their radius, so moduli may be off by more than 5%%; "
+          "check them on a resolved mesh");
 }
 
 static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                   IsoNotes *notes, IsoError *error) {
   SetOptions(model, lattice, element->degree);
   if (!CheckOptions(&model->options, periodic, error) || !CreateCell(lattice, periodic, &model->cell, notes, error) ||
-      !IsoLatticeSetSections(model, error) || !CreateTiling(model, periodic, notes, error)) {
+      !IsoCellCheckPlaces(lattice, &model->cell, notes, error) || !IsoLatticeSetSections(model, error) ||
+      !CreateTiling(model, periodic, notes, error)) {
     return false;
   }
   IsoLatticeSetKinds(model, element);
   IsoLatticeSetUps(model);
   if (model->options.relative_density > 0 && !IsoLatticeReachDensity(model, notes, error)) return false;
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
+  if (!IsoLatticeCheckThickness(model, notes, error)) return false;
   IsoTilingMarkMissing(&model->tiling, &model->cell);
   IsoTilingResetView(&model->tiling);
   IsoLatticeResetJoints(model);
-  NoteThinWalls(&model->options, notes);
+  WarnOfThinWalls(&model->options, notes);
   return IsoLatticeCheckContact(model, notes, error);
 }
 

@@ -18,6 +18,7 @@ typedef struct {
   double angle;     // of the re-entrant cell, in degrees; 0 asks for the default
   IsoGraph graph;   // this rank's slice
   IsoGraphDigest digest;
+  int piece;  // of the graph, from 1 for the largest; 0 takes all that bear load
   IsoTeam team;
   bool has_size;  // a named cell's edges; on a graph, factors on its three periods
   double size[3];
@@ -34,6 +35,8 @@ typedef struct {
   IsoImperfections imperfections;
   int num_named_nodes;  // points that places name: a node there stays, even if it only divides a straight strut
   double (*named_nodes)[3];
+  int num_places, num_acting_places;  // those of the supports and loads come first, and then those of the probes
+  const IsoPlace *places;
   IsoSource source;
 } IsoLattice;
 

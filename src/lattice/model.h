@@ -16,7 +16,8 @@ typedef struct {
   double scale;      // on all radii
   bool has_short_ends;
   int *kind_table;     // [material][elements of a strut - 1]
-  double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net
+  double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net;
+                       // each is NULL without taper and waviness
   IsoJointMemo *memo;  // of solid joints
 } IsoLatticeModel;
 
@@ -75,5 +76,9 @@ double IsoLatticeJointVolume(const IsoLatticeModel *model, const IsoSite *site);
 bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error);
 // Scales all sections until the perfect, ungraded cell has the relative density asked for.
 bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
+// The volume of the perfect, ungraded cell, with all sections scaled by a factor.
+double IsoLatticeCellVolume(const IsoLatticeModel *model, double factor);
+// Refuses struts that are too thick to make a lattice, and warns of those that are too thick for their joints.
+bool IsoLatticeCheckThickness(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
 // Looks for struts that are thick enough to touch where they have no joint.
 bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);

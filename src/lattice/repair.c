@@ -201,7 +201,7 @@ static bool Repair(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, Is
     if (!IsoCellMergeEdges(cell, notes, error)) return false;
     IsoCellRejoinEdges(cell, NULL);
   }
-  return IsoCellCheckFaces(cell, is_confined, notes, error) && IsoCellKeepConnected(cell, notes, error);
+  return IsoCellCheckFaces(cell, is_confined, notes, error) && IsoCellKeepConnected(lattice, cell, notes, error);
 }
 
 bool IsoCellFromGraph(const IsoLattice *lattice, const bool wraps[3], IsoCell *cell, IsoNotes *notes, IsoError *error) {

@@ -19,8 +19,8 @@ void IsoCellRejoinEdges(IsoCell *cell, IsoNotes *notes);
 bool IsoCellSplitCrossings(IsoCell *cell, IsoNotes *notes);
 // Refuses a graph whose opposite faces do not match. `is_confined`: it has nothing beyond the faces of that period.
 bool IsoCellCheckFaces(const IsoCell *cell, const bool is_confined[3], IsoNotes *notes, IsoError *error);
-// Drops loose pieces that can carry no load, and refuses others, or a graph that does not reach its images.
-bool IsoCellKeepConnected(IsoCell *cell, IsoNotes *notes, IsoError *error);
+// Chooses among the pieces (lattice/pieces.h), and refuses a graph that does not reach its images.
+bool IsoCellKeepConnected(const IsoLattice *lattice, IsoCell *cell, IsoNotes *notes, IsoError *error);
 
 // Whether a periodic volume of `repeat` cells is one piece, and not several nets that thread through each other.
 bool IsoCellTilesInOnePiece(const IsoCell *cell, const int repeat[3]);

@@ -91,23 +91,41 @@ static double SolveForScale(IsoLatticeModel *model, double target) {
   return misfit;
 }
 
+// One perfect, ungraded cell, periodic where it can be. It borrows the rest of the model.
+static void CreateSample(const IsoLatticeModel *model, IsoLatticeModel *sample) {
+  const bool *wraps = model->cell.wraps;
+  *sample = *model;
+  sample->tiling = IsoTilingCreate(&sample->cell, (int[3]){1, 1, 1}, wraps[0] || wraps[1] || wraps[2]);
+  IsoTilingResetView(&sample->tiling);
+  sample->memo = NULL;
+  sample->options.imperfections = (IsoImperfections){0};
+  for (int k = 0; k < 3; k++) sample->options.grading[k] = 1;
+}
+
+static void DestroySample(IsoLatticeModel *sample) {
+  IsoLatticeDestroyJoints(sample);
+  IsoTilingDestroy(&sample->tiling);
+}
+
+double IsoLatticeCellVolume(const IsoLatticeModel *model, double factor) {
+  IsoLatticeModel sample;
+  CreateSample(model, &sample);
+  sample.scale *= factor;
+  const double volume = Volume(&sample);
+  DestroySample(&sample);
+  return volume;
+}
+
 bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
   const double target = model->options.relative_density;
   if (model->cell.is_flat) {
     return IsoFail(error, model->options.source, "a flat graph has no volume, so give its section and not a density");
   }
-  // One cell, periodic where it can be. It borrows the rest of the model.
-  IsoLatticeModel sample = *model;
-  const bool *wraps = model->cell.wraps;
-  sample.tiling = IsoTilingCreate(&sample.cell, (int[3]){1, 1, 1}, wraps[0] || wraps[1] || wraps[2]);
-  IsoTilingResetView(&sample.tiling);
-  sample.memo = NULL;
-  sample.options.imperfections = (IsoImperfections){0};
-  for (int k = 0; k < 3; k++) sample.options.grading[k] = 1;
+  IsoLatticeModel sample;
+  CreateSample(model, &sample);
   const double misfit = SolveForScale(&sample, target);
   model->scale = sample.scale;
-  IsoLatticeDestroyJoints(&sample);
-  IsoTilingDestroy(&sample.tiling);
+  DestroySample(&sample);
   if (!(misfit <= ACCEPTED_DENSITY_ERROR)) {
     return IsoFail(error, model->options.source, "no size of the struts gives the relative density %g", target);
   }
@@ -131,8 +149,10 @@ bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoEr
                    "thinner, or ignore overlap with point joints",
                    first.text, second.text);
   }
-  IsoNote(notes,
-          "%lld pair(s) of struts overlap without a common node and are NOT joined there; the worst is %s and %s",
+  IsoWarn(notes,
+          "%lld pair(s) of struts overlap without a common node and are NOT joined there; the worst is %s and %s. The "
+          "lattice is too soft by what they would carry, and their overlap counts twice in its density: give them a "
+          "common node, or make them thinner",
           contacts.count, first.text, second.text);
   return true;
 }

@@ -87,7 +87,7 @@ def test_a_lone_strut_across_a_corner_of_a_part_is_dropped_and_one_that_spans_it
         return run(PART | {"lattice": PART["lattice"] | {"imperfections": {}}}, "-check", status=status)
 
     assert "dropped 1 loose strut" in check((1.2, 0.2, 0), 0).stdout
-    assert "not in one piece" in check((1, SIZE, 0.2), 2).stderr
+    assert "2 separate pieces" in check((1, SIZE, 0.2), 0).stdout
 
 
 def test_catalogue_is_swept(run, tmp_path):

@@ -76,7 +76,8 @@ def test_knots_that_are_not_open_keep_their_shape(read, degree, knots):
     (two_bars(listed="1"), "left out 1 <Geometry>"),
     (two_bars(topology="<boundary>0 2 1 1</boundary>"), "lists no interface there"),
     (two_bars(topology="<interfaces>0 2 1 1 0 1 2 1 1 1  1 2 0 1 0 1 2 1 1 1</interfaces>"), "1 interface(s) are NOT"),
-    (two_bars().replace("<Basis><Knot", '<Basis index="1"><Knot', 1).replace("<Basis><Knot", '<Basis index="0"><Knot', 1),
+    (two_bars().replace("<Basis><Knot", '<Basis index="1"><Knot', 1)
+     .replace("<Basis><Knot", '<Basis index="0"><Knot', 1),
      "another order"),
     (geopdes([bar(0, 10), bar(10, 20)]), "lists no interface there"),
     (geopdes([bar(0, 10), bar(10, 20)]) + "steel\n2\n", "2 subdomains"),
@@ -100,7 +101,8 @@ def test_what_would_be_another_solid_is_refused(read, text, cause):
 @pytest.mark.parametrize("header, count", [("3 3", 1), ("3 3 1 0", 1), ("3 3 2", 2), ("3 3 2 1", 2), ("3 3 4 3", 4),
                                            ("3 3 2 1", 3), ("3 3", 3), ("3 2 1 1", 2)])
 def test_geopdes_headers_of_either_version(read, header, count):
-    assert read(geopdes([bar(10 * p, 10 * p + 10) for p in range(count)], header)).summary["volume"] == approx(10 * count)
+    text = geopdes([bar(10 * p, 10 * p + 10) for p in range(count)], header)
+    assert read(text).summary["volume"] == approx(10 * count)
 
 
 RECORDS = "glue\n1 2\n2 1\n1 1 1\nall\n1 2\nnothing\n0\n2nd end\n1\n2 2\n17\n1\n1 3\nCLAMP\n1\n1 1\n"
@@ -154,6 +156,12 @@ def test_a_curved_centreline_bends_as_a_curve_and_earns_a_warning(run, tmp_path)
     result = run(case | {"loads": [{"at": {"node": [0, 10, 0]}, "force": [0, 1e-8, 0]}]})
     assert result.last["tip.uy"] == approx(1e-8 * 10**3 / (1000 * 0.1**4), rel=0.01)
     assert "1 curved centreline(s) became chains" in warnings(result)
+
+
+def test_the_links_of_a_thick_chain_do_not_count_as_overlapping(run, tmp_path):
+    bend = curve([[10, 0], [10, 10], [0, 10]], 2, [0, 0, 0, 1, 1, 1])
+    case = lattice_case(tmp_path, [bend], [[10, 0, 0], [0, 10, 0]])
+    assert "NOT joined" not in run(case, "-check", "-set", "lattice.section.radius=1").stdout
 
 
 def test_solids_among_centrelines_are_named(run, tmp_path):

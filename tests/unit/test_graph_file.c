@@ -198,7 +198,8 @@ static void PlacesAbaqusInstances(void **state) {
                                "*Include, input=part.inp\n*Instance, name=A, part=P\n*End Instance\n"
                                "*Instance, name=B, part=P\n10, 0, 0\n1, 0, 0, 1, 0, 1, 90\n"
                                "*Solid Section, elset=all\n3.141592653589793\n*End Instance\n");
-  AssertRefused(path, "2 separate copies");
+  assert_int_equal(Accept((IsoGraphRequest){.path = path}).num_struts,
+                   2 * Accept((IsoGraphRequest){.path = path, .is_cell = true}).num_struts);
   AssertIsSample(Accept((IsoGraphRequest){.path = path, .is_cell = true}), 0);
   const IsoGraph graph = Accept((IsoGraphRequest){.path = path, .name = "b"});
   AssertEnd(&graph, 1, 1, (double[]){-1, 10.5, -0.25}, 1);
