@@ -1,13 +1,15 @@
 // The keys `material` and `materials`. Named materials follow the default one, if that is written out.
+#include "case/read_material.h"
+
 #include "case/parts.h"
 
 // The first law if none is named, so that a misspelt `model` is refused as an unknown key.
-static const IsoMaterialLaw *ReadLaw(IsoReader *reader, const IsoNode *node) {
+static const IsoMaterialLaw *ReadLaw(IsoReader *reader, const IsoNode *node, const IsoMaterialLaw *const laws[]) {
   size_t num_laws = 0;
-  while (ISO_MATERIAL_LAWS[num_laws]) num_laws++;
+  while (laws[num_laws]) num_laws++;
   const char **names = IsoArenaAllocate(reader->arena, num_laws + 1, sizeof(char *));
-  for (size_t i = 0; i < num_laws; i++) names[i] = ISO_MATERIAL_LAWS[i]->name;
-  return ISO_MATERIAL_LAWS[IsoGetChoice(reader, IsoFind(node, "model"), names, 0)];
+  for (size_t i = 0; i < num_laws; i++) names[i] = laws[i]->name;
+  return laws[IsoGetChoice(reader, IsoFind(node, "model"), names, 0)];
 }
 
 static double ReadParameter(IsoReader *reader, const IsoNode *map, const IsoLawParameter *wanted) {
@@ -16,8 +18,8 @@ static double ReadParameter(IsoReader *reader, const IsoNode *map, const IsoLawP
   return IsoGetNumber(reader, node, wanted->range == ISO_FROM_ZERO ? ISO_NOT_NEGATIVE : ISO_POSITIVE, wanted->fallback);
 }
 
-static IsoMaterial ReadMaterial(IsoReader *reader, const IsoNode *node) {
-  IsoMaterial material = {.law = ReadLaw(reader, node)};
+IsoMaterial IsoReadMaterial(IsoReader *reader, const IsoNode *node, const IsoMaterialLaw *const laws[]) {
+  IsoMaterial material = {.law = ReadLaw(reader, node, laws)};
   const IsoLawParameter *wanted = material.law->parameters;
 
   const char *keys[ISO_MAX_LAW_PARAMETERS + 2] = {"model"};
@@ -56,10 +58,12 @@ void IsoReadMaterials(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   const int first = FirstNamedIndex(root);
   input->num_materials = first + IsoCount(named);
   input->materials = IsoArenaAllocate(reader->arena, (size_t)input->num_materials, sizeof(IsoMaterial));
-  for (int i = 0; i < IsoCount(named); i++) input->materials[first + i] = ReadMaterial(reader, &named->items[i]);
+  for (int i = 0; i < IsoCount(named); i++)
+    input->materials[first + i] = IsoReadMaterial(reader, &named->items[i], ISO_MATERIAL_LAWS);
   if (!usual) return;
   const bool by_name = named && usual->type == ISO_NODE_SCALAR;
-  input->materials[0] = by_name ? input->materials[FindNamed(reader, root, usual)] : ReadMaterial(reader, usual);
+  input->materials[0] =
+      by_name ? input->materials[FindNamed(reader, root, usual)] : IsoReadMaterial(reader, usual, ISO_MATERIAL_LAWS);
 }
 
 int IsoReadMaterialName(IsoReader *reader, const IsoNode *root, const IsoNode *owner) {

@@ -28,23 +28,36 @@ static bool IsAxisymmetric(const IsoSectionSpace *space) {
   return space->degree == 1 && (space->shape == ISO_CIRCLE || space->shape == ISO_TUBE);
 }
 
+// 1, the nearest that a rational basis has to x, and its inner functions. A closed line does without the second, the
+// only one that differs at its two ends. `first` is the first station of the element that holds x.
+static void EvaluateAxis(const IsoAxis *line, bool is_open, int first, double x, double values[],
+                         double derivatives[]) {
+  double basis[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
+  IsoAxisEvaluate(line, first, (x + 1) / 2, basis, slope);
+
+  for (int i = 0; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
+  values[0] = 1;
+  for (int i = first; i <= first + line->degree; i++) {
+    const double abscissa = is_open ? 2 * IsoAxisGreville(line, i) - 1 : 0;
+    values[1] += abscissa * basis[i - first];
+    derivatives[1] += abscissa * slope[i - first] / 2;
+    if (i == 0 || i == line->num_stations - 1) continue;
+    values[i + is_open] = basis[i - first];
+    derivatives[i + is_open] = slope[i - first] / 2;
+  }
+}
+
 void IsoLineFunctions(int degree, int elements, double x, double values[], double derivatives[]) {
-  const int count = degree + elements;
-  for (int i = 0; i < count; i++) values[i] = derivatives[i] = 0;
+  if (degree + elements > 2) {
+    IsoAxis axis = IsoAxisCreateUniform(degree, elements);
+    EvaluateAxis(&axis, true, (int)fmax(0, fmin(elements - 1, (x + 1) / 2 * elements)), x, values, derivatives);
+    IsoAxisDestroy(&axis);
+  }
+
+  // The first two are exact.
   values[0] = derivatives[1] = 1;
   values[1] = x;
-  if (count == 2) return;
-
-  IsoAxis axis = IsoAxisCreateUniform(degree, elements);
-  const int first = (int)fmax(0, fmin(elements - 1, (x + 1) / 2 * elements));
-  double spline[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
-  IsoAxisEvaluate(&axis, first, (x + 1) / 2, spline, slope);
-  for (int i = first; i <= first + degree; i++) {
-    if (i == 0 || i == count - 1) continue;
-    values[i + 1] = spline[i - first];
-    derivatives[i + 1] = slope[i - first] / 2;
-  }
-  IsoAxisDestroy(&axis);
+  derivatives[0] = 0;
 }
 
 static bool HasOwnLines(const IsoSectionSpace *space) { return space->lines[0].num_stations > 0; }
@@ -58,28 +71,12 @@ static int CountLineFunctions(const IsoSectionSpace *space, int direction) {
   return space->lines[direction].num_stations - space->closed[direction];
 }
 
-// 1, the nearest that a rational basis has to x, and its inner functions. A closed line does without the second, the
-// only one that differs at its two ends.
 static void EvaluateLine(const IsoSectionSpace *space, int direction, double x, double values[], double derivatives[]) {
-  if (!HasOwnLines(space)) {
-    IsoLineFunctions(space->degree, space->elements, x, values, derivatives);
-    return;
-  }
   const IsoAxis *line = &space->lines[direction];
-  const int first = IsoAxisFindElement(line, (x + 1) / 2), is_open = !space->closed[direction];
-  double basis[ISO_MAX_DEGREE + 1], slope[ISO_MAX_DEGREE + 1];
-  IsoAxisEvaluate(line, first, (x + 1) / 2, basis, slope);
-
-  values[0] = 1;
-  derivatives[0] = values[1] = derivatives[1] = 0;
-  for (int i = 2; i < line->num_stations; i++) values[i] = derivatives[i] = 0;
-  for (int i = first; i <= first + line->degree; i++) {
-    const double abscissa = is_open ? 2 * IsoAxisGreville(line, i) - 1 : 0;
-    values[1] += abscissa * basis[i - first];
-    derivatives[1] += abscissa * slope[i - first] / 2;
-    if (i == 0 || i == line->num_stations - 1) continue;
-    values[i + is_open] = basis[i - first];
-    derivatives[i + is_open] = slope[i - first] / 2;
+  if (HasOwnLines(space)) {
+    EvaluateAxis(line, !space->closed[direction], IsoAxisFindElement(line, (x + 1) / 2), x, values, derivatives);
+  } else {
+    IsoLineFunctions(space->degree, space->elements, x, values, derivatives);
   }
 }
 

@@ -16,11 +16,9 @@ static const double COLLAPSED_JACOBIAN = 1e-3, INSET = 0.1;
 static double GetGradients(const IsoSolidSample *sample, double *gradients) {
   double inverse[9];
   const double jacobian = IsoInvert((const double *)sample->tangents, inverse);
-  for (size_t x = 0; x < 3; x++) {
-    for (int a = 0; a < sample->count; a++) {
-      *gradients++ =
-          IsoDot(inverse + 3 * x, (double[]){sample->values[1][a], sample->values[2][a], sample->values[3][a]});
-    }
+  for (int a = 0; a < sample->count; a++) {
+    const double local[3] = {sample->values[1][a], sample->values[2][a], sample->values[3][a]};
+    for (ptrdiff_t x = 0; x < 3; x++) gradients[x * sample->count + a] = IsoDot(inverse + 3 * x, local);
   }
   return jacobian;
 }

@@ -1,3 +1,6 @@
+#include <string.h>
+
+#include "case/read_material.h"
 #include "material/law.h"
 #include "near.h"
 
@@ -117,12 +120,57 @@ static void PeaksRiseToTheLargestPrincipalValues(void **state) {
   }
 }
 
+// A law that the reader has never heard of.
+static const char *PrepareRubber(IsoMaterial *material) {
+  const double shear = material->parameters[0], bulk = material->parameters[1];
+  material->young = 9 * bulk * shear / (3 * bulk + shear);
+  material->poisson = material->young / (2 * shear) - 1;
+  return bulk > shear ? NULL : "a rubber's 'bulk' must be above its 'shear'";
+}
+
+static const IsoMaterialLaw RUBBER = {.name = "rubber",
+                                      .parameters = {{.key = "shear"},
+                                                     {.key = "bulk", .is_optional = true, .fallback = 1000},
+                                                     {.key = "damping", .range = ISO_FROM_ZERO, .is_optional = true}},
+                                      .prepare = PrepareRubber};
+
+// `cause` is a part of the refusal, or NULL if there must be none.
+static IsoMaterial Read(const char *yaml, const char *cause) {
+  IsoArena arena = {0};
+  IsoError error = {{0}};
+  IsoReader reader = {.arena = &arena, .error = &error};
+  const IsoNode node = IsoTreeParse(&reader, yaml, "material", (IsoSource){"case.yaml", 3});
+  const IsoMaterial material = IsoReadMaterial(&reader, &node, (const IsoMaterialLaw *[]){&ISO_SVK, &RUBBER, NULL});
+  if (cause ? !strstr(error.message, cause) : reader.failed) fail_msg("%s gave '%s'", yaml, error.message);
+  IsoArenaDestroy(&arena);
+  return material;
+}
+
+static void ALawBringsItsParameters(void **state) {
+  (void)state;
+  const IsoMaterial rubber = Read("{model: rubber, bulk: 5, shear: 3, damping: 0}", NULL);
+  assert_ptr_equal(rubber.law, &RUBBER);
+  ASSERT_NEAR(rubber.young, 7.5, 1e-14);
+  ASSERT_NEAR(IsoLameModulus(&rubber), 3, 1e-14);
+  ASSERT_NEAR(Read("{model: rubber, shear: 3}", NULL).parameters[1], 1000, 0);
+
+  Read("{model: rubber}", "missing key 'shear'");
+  Read("{model: rubber, shear: 0}", "'shear' must be positive");
+  Read("{model: rubber, shear: 1, damping: -1}", "'damping' must be zero or positive");
+  Read("{model: rubber, shear: 2, bulk: 1}", "case.yaml:3: a rubber's 'bulk' must be above its 'shear'");
+  Read("{model: rubber, young: 1}", "unknown key 'young'; choose from model, shear, bulk, damping");
+  Read("{model: svk, young: 1, poisson: 0, bulk: 1}", "unknown key 'bulk'");
+  Read("{model: ruber, shear: 1}", "did you mean 'rubber'");
+  Read("{modle: svk, young: 1, poisson: 0}", "did you mean 'model'");
+  Read("{young: 1, poisson: 0}", "missing key 'model'");
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(StressAndTangentAreDerivatives),       cmocka_unit_test(TinyStrainsFollowHookesLaw),
       cmocka_unit_test(NeoHookeMatchesItsPrincipalForm),      cmocka_unit_test(NeoHookeRefusesStrainsOfNoDeformation),
       cmocka_unit_test(PeaksRiseToTheLargestPrincipalValues), cmocka_unit_test(ABatchMatchesItsPoints),
-      cmocka_unit_test(CauchyStressTurnsWithTheBody),
+      cmocka_unit_test(CauchyStressTurnsWithTheBody),         cmocka_unit_test(ALawBringsItsParameters),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
