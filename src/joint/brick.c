@@ -129,7 +129,9 @@ IsoJointBody *IsoCubeJointCreate(const IsoJoint *joint, const IsoStrutKind kinds
   const IsoPort *port = &joint->ports[0];
   const IsoSectionSpace *section = kinds[port->kind].section;
   const int n = section->degree + section->elements;
-  Brick brick = {.body = {&methods, *material, n * n * n}, .degree = section->degree, .elements = section->elements};
+  Brick brick = {.body = {&methods, *material, .num_functions = n * n * n},
+                 .degree = section->degree,
+                 .elements = section->elements};
   for (int x = 0; x < 3; x++) {
     brick.edges[x] = port->side ? -port->center[x] : port->center[x];
     brick.edges[3 + x] = port->directors[0][x];
@@ -144,7 +146,8 @@ IsoJointBody *IsoPointJointCreate(const IsoJoint *joint, const IsoMaterial *mate
   for (int p = 0; p < joint->num_ports; p++) {
     size = fmax(size, fmax(IsoNorm(joint->ports[p].directors[0]), IsoNorm(joint->ports[p].directors[1])));
   }
-  Brick brick = {.body = {&methods, *material, 4}, .elements = 1, .edges = {size, 0, 0, 0, size, 0, 0, 0, size}};
+  Brick brick = {
+      .body = {&methods, *material, .num_functions = 4}, .elements = 1, .edges = {size, 0, 0, 0, size, 0, 0, 0, size}};
   if (material->law->num_history) brick.body.material.law = &ISO_SVK;
   return Finish(&brick, POINT_STIFFNESS);
 }

@@ -11,4 +11,5 @@
   {.key = "young"}, { .key = "poisson", .range = ISO_BETWEEN, .lower = -1, .upper = 0.5 }
 const char *IsoPrepareElastic(IsoMaterial *material);
 
+// A new law is declared here, and listed in material.c.
 extern const IsoMaterialLaw ISO_SVK, ISO_NEO_HOOKE;
