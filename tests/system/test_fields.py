@@ -1,6 +1,8 @@
 """The field files: true shapes, stresses against beam theory, periodic cells, and ParaView's own reader."""
 import json
 import math
+import runpy
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -184,11 +186,42 @@ def test_paraview_reads_the_series(run):
     assert light_steps[-1]["most"]["radius"] == pytest.approx(1 / math.sqrt(math.pi))
 
 
+def render(source, tmp_path, *options):
+    """The picture's pixels."""
+    subprocess.run([ROOT / "scripts/isobeam-render", source, "-o", tmp_path / "picture.png", "--size", "400", "300",
+                    *options], check=True, timeout=TIMEOUT)
+    return matplotlib.image.imread(tmp_path / "picture.png")[:, :, :3]
+
+
 @pytest.mark.parametrize("form", ["solid", "light"])
 def test_render_draws_a_coloured_picture(run, tmp_path, form):
-    result = run(cubic_cell(output={"form": form}))
-    command = [ROOT / "scripts/isobeam-render", result.folder, "-o", tmp_path / "cell.png", "--size", "400", "300"]
-    subprocess.run(command, check=True, timeout=TIMEOUT)
-    pixels = matplotlib.image.imread(tmp_path / "cell.png")[:, :300, :3]  # without the colour bar
+    pixels = render(run(cubic_cell(output={"form": form})).folder, tmp_path)[:, :300]  # without the colour bar
     # The unloaded first step would be all of one dark colour.
     assert np.mean(np.ptp(pixels, axis=2) > 0.3) > 0.02
+
+
+def test_a_file_of_the_release_is_rendered_with_its_load_in_the_caption(tmp_path):
+    path = Path(shutil.copy(ROOT / "tests/released/cell-results/fields-0001.hdf", tmp_path))
+    before = render(path, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["VTKHDF/FieldData/load"][0] = 0.75
+    assert np.abs(render(path, tmp_path) - before)[:30].max() > 0.5
+
+
+def test_one_hot_point_leaves_the_colours_of_a_render_as_they_were(run, tmp_path):
+    path = last_file(run(cantilever({"shape": "circle", "radius": RADIUS}, [0, 0, 1e-6])))
+    before = render(path, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["VTKHDF/PointData/von_mises"][0] = 1  # 15,000 times the true peak
+    shape = np.s_[40:, :300]  # without the caption and the colour bar
+    is_changed, is_coloured = np.abs(render(path, tmp_path) - before).max(axis=2) > 0.3, np.ptp(before, axis=2) > 0.3
+    assert is_changed[shape].sum() < 0.1 * is_coloured[shape].sum()
+
+
+def test_the_colours_leave_out_a_small_hot_spot_but_not_the_end_of_an_even_spread():
+    choose = runpy.run_path(str(ROOT / "scripts/isobeam-render"))["range_without_outliers"]
+    values, areas = np.linspace(0, 1, 1001), np.ones(1001)
+    assert choose(values, areas, [0, 1]) == [0, 1]
+    # Half of all facets, on a thousandth of the area.
+    limits = choose(np.append(values, 50 + values), np.append(areas, areas / 1000), [0, 51])
+    assert limits == pytest.approx([0, 1], abs=0.02)

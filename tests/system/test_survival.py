@@ -210,7 +210,8 @@ def test_notes_outlive_a_restart_and_come_once(run, tmp_path, buckled):
     notes = json.loads((folder / "summary.json").read_text())["notes"]
     assert any("starting from zero load" in note for note in notes)
     (folder / "summary.json").unlink()  # that of a killed run is out of date
-    assert sorted(run(folder / "solved-case.yaml", "-restart", folder=folder, ranks=2).summary["notes"]) == sorted(notes)
+    result = run(folder / "solved-case.yaml", "-restart", folder=folder, ranks=2)
+    assert sorted(result.summary["notes"]) == sorted(notes)
 
 
 def test_the_folder_is_locked_by_a_regular_file(run, tmp_path):
