@@ -10,7 +10,7 @@
 #include "analysis/bloch_search.h"
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "solver/events.h"
+#include "model/events.h"
 
 enum { DEFAULT_GRID = 6, DIRECTION_GRID = 48, MOST_REPEAT = 1000 };
 // In turns a period. Longer waves are left to the long-wave limit: towards k = 0 their stiffness sinks into rounding.
@@ -29,7 +29,10 @@ typedef struct {
 } Snapshot;
 
 struct IsoBloch {
-  IsoModel *model;
+  const IsoMesh *mesh;
+  IsoTangent *tangent;
+  int grid;
+  bool has_begun;
   IsoBlochCell *cell;
   Snapshot older, stable, trial;  // the last two states that passed, and the one under test
   bool has_culprit;
@@ -77,14 +80,14 @@ static PetscErrorCode SearchLongWaves(Step *step, IsoPeak *peak) {
                                    .dimension = 2,
                                    .grid = DIRECTION_GRID,
                                    .resolution = DIRECTION_RESOLUTION};
-  return IsoFindPeak(step->bloch->model->mesh->comm, &directions, peak);
+  return IsoFindPeak(step->bloch->mesh->comm, &directions, peak);
 }
 
 // The phase of a long wave over each period, scaled to a largest entry of 1.
 static void GetPhases(const IsoBloch *self, const IsoPeak *long_wave, double phases[3]) {
   double normal[3];
   GetNormal(long_wave->at, normal);
-  IsoMultiplyVector((const double *)self->model->mesh->structure->periods, normal, phases);
+  IsoMultiplyVector((const double *)self->mesh->structure->periods, normal, phases);
   const double largest = fmax(fabs(phases[0]), fmax(fabs(phases[1]), fabs(phases[2])));
   for (int x = 0; x < 3; x++) phases[x] /= largest;
 }
@@ -92,61 +95,39 @@ static void GetPhases(const IsoBloch *self, const IsoPeak *long_wave, double pha
 // Waves longer than the grid resolves are sought along the softest direction of the long-wave limit.
 static PetscErrorCode SearchZone(Step *step, const IsoPeak *long_wave, IsoPeak *peak) {
   const IsoBloch *self = step->bloch;
-  const int asked = self->model->mesh->input->stability.bloch_grid;
   IsoLandscape zone = {.height = WaveSoftening,
                        .context = step,
                        .dimension = 3,
-                       .grid = asked ? asked + asked % 2 : DEFAULT_GRID,
+                       .grid = self->grid,
                        .is_even = true,
                        .resolution = WAVE_RESOLUTION,
                        .num_hints = 1 + self->has_culprit};
   GetPhases(self, long_wave, zone.hints[0]);
   for (int x = 0; x < 3; x++) zone.hints[0][x] /= 3 * zone.grid;
   memcpy(zone.hints[1], self->culprit, sizeof self->culprit);
-  return IsoFindPeak(self->model->mesh->comm, &zone, peak);
+  return IsoFindPeak(self->mesh->comm, &zone, peak);
 }
 
 // `definite` is cleared if the periodic volume is unstable on its own.
-static PetscErrorCode TakeSnapshot(IsoBloch *self, Vec state, Snapshot *snapshot, bool *definite) {
+static PetscErrorCode TakeSnapshot(IsoBloch *self, const IsoInstant *instant, Snapshot *snapshot, bool *definite) {
   PetscFunctionBeginUser;
-  PetscCall(IsoStateGetLoad(self->model, state, &snapshot->load));
-  PetscCall(IsoModelTangent(self->model, state, state, 0, definite));
-  if (*definite) PetscCall(IsoBlochCellCondense(self->cell, self->model, state, snapshot->matrix, definite));
+  PetscCall(IsoGetLoad(self->mesh, instant->unknowns, &snapshot->load));
+  PetscCall(IsoBlochCellCondense(self->cell, self->tangent, instant, snapshot->matrix, definite));
   if (*definite) *definite = IsoBlochCellLongWaveTangent(self->cell, snapshot->matrix, snapshot->tangent);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, definite, 1, MPI_C_BOOL, MPI_LAND, self->model->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, definite, 1, MPI_C_BOOL, MPI_LAND, self->mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoBlochCheck(const IsoMesh *mesh, bool *ok, IsoError *error) {
-  IsoBlochCell *cell = NULL;
+PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error, IsoBloch **bloch) {
+  IsoBloch self = {.mesh = tangent->model->mesh, .tangent = tangent, .grid = grid ? grid + grid % 2 : DEFAULT_GRID};
   PetscFunctionBeginUser;
-  if (mesh->input->steps.arc_length) {
-    IsoFail(error, mesh->input->stability.source,
-            "Bloch analysis ends at the first critical point, which load steps reach; remove steps.arc_length, and "
-            "follow the path beyond it in a run of its own");
-  } else {
-    PetscCall(IsoBlochCellCreate(mesh, error, &cell));
-  }
-  *ok = cell != NULL;
-  IsoBlochCellDestroy(cell);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode IsoBlochCreate(IsoModel *model, IsoBloch **bloch) {
-  IsoBloch *self = *bloch = IsoAllocate(1, sizeof *self);
-  IsoError error;
-  Vec undeformed;
-  bool definite;
-  PetscFunctionBeginUser;
-  self->model = model;
-  PetscCall(IsoBlochCellCreate(model->mesh, &error, &self->cell));
-  PetscCheck(self->cell, model->mesh->comm, PETSC_ERR_ARG_WRONG, "%s", error.message);
-  self->older.matrix = IsoBlochCellAllocate(self->cell);
-  self->stable.matrix = IsoBlochCellAllocate(self->cell);
-  self->trial.matrix = IsoBlochCellAllocate(self->cell);
-  PetscCall(IsoMeshCreateState(model->mesh, &undeformed));
-  PetscCall(TakeSnapshot(self, undeformed, &self->stable, &definite));
-  PetscCall(VecDestroy(&undeformed));
+  *bloch = NULL;
+  PetscCall(IsoBlochCellCreate(self.mesh, source, error, &self.cell));
+  if (!self.cell) PetscFunctionReturn(PETSC_SUCCESS);
+  self.older.matrix = IsoBlochCellAllocate(self.cell);
+  self.stable.matrix = IsoBlochCellAllocate(self.cell);
+  self.trial.matrix = IsoBlochCellAllocate(self.cell);
+  *bloch = IsoCopy(&self, 1, sizeof self);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,7 +151,7 @@ static PetscErrorCode TestTrial(IsoBloch *self, bool *stable) {
   PetscFunctionBeginUser;
   PetscCall(SearchLongWaves(&step, &long_wave));
   *stable = long_wave.height < INFINITY && !(self->has_culprit && WaveSoftening(&step, self->culprit) == INFINITY);
-  PetscCallMPI(MPI_Bcast(stable, 1, MPI_C_BOOL, 0, self->model->mesh->comm));
+  PetscCallMPI(MPI_Bcast(stable, 1, MPI_C_BOOL, 0, self->mesh->comm));
   if (!*stable) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SearchZone(&step, &long_wave, &wave));
   *stable = wave.height < INFINITY;
@@ -179,11 +160,12 @@ static PetscErrorCode TestTrial(IsoBloch *self, bool *stable) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoBlochTest(IsoBloch *self, Vec state, bool *stable) {
+PetscErrorCode IsoBlochTest(IsoBloch *self, const IsoInstant *instant, bool *stable) {
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_STABILITY));
-  PetscCall(TakeSnapshot(self, state, &self->trial, stable));
-  if (*stable) PetscCall(TestTrial(self, stable));
+  PetscCall(TakeSnapshot(self, instant, &self->trial, stable));
+  if (*stable && self->has_begun) PetscCall(TestTrial(self, stable));
+  self->has_begun = true;
   if (*stable) {
     const Snapshot spare = self->older;
     self->older = self->stable;
@@ -255,7 +237,7 @@ PetscErrorCode IsoBlochDescribe(IsoBloch *self, IsoCritical *critical) {
   } else {
     DescribeLongWave(self, &long_wave, critical);
   }
-  PetscCallMPI(MPI_Bcast(critical, sizeof *critical / sizeof(double), MPI_DOUBLE, 0, self->model->mesh->comm));
+  PetscCallMPI(MPI_Bcast(critical, sizeof *critical / sizeof(double), MPI_DOUBLE, 0, self->mesh->comm));
   PetscCall(IsoEventEnd(ISO_EVENT_STABILITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

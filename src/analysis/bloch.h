@@ -3,18 +3,17 @@
 #pragma once
 
 #include "analysis/critical.h"
-#include "solver/model.h"
+#include "linear/tangent.h"
 
 typedef struct IsoBloch IsoBloch;
 
-// Refuses a case that asks for a Bloch analysis which cannot be done.
-PetscErrorCode IsoBlochCheck(const IsoMesh *mesh, bool *ok, IsoError *error);
-// For a mesh that has passed that check. Replaces the model's tangent.
-PetscErrorCode IsoBlochCreate(IsoModel *model, IsoBloch **bloch);
+// Refuses a volume that is too large, and then `*bloch` is NULL. `grid` is the number of wave vectors along each period
+// before refinement, or 0 for the default.
+PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error, IsoBloch **bloch);
 PetscErrorCode IsoBlochDestroy(IsoBloch **bloch);
 
-// Whether every wave is stable at a converged state. States that pass must come in the order of their loads. Leaves
-// the model with the tangent at `state`.
-PetscErrorCode IsoBlochTest(IsoBloch *bloch, Vec state, bool *stable);
+// Whether every wave is stable at a converged instant, whose tangent this forms. The first must be the undeformed one,
+// and those that pass must come in the order of their loads.
+PetscErrorCode IsoBlochTest(IsoBloch *bloch, const IsoInstant *instant, bool *stable);
 // Once the last state that passed is close to one that failed: sets the kind of `critical`, and its wave.
 PetscErrorCode IsoBlochDescribe(IsoBloch *bloch, IsoCritical *critical);

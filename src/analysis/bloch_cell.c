@@ -7,7 +7,6 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
-#include "solver/ties.h"
 
 // Every rank holds a dense matrix over all unknowns, and factors one over the boundary for each wave vector.
 enum { MOST_UNKNOWNS = 8000, MOST_BOUNDARY = 2000 };
@@ -84,25 +83,26 @@ static void OrderUnknowns(IsoBlochCell *self, int total) {
   free(has_image);
 }
 
-static bool Fits(const IsoMesh *mesh, int64_t count, int most, const char *what, IsoError *error) {
-  return count <= most || IsoFail(error, mesh->input->stability.source,
+static bool Fits(IsoSource source, int64_t count, int most, const char *what, IsoError *error) {
+  return count <= most || IsoFail(error, source,
                                   "Bloch analysis takes at most %d unknowns %s, and this periodic volume has %lld; it "
                                   "needs only one cell (lattice.repeat 1), and `joints: point` has fewer unknowns",
                                   most, what, (long long)count);
 }
 
-PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoError *error, IsoBlochCell **cell) {
+PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell) {
   int total;
   PetscFunctionBeginUser;
   *cell = NULL;
-  if (!Fits(mesh, mesh->total_skeleton, MOST_UNKNOWNS, "after condensation", error)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!Fits(source, mesh->total_skeleton, MOST_UNKNOWNS, "after condensation", error))
+    PetscFunctionReturn(PETSC_SUCCESS);
   IsoBlochCell *self = IsoAllocate(1, sizeof *self);
   self->mesh = mesh;
   PetscCall(NumberJoints(self, &total));
   PetscCall(GatherImages(self));
   OrderUnknowns(self, total);
-  if (Fits(mesh, self->num_boundary, MOST_BOUNDARY, "on the periodic faces", error) &&
-      Fits(mesh, self->num_eliminated + self->num_kept, MOST_UNKNOWNS, "with their periodic images", error)) {
+  if (Fits(source, self->num_boundary, MOST_BOUNDARY, "on the periodic faces", error) &&
+      Fits(source, self->num_eliminated + self->num_kept, MOST_UNKNOWNS, "with their periodic images", error)) {
     const size_t size = (size_t)self->num_boundary;
     self->factor = IsoAllocate(size * size, sizeof(double complex));
     self->change = IsoAllocate(size * size, sizeof(double complex));
@@ -129,53 +129,46 @@ double *IsoBlochCellAllocate(const IsoBlochCell *self) {
   return IsoAllocate((size_t)self->num_kept * self->num_kept, sizeof(double));
 }
 
-// Adds the first `count` rows and columns of `values`, whose rows are `stride` long.
-static void AddBlock(const IsoBlochCell *self, size_t count, const int places[], const double *values, size_t stride,
-                     double *whole) {
-  const size_t size = (size_t)self->num_eliminated + self->num_kept;
-  for (size_t i = 0; i < count; i++) {
-    for (size_t j = 0; j < count; j++) whole[places[i] * size + places[j]] += values[i * stride + j];
-  }
-}
+typedef struct {
+  const IsoBlochCell *cell;
+  int *places;  // [ghosted node]: of its first unknown; -1 in the macro joint, as a wave does not change the average F
+  double *whole;
+} Assembly;
 
-// The macro joint's nodes come last in a strut's matrix, and are left out: a wave does not change the average F.
-static void AddStruts(const IsoBlochCell *self, IsoModel *model, double *whole) {
-  int *places = IsoAllocate(3 * (size_t)IsoMostNodes(self->mesh), sizeof *places);
-  const IsoBatches *batches = &model->batches;
-  for (const IsoBatch *batch = batches->batches; batch < batches->batches + batches->count; batch++) {
-    for (int lane = 0; lane < batch->count; lane++) {
-      const IsoMeshStrut *strut = &batch->struts[lane];
-      size_t count = 0;
-      for (int side = 0; side < 2; side++) {
-        const int start = TieStart(self, &strut->ties[side]);
-        const int image = self->num_eliminated + self->images[strut->id].first;
-        for (int i = 0; i < 3 * strut->ties[side].count; i++) {
-          places[count++] = side && IsoStrutWraps(strut) ? image + i : self->places[start + i];
-        }
-      }
-      IsoBatchGetCondensed(batches, batch, lane, model->dense[1]);
-      IsoTiesExpand(self->mesh, strut, model->dense[1], model->dense[0]);
-      AddBlock(self, count, places, model->dense[0], 3 * (size_t)IsoTiesGetNodes(self->mesh, strut, model->nodes),
-               whole);
+static int *PlaceNodes(const IsoBlochCell *self) {
+  const IsoMesh *mesh = self->mesh;
+  int *places = IsoAllocate((size_t)mesh->ghosted_size / 3, sizeof *places);
+  for (PetscInt j = 0; j < mesh->num_joints; j++) {
+    const IsoMeshJoint *joint = &mesh->joints[j];
+    for (int a = 0; a < joint->num_functions; a++) {
+      places[joint->local / 3 + a] = j == mesh->macro ? -1 : self->places[self->joint_starts[joint->id] + 3 * a];
     }
   }
-  free(places);
+  return places;
 }
 
-static PetscErrorCode AddJoints(const IsoBlochCell *self, IsoModel *model, Vec state, double *whole) {
-  const double *values;
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArrayRead(state, &values));
-  for (PetscInt j = 0; j < self->mesh->num_owned_joints; j++) {
-    const IsoMeshJoint *joint = &self->mesh->joints[j];
-    const size_t count = 3 * (size_t)joint->num_functions;
-    if (!joint->body) continue;
-    PetscCheck(IsoModelJointTangent(model, &(IsoLoading){0}, j, values, values, model->dense[0]), PETSC_COMM_SELF,
-               PETSC_ERR_PLIB, "A converged state has an inverted joint");
-    AddBlock(self, count, self->places + self->joint_starts[joint->id], model->dense[0], count, whole);
+static int PlaceInBlock(const Assembly *assembly, IsoBlock block, int index) {
+  const IsoMeshStrut *strut = block.crossing;
+  const int in_end = strut ? index - strut->ties[0].count : -1;
+  if (in_end < 0 || in_end >= strut->ties[1].count) return assembly->places[block.nodes.nodes[index]];
+  return assembly->cell->num_eliminated + assembly->cell->images[strut->id].first + 3 * in_end;
+}
+
+static PetscErrorCode AddBlock(void *context, IsoBlock block) {
+  const Assembly *assembly = context;
+  const size_t size = (size_t)assembly->cell->num_eliminated + assembly->cell->num_kept,
+               count = (size_t)block.nodes.count;
+  for (size_t a = 0; a < count; a++) {
+    const int row = PlaceInBlock(assembly, block, (int)a);
+    for (size_t b = 0; row >= 0 && b < count; b++) {
+      const int column = PlaceInBlock(assembly, block, (int)b);
+      for (size_t i = 0; column >= 0 && i < 3; i++) {
+        const double *from = block.values + 3 * ((3 * a + i) * count + b);
+        for (size_t j = 0; j < 3; j++) assembly->whole[(row + i) * size + column + j] += from[j];
+      }
+    }
   }
-  PetscCall(VecRestoreArrayRead(state, &values));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 // The Schur complement, with both of its triangles.
@@ -192,16 +185,17 @@ static bool Eliminate(const IsoBlochCell *self, double *whole, double *matrix) {
   return true;
 }
 
-PetscErrorCode IsoBlochCellCondense(const IsoBlochCell *self, IsoModel *model, Vec state, double *matrix,
-                                    bool *definite) {
+PetscErrorCode IsoBlochCellCondense(const IsoBlochCell *self, IsoTangent *tangent, const IsoInstant *instant,
+                                    double *matrix, bool *definite) {
   const int size = self->num_eliminated + self->num_kept;
-  double *whole = IsoAllocate((size_t)size * size, sizeof *whole);
+  Assembly assembly = {self, PlaceNodes(self), IsoAllocate((size_t)size * size, sizeof(double))};
+  IsoEvaluation exact = {.instant = instant, .sink = {AddBlock, &assembly}};
   PetscFunctionBeginUser;
-  AddStruts(self, model, whole);
-  PetscCall(AddJoints(self, model, state, whole));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, whole, size * size, MPI_DOUBLE, MPI_SUM, self->mesh->comm));
-  *definite = !model->negative_pivots && Eliminate(self, whole, matrix);
-  free(whole);
+  PetscCall(IsoTangentForm(tangent, &exact));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, assembly.whole, size * size, MPI_DOUBLE, MPI_SUM, self->mesh->comm));
+  *definite = exact.valid && !exact.negative_pivots && Eliminate(self, assembly.whole, matrix);
+  free(assembly.places);
+  free(assembly.whole);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

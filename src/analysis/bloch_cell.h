@@ -6,20 +6,20 @@
 // into a Hermitian one over the boundary for each k.
 #pragma once
 
-#include "solver/model.h"
+#include "linear/tangent.h"
 
 typedef struct IsoBlochCell IsoBlochCell;
 
 // Collective. Refuses a volume too large for dense matrices, and then `*cell` is NULL.
-PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoError *error, IsoBlochCell **cell);
+PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell);
 void IsoBlochCellDestroy(IsoBlochCell *cell);
 
 // Room for one condensed matrix. Release it with free().
 double *IsoBlochCellAllocate(const IsoBlochCell *cell);
-// Collective. The model must hold the tangent at `state`. `definite` is cleared, and `matrix` means nothing, if the
+// Collective. Forms the tangent at the instant. `definite` is cleared, and `matrix` means nothing, if the
 // eliminated part is unstable on its own; then every wave is.
-PetscErrorCode IsoBlochCellCondense(const IsoBlochCell *cell, IsoModel *model, Vec state, double *matrix,
-                                    bool *definite);
+PetscErrorCode IsoBlochCellCondense(const IsoBlochCell *cell, IsoTangent *tangent, const IsoInstant *instant,
+                                    double *matrix, bool *definite);
 
 // dP/dF times the volume, laid out as in effective.h. Returns false if the volume is unstable at fixed F.
 bool IsoBlochCellLongWaveTangent(IsoBlochCell *cell, const double *matrix, double tangent[81]);

@@ -4,45 +4,46 @@
 #include "base/tensor.h"
 
 // The change of P for each of some changes of F.
-static PetscErrorCode Differentiate(IsoModel *model, Vec state, int count, const IsoLoading changes[],
-                                    double stresses[][9], bool *solved) {
-  const IsoMesh *mesh = model->mesh;
-  double *reactions = IsoAllocate((size_t)mesh->skeleton_size, sizeof *reactions);
+static PetscErrorCode Differentiate(IsoTangent *tangent, const IsoInstant *instant, int count,
+                                    const IsoLoading changes[], double stresses[][9], bool *solved) {
+  IsoModel *model = tangent->model;
+  double *reactions = IsoAllocate((size_t)model->mesh->skeleton_size, sizeof *reactions);
+  // The stress that is held on free entries of F has a tangent too, which is no part of the material.
+  IsoEvaluation unloaded = {.instant = instant, .loading = &(IsoLoading){0}};
   Vec response;
-  bool valid;
   PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(state, &response));
+  PetscCall(VecDuplicate(instant->unknowns, &response));
   IsoConstraintsHoldGradient(&model->constraints, true);
-  PetscCall(IsoModelTangent(model, state, state, 0, solved));
-  // The macro joint's own tangent is that of the stress held on it, which is no part of the material.
-  if (mesh->macro >= 0 && mesh->macro < mesh->num_owned_joints) {
-    PetscCall(PetscArrayzero(model->joint_tangents[mesh->macro], 81));
-  }
+  PetscCall(IsoTangentForm(tangent, &unloaded));
+  *solved = unloaded.valid;
+
   for (int k = 0; *solved && k < count; k++) {
     PetscCall(VecZeroEntries(response));
-    PetscCall(IsoStatePrescribe(model, &changes[k], response));
-    PetscCall(IsoModelSolve(model, response, true, solved));
-    PetscCall(IsoModelReact(model, response, reactions));
+    PetscCall(IsoModelPrescribe(model, &changes[k], response));
+    PetscCall(IsoTangentSolve(tangent, response, true, solved));
+    PetscCall(IsoTangentReact(tangent, response, reactions));
     PetscCall(IsoConstraintsAverageStress(&model->constraints, reactions, stresses[k]));
   }
+
   IsoConstraintsHoldGradient(&model->constraints, false);
-  if (model->skeleton.has_macro_rows) PetscCall(IsoModelTangent(model, state, state, 0, &valid));
+  if (memchr(model->conditions->is_free, true, 9)) PetscCall(IsoTangentFormAt(tangent, instant, 0));
   PetscCall(VecDestroy(&response));
   free(reactions);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoEffectiveTangent(IsoModel *model, Vec state, double tangent[81], bool *solved) {
+PetscErrorCode IsoEffectiveTangent(IsoTangent *tangent, const IsoInstant *instant, double moduli[81], bool *solved) {
   IsoLoading changes[9] = {0};
   double stresses[9][9] = {{0}};
   PetscFunctionBeginUser;
   for (int k = 0; k < 9; k++) changes[k].gradient[k] = 1;
-  PetscCall(Differentiate(model, state, 9, changes, stresses, solved));
-  for (int e = 0; e < 81; e++) tangent[e] = *solved ? stresses[e % 9][e / 9] : NAN;
+  PetscCall(Differentiate(tangent, instant, 9, changes, stresses, solved));
+  for (int e = 0; e < 81; e++) moduli[e] = *solved ? stresses[e % 9][e / 9] : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoEffectiveStiffness(IsoModel *model, Vec state, double stiffness[36], bool *solved) {
+PetscErrorCode IsoEffectiveStiffness(IsoTangent *tangent, const IsoInstant *instant, double stiffness[36],
+                                     bool *solved) {
   IsoLoading changes[6] = {0};
   double stresses[6][9] = {{0}};
   PetscFunctionBeginUser;
@@ -51,7 +52,7 @@ PetscErrorCode IsoEffectiveStiffness(IsoModel *model, Vec state, double stiffnes
     changes[v].gradient[3 * i + j] += 0.5;
     changes[v].gradient[3 * j + i] += 0.5;
   }
-  PetscCall(Differentiate(model, state, 6, changes, stresses, solved));
+  PetscCall(Differentiate(tangent, instant, 6, changes, stresses, solved));
   for (int e = 0; e < 36; e++) {
     const int i = ISO_VOIGT_PAIR[e / 6][0], j = ISO_VOIGT_PAIR[e / 6][1];
     stiffness[e] = *solved ? (stresses[e % 6][3 * i + j] + stresses[e % 6][3 * j + i]) / 2 : NAN;

@@ -6,9 +6,8 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "element/strut_tables.h"
+#include "linear/two_level.h"
 #include "mesh/joints.h"
-#include "solver/loading.h"
-#include "solver/two_level.h"
 
 #define SAMPLES 2000
 #define STATE_VECTORS 20     // that the solver keeps
@@ -56,7 +55,7 @@ static IsoEstimate EstimateContinuum(const IsoCase *input, const IsoContinuum *c
       band = fmin(band, axis->degree * points / axis->num_stations);
     }
     estimate.matrix_blocks += blocks;
-    factor += 9 * points * band * (IsoLoadsAreConservative(input) ? 1 : 2);
+    factor += 9 * points * band * (input->conditions.is_conservative ? 1 : 2);
   }
   estimate.bytes = sizeof(double) * (STATE_VECTORS * estimate.unknowns + 36 * estimate.matrix_blocks + 2 * factor) +
                    BYTES_PER_RANK * ranks;

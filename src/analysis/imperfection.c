@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "mesh/joints.h"
 
 // The move of a station's centre. `translations` has each joint's at its first unknown.
 static const double *StationMove(const IsoMesh *mesh, const IsoMeshStrut *strut, int station, const double *mode,
@@ -38,7 +39,7 @@ PetscErrorCode IsoAddImperfection(IsoMesh *mesh, Vec mode, double amplitude) {
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(mode, &values));
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    IsoMeshJointMean(&mesh->joints[j], values, owned + mesh->joints[j].local);
+    IsoJointMean(&mesh->joints[j], values, owned + mesh->joints[j].local);
   }
   PetscCall(IsoMeshGather(mesh, owned, translations));
   for (PetscInt s = 0; s < mesh->num_struts; s++) {

@@ -1,108 +1,127 @@
 #include "analysis/measures.h"
 
 #include "base/memory.h"
+#include "mesh/joints.h"
 
-static bool *MarkReactions(const IsoModel *model, const IsoPlace *place, const double shares[]) {
-  const IsoMesh *mesh = model->mesh;
-  bool *marks = IsoAllocate((size_t)mesh->skeleton_size, sizeof *marks);
-  if (mesh->structure->continuum) {
-    IsoPlaceMarkReactions(mesh, place, marks);
-    return marks;
+// On its rim, a probe reports the reactions of a support that reaches into it, or that lies wholly on that rim; and not
+// those of one that only borders on it.
+static void MarkRim(const IsoMesh *mesh, const IsoMeshPlace *probe, const IsoSupport *support, bool marks[]) {
+  IsoMeshPlace held;
+  bool reaches_in = false, reaches_out = false;
+  IsoMeshPlaceCreate(mesh, &support->at, &held, &(IsoError){0});
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    reaches_in |= held.members[j] != ISO_OUTSIDE && probe->members[j] == ISO_INSIDE;
+    reaches_out |= held.members[j] != ISO_OUTSIDE && probe->members[j] == ISO_OUTSIDE;
   }
+
+  const bool counts = IsoTeamAny(&mesh->team, reaches_in) || !IsoTeamAny(&mesh->team, reaches_out);
+  for (PetscInt j = 0; counts && j < mesh->num_owned_joints; j++) {
+    if (held.members[j] == ISO_OUTSIDE || probe->members[j] != ISO_ON_RIM) continue;
+    for (int x = 0; x < 3; x++) marks[mesh->joints[j].local + x] |= support->fixed[x];
+  }
+  IsoMeshPlaceDestroy(&held);
+}
+
+static bool *MarkReactions(const IsoModel *model, const IsoMeshPlace *probe) {
+  const IsoMesh *mesh = model->mesh;
+  bool *marks = IsoAllocate((size_t)mesh->skeleton_size, sizeof *marks), has_rim = false;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
-    if (shares[j] > 0)
-      memcpy(marks + joint->local, model->constraints.fixed + joint->local, 3 * sizeof(bool) * joint->num_functions);
+    has_rim |= probe->members[j] == ISO_ON_RIM;
+    if (probe->members[j] != ISO_INSIDE) continue;
+    memcpy(marks + joint->local, model->constraints.fixed + joint->local, sizeof(bool[3]) * joint->num_functions);
+  }
+
+  has_rim = IsoTeamAny(&mesh->team, has_rim);
+  for (int s = 0; has_rim && s < model->conditions->num_supports; s++) {
+    MarkRim(mesh, probe, &model->conditions->supports[s], marks);
   }
   return marks;
 }
 
-PetscErrorCode IsoMeasuresCreate(IsoModel *model, IsoMeasures *measures, bool *ok, IsoError *error) {
-  const IsoMesh *mesh = model->mesh;
-  const int count = mesh->input->num_probes;
-  PetscFunctionBeginUser;
-  *ok = true;
-  *measures = (IsoMeasures){.model = model,
-                            .shares = IsoAllocate((size_t)count, sizeof(double *)),
-                            .reactions = IsoAllocate((size_t)count, sizeof(bool *)),
-                            .probes = IsoAllocate((size_t)count, sizeof(double[6]))};
-  for (int p = 0; *ok && p < count; p++) {
-    measures->shares[p] = IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double));
-    PetscCall(IsoPlaceGetShares(mesh, &mesh->input->probes[p].at, measures->shares[p], ok, error));
-    if (*ok) measures->reactions[p] = MarkReactions(model, &mesh->input->probes[p].at, measures->shares[p]);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsoMeasuresAddProbe(IsoMeasures *measures, const IsoPlace *place, IsoError *error) {
+  measures->reactions = IsoGrow(measures->reactions, measures->num_probes, sizeof *measures->reactions);
+  measures->probes = IsoGrow(measures->probes, measures->num_probes, sizeof *measures->probes);
+  IsoMeshPlace *probe = &ISO_APPEND(measures->places, measures->num_probes);
+  const bool ok = IsoMeshPlaceCreate(measures->model->mesh, place, probe, error);
+  measures->reactions[measures->num_probes - 1] = MarkReactions(measures->model, probe);
+  return ok;
 }
 
-PetscErrorCode IsoMeasuresDestroy(IsoMeasures *measures) {
-  PetscFunctionBeginUser;
-  for (int p = 0; measures->model && p < measures->model->mesh->input->num_probes; p++) {
-    free(measures->shares[p]);
+void IsoMeasuresDestroy(IsoMeasures *measures) {
+  for (int p = 0; p < measures->num_probes; p++) {
+    IsoMeshPlaceDestroy(&measures->places[p]);
     free(measures->reactions[p]);
   }
   free(measures->reactions);
-  free(measures->shares);
+  free(measures->places);
   free(measures->probes);
   *measures = (IsoMeasures){0};
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SumProbe(IsoMeasures *measures, int index, const double *state, const double *force) {
+static void SumProbe(IsoMeasures *measures, int index, const double *unknowns, const double *force) {
   const IsoMesh *mesh = measures->model->mesh;
-  const bool *reactions = measures->reactions[index];
-  double *probe = measures->probes[index];
-  memset(probe, 0, sizeof(double[6]));
+  const IsoMeshPlace *place = &measures->places[index];
+  double *probe = memset(measures->probes[index], 0, sizeof(double[6]));
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
-    const double share = measures->shares[index][j];
     double mean[3];
-    if (share == 0 && joint->type != ISO_JOINT_CONTROL) continue;
-    IsoMeshJointMean(joint, state, mean);
-    for (int x = 0; x < 3; x++) probe[x] += share * mean[x];
+    if (place->shares[j] == 0 && place->members[j] == ISO_OUTSIDE) continue;
+    IsoJointMean(joint, unknowns, mean);
+    for (int x = 0; x < 3; x++) probe[x] += place->shares[j] * mean[x];
     for (int i = 0; i < 3 * joint->num_functions; i++) {
-      if (reactions[joint->local + i]) probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
+      if (measures->reactions[index][joint->local + i])
+        probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
     }
   }
 }
 
-static PetscErrorCode MeasureMacro(IsoMeasures *measures, const IsoLoading *loading, const double *state,
-                                   const double *residual) {
-  const IsoMesh *mesh = measures->model->mesh;
-  IsoLoading undone = {0};  // the stress that is held is an external force, which P must not count
+// The stress that is held is an external force, which P must not count.
+static PetscErrorCode MeasureStress(IsoMeasures *measures, IsoState *state, Vec residual) {
+  IsoEvaluation held = {.instant = &state->committed, .loads_only = true};
+  const double *internal;
   PetscFunctionBeginUser;
-  for (int e = 0; e < 9; e++) {
-    const bool is_owned = mesh->macro >= 0 && mesh->macro < mesh->num_owned_joints;
-    const double change =
-        is_owned ? state[mesh->joints[mesh->macro].local + 3 * (e % 3) + e / 3] : loading->gradient[e];
-    measures->gradient[e] = change + (e % 4 == 0);
-    undone.stress[e] = -loading->stress[e];
-  }
-  PetscCallMPI(MPI_Bcast(measures->gradient, 9, MPI_DOUBLE, 0, mesh->comm));
-  double *force = IsoCopy(residual, (size_t)mesh->state_size, sizeof *force);
-  IsoLoadsSubtract(&measures->model->loads, &undone, state, force);
-  PetscCall(IsoConstraintsAverageStress(&measures->model->constraints, force, measures->stress));
-  free(force);
+  PetscCall(VecDuplicate(residual, &held.force));
+  PetscCall(IsoModelEvaluate(state->model, &held));
+  PetscCall(VecAYPX(held.force, -1, residual));
+  PetscCall(VecGetArrayRead(held.force, &internal));
+  PetscCall(IsoConstraintsAverageStress(&state->model->constraints, internal, measures->stress));
+  PetscCall(VecRestoreArrayRead(held.force, &internal));
+  PetscCall(VecDestroy(&held.force));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoMeasure(IsoMeasures *measures, Vec state) {
-  IsoModel *model = measures->model;
-  const IsoCase *input = model->mesh->input;
-  IsoLoading loading;
-  const double *values, *force;
-  Vec residual;
-  bool valid;
+static PetscErrorCode MeasureGradient(IsoMeasures *measures, double load, const double *unknowns) {
+  const IsoMesh *mesh = measures->model->mesh;
+  const IsoLoading loading = IsoScheduleAt(&measures->model->conditions->schedule, load);
   PetscFunctionBeginUser;
-  PetscCall(IsoModelExactForce(model, state, &residual, &measures->energy, &valid));
-  PetscCheck(valid, model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
-  PetscCall(IsoModelGetLoading(model, state, &loading));
-  PetscCall(VecGetArrayRead(state, &values));
-  PetscCall(VecGetArrayRead(residual, &force));
-  for (int p = 0; p < input->num_probes; p++) SumProbe(measures, p, values, force);
+  for (int e = 0; e < 9; e++) {
+    const double change = IsoMeshOwnsMacroJoint(mesh) ? unknowns[IsoMeshMacroUnknown(mesh, e)] : loading.gradient[e];
+    measures->gradient[e] = change + (e % 4 == 0);
+  }
+  PetscCallMPI(MPI_Bcast(measures->gradient, 9, MPI_DOUBLE, 0, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoMeasure(IsoMeasures *measures, IsoState *state) {
+  const IsoModel *model = measures->model;
+  const IsoEvaluation *exact;
+  const double *unknowns, *force;
+  PetscFunctionBeginUser;
+  PetscCall(IsoStateEvaluate(state, &state->committed, &exact));
+  PetscCheck(exact->valid, model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
+  measures->energy = exact->energy;
+  measures->peaks = exact->peaks;
+
+  PetscCall(VecGetArrayRead(state->committed.unknowns, &unknowns));
+  PetscCall(VecGetArrayRead(exact->force, &force));
+  for (int p = 0; p < measures->num_probes; p++) SumProbe(measures, p, unknowns, force);
   PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * input->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
-  if (input->homogenization.enabled) PetscCall(MeasureMacro(measures, &loading, values, force));
-  PetscCall(VecRestoreArrayRead(residual, &force));
-  PetscCall(VecRestoreArrayRead(state, &values));
+      MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * measures->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  if (model->conditions->is_homogenized) PetscCall(MeasureGradient(measures, state->load, unknowns));
+  PetscCall(VecRestoreArrayRead(exact->force, &force));
+  PetscCall(VecRestoreArrayRead(state->committed.unknowns, &unknowns));
+
+  if (model->conditions->is_homogenized) PetscCall(MeasureStress(measures, state, exact->force));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -135,6 +135,16 @@ int *IsoSpreadTally(const IsoSpread *spread, int count, const int indices[]) {
   return tally;
 }
 
+void *IsoTeamLookUp(const IsoTeam *team, int num_keys, int num_own, const int own[], const void *items, size_t size,
+                    int num_asked, const int asked[]) {
+  IsoSpread keys = IsoSpreadCreateEven(team, num_keys);
+  void *directory = IsoSpreadCollect(&keys, items, size, num_own, own);
+  void *found = IsoSpreadFetch(&keys, directory, size, num_asked, asked);
+  free(directory);
+  IsoSpreadDestroy(&keys);
+  return found;
+}
+
 int *IsoTeamNumberKept(const IsoTeam *team, int count, const int is_kept[]) {
   int *numbers = IsoAllocate((size_t)count, sizeof(int)), num_kept = 0;
   for (int i = 0; i < count; num_kept += is_kept[i++] != 0) numbers[i] = num_kept;

@@ -25,6 +25,10 @@ void *IsoSpreadCollect(const IsoSpread *spread, const void *items, size_t size, 
 // Returns how often all ranks name each index of this rank's slice.
 int *IsoSpreadTally(const IsoSpread *spread, int count, const int indices[]);
 
+// Each rank states the items of its `own` keys, which lie below `num_keys`. Returns those of the `asked` keys, with
+// zeros for one that no rank has stated.
+void *IsoTeamLookUp(const IsoTeam *team, int num_keys, int num_own, const int own[], const void *items, size_t size,
+                    int num_asked, const int asked[]);
 // Returns the index that each of this rank's `count` items has among those with a nonzero `is_kept`.
 int *IsoTeamNumberKept(const IsoTeam *team, int count, const int is_kept[]);
 // Returns an even slice of one list followed by another, and its length in `count`. It takes over `slice`.

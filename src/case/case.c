@@ -48,6 +48,7 @@ static IsoCase *ReadRun(IsoReader *reader, IsoNode root, int variant, IsoCase *i
     IsoCaseDestroy(input);
     return NULL;
   }
+  IsoSetConditions(reader->arena, input);
   input->text = IsoTreeFormat(reader->arena, &root, false);
   input->fingerprint = IsoFingerprint(&root, reader->files_hash);
   return input;

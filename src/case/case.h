@@ -3,25 +3,8 @@
 
 #include "geometry/beam.h"
 #include "lattice/lattice.h"
+#include "load/conditions.h"
 #include "material/material.h"
-
-typedef struct {
-  IsoPlace at;
-  bool fixed[3];
-  double displacement[3];  // at load 1
-  bool hinged;             // holds the mean displacement alone, so the place may turn
-  bool has_hinge_axis;     // and then only about this coordinate axis
-  int hinge_axis;
-} IsoSupport;
-
-typedef enum { ISO_LOAD_FORCE, ISO_LOAD_MOMENT, ISO_LOAD_PRESSURE, ISO_LOAD_BODY_FORCE } IsoLoadType;
-
-typedef struct {
-  IsoLoadType type;
-  IsoPlace at;      // of a body force, only `at.source` is set
-  double value[3];  // total force, moment, or force per reference volume; a follower pressure is value[0]
-  bool ramp;
-} IsoLoad;
 
 typedef struct {
   char *name;
@@ -87,6 +70,7 @@ typedef struct {
   IsoSupport *supports;
   IsoLoad *loads;
   IsoProbe *probes;
+  IsoConditions conditions;
   IsoHomogenization homogenization;
   IsoStability stability;
   IsoSteps steps;

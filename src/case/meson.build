@@ -1,5 +1,6 @@
 sources += files(
   'case.c',
+  'conditions.c',
   'fingerprint.c',
   'format.c',
   'read_beams.c',

@@ -16,6 +16,9 @@ void IsoReadHomogenization(IsoReader *reader, const IsoNode *root, IsoCase *inpu
 void IsoReadLoading(IsoReader *reader, const IsoNode *root, IsoCase *input);  // supports, loads and probes
 void IsoReadControl(IsoReader *reader, const IsoNode *root, IsoCase *input);  // steps, stability and output
 
+// Once all of them are read.
+void IsoSetConditions(IsoArena *arena, IsoCase *input);
+
 // The index of an entry of `materials`, or -1.
 int IsoFindMaterial(const IsoNode *root, const char *name);
 // The index of the material that `owner` names under "material", or else that of the default.

@@ -43,5 +43,6 @@ IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoE
                                                : IsoBeamStructureCreate(input->num_beams, input->beams, count, places,
                                                                         &input->element, notes, error);
   free(places);
+  if (structure) structure->source = input->has_lattice ? input->lattice.source : input->beams[0].source;
   return structure;
 }

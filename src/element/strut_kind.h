@@ -22,3 +22,7 @@ typedef struct {
 
 static inline int IsoStationSize(const IsoStrutKind *kind) { return 3 * kind->section->num_functions; }
 static inline int IsoNetSize(const IsoStrutKind *kind) { return kind->axis.num_stations * IsoStationSize(kind); }
+// Of quadrature: [element][degree + 1 Gauss points][section point].
+static inline int IsoStrutCountPoints(const IsoStrutKind *kind) {
+  return IsoAxisCountElements(&kind->axis) * (kind->axis.degree + 1) * kind->section->num_points;
+}

@@ -26,6 +26,7 @@ typedef struct {
 } IsoHex;
 
 struct IsoContinuum {
+  IsoId first_id;  // node n is the structure's joint first_id + n
   int num_patches, num_hexes, num_nodes;
   IsoContinuumPatch *patches;
   IsoHex *hexes;

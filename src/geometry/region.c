@@ -276,6 +276,7 @@ static bool Fill(const IsoContinuum *continuum, const IsoPlace *place, IsoRegion
   double total = 0, normal[3];
   for (const IsoRegionPoint *point = region->points; point < region->points + region->num_points; point++) {
     const double area = IsoRegionEvaluate(continuum, point, &sample, normal);
+    region->area += area;
     IsoHexGetNodes(&continuum->hexes[point->hex], nodes);
     for (int a = 0; a < sample.count; a++) region->shares[nodes[a]] += area * sample.values[0][a];
   }

@@ -16,6 +16,7 @@ typedef enum { ISO_OUTSIDE, ISO_ON_RIM, ISO_INSIDE } IsoMembership;
 typedef struct {
   int num_points;
   IsoRegionPoint *points;  // over its surface, by ascending element; none for a point, or a box within the material
+  double area;             // of those
   bool is_inner;           // some of them lie on a section, and not on the continuum's surface
   IsoMembership *nodes;    // [node]: those that a support here holds
   double *shares;          // [node]: the weights that give the mean of a field

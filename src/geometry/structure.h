@@ -48,6 +48,22 @@ typedef struct {
   int period[3];  // the end meets the image of joints[1] that lies this many `periods` away; the start meets joints[0]
 } IsoStrut;
 
+// One function of a joint.
+typedef struct {
+  IsoId joint;
+  int function;
+} IsoNodeId;
+
+// Holds sum_a weights[row][a] u_a = 0 for each row, in x, y and z alike, by springs that are far stiffer than a piece
+// of `material` of this `size`. If the reference positions satisfy the same, it holds under any rotation.
+typedef struct {
+  int num_nodes, num_rows;
+  IsoNodeId *nodes;
+  double *weights;
+  double size;
+  int material;
+} IsoBond;
+
 typedef enum {
   ISO_PLACE_BEAM,      // `name` and `fraction` of its length: NAME.start, NAME.end, NAME@0.25
   ISO_PLACE_FACE,      // `face` 0 to 5: xmin, xmax, ymin, ymax, zmin, zmax
@@ -93,7 +109,9 @@ struct IsoStructure {
   double origin[3], periods[3][3];  // the lattice's whole box, every repeat included; periods[k] is an edge
   double extent;                    // a length typical of the whole structure
   int joint_fidelity;               // of solid joints; 0 is the default
-  // Or NULL. With one there are no struts, and regions (geometry/region.h) stand in for `is_in_place`.
+  IsoSource source;
+  // Or NULL. Its control points are the last joints, and for them regions (geometry/region.h) stand in for
+  // `is_in_place`.
   IsoContinuum *continuum;
 
   // Collective; NULL where every rank can answer everything. Until the next call, this rank may ask only about `ids`.
@@ -110,6 +128,9 @@ struct IsoStructure {
   double (*get_volume)(const IsoStructure *structure, IsoId id, const IsoJoint *joint);
   // Why a joint is not of the type asked for, as a static phrase; or NULL. The function may be NULL too.
   const char *(*get_fallback)(const IsoStructure *structure, IsoId id, const IsoJoint *joint);
+  // Returns the number of the bonds that go with a joint, and may name any other. The caller frees the list, and the
+  // two arrays of each bond. The function may be NULL.
+  int (*get_bonds)(const IsoStructure *structure, IsoId id, const IsoJoint *joint, IsoBond **bonds);
   void (*destroy)(IsoStructure *structure);
   void *data;
 };

@@ -24,7 +24,7 @@ int IsoJointCountFunctions(const IsoJoint *joint, const IsoStrutKind kinds[]) {
 }
 
 static IsoJointBody *CreateBrick(const IsoMesh *mesh, const IsoJoint *joint) {
-  const IsoMaterial *material = &mesh->input->materials[joint->material];
+  const IsoMaterial *material = &mesh->materials[joint->material];
   return joint->type == ISO_JOINT_CUBE ? IsoCubeJointCreate(joint, mesh->structure->kinds, material)
                                        : IsoPointJointCreate(joint, material);
 }
@@ -34,7 +34,6 @@ static void SetUpBrick(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint 
   owned->unit[0] = 1;
   IsoBrickGetOffsets(owned->body, owned->offsets);
   IsoBrickGetMeans(owned->body, owned->mean);
-  if (joint->type == ISO_JOINT_CUBE) owned->volume = pow(2 * IsoNorm(joint->ports[0].center), 3);
 }
 
 static void SetUpPorts(const IsoMesh *mesh, const IsoJoint *joint, int num_ports, IsoMeshJoint *owned) {
@@ -60,24 +59,20 @@ static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *
   free(net);
 }
 
-static bool HasBodyForce(const IsoCase *input) {
-  for (int l = 0; l < input->num_loads; l++) {
-    if (input->loads[l].type == ISO_LOAD_BODY_FORCE) return true;
-  }
-  return false;
+void IsoJointAllocate(IsoMeshJoint *joint) {
+  joint->unit = IsoAllocate(5 * (size_t)joint->num_functions, sizeof(double));
+  joint->mean = joint->unit + joint->num_functions;
+  joint->offsets = joint->mean + joint->num_functions;
 }
 
 bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned, IsoError *error) {
   const IsoStrutKind *kinds = mesh->structure->kinds;
-  const size_t count = (size_t)owned->num_functions;
-  owned->unit = IsoAllocate(5 * count, sizeof(double));
-  owned->mean = owned->unit + count;
-  owned->offsets = owned->mean + count;
+  IsoJointAllocate(owned);
+  owned->type = joint->type;
   memcpy(owned->position, joint->position, sizeof owned->position);
   if (joint->type == ISO_JOINT_CONTROL) {
     owned->unit[0] = owned->mean[0] = 1;
-    owned->volume = mesh->structure->get_volume(mesh->structure, owned->id, joint);
-    owned->area = pow(owned->volume, 2.0 / 3);
+    owned->area = pow(mesh->structure->get_volume(mesh->structure, owned->id, joint), 2.0 / 3);
     return true;
   }
   owned->kind = joint->ports[0].kind;
@@ -92,8 +87,7 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
     SetUpFace(mesh, joint, owned);
   } else if (joint->type == ISO_JOINT_SOLID) {
     SetUpPorts(mesh, joint, joint->num_ports, owned);
-    owned->body = IsoUnionJointCreate(mesh->joint_cache, joint, kinds, &mesh->input->materials[joint->material], error);
-    if (owned->body && HasBodyForce(mesh->input)) owned->volume = IsoUnionJointVolume(joint, kinds);
+    owned->body = IsoUnionJointCreate(mesh->joint_cache, joint, kinds, &mesh->materials[joint->material], error);
     return owned->body != NULL;
   } else {
     SetUpBrick(mesh, joint, owned);
@@ -101,16 +95,18 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   return true;
 }
 
-void IsoJointGetTie(const IsoMesh *mesh, const IsoJoint *joint, int port, IsoTie *tie) {
+IsoTie IsoJointCreateTie(const IsoMesh *mesh, const IsoJoint *joint, PetscInt index, int port) {
   const IsoSectionSpace *section = PortSection(joint, mesh->structure->kinds, port);
-  tie->first = joint->type == ISO_JOINT_SOLID ? CountPortFunctions(joint, mesh->structure->kinds, port) : 0;
-  tie->count = section->num_functions;
-  if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_SOLID) return;
+  IsoTie tie = {.joint = index, .count = section->num_functions};
+  if (joint->type == ISO_JOINT_SOLID) tie.first = CountPortFunctions(joint, mesh->structure->kinds, port);
+  if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_SOLID) return tie;
+
   IsoJointBody *brick = CreateBrick(mesh, joint);
-  tie->count = brick->num_functions;
-  tie->weights = IsoAllocate((size_t)tie->count * section->num_functions, sizeof(double));
-  IsoBrickGetTie(brick, &joint->ports[port], section, tie->weights);
+  tie.count = brick->num_functions;
+  tie.weights = IsoAllocate((size_t)tie.count * section->num_functions, sizeof(double));
+  IsoBrickGetTie(brick, &joint->ports[port], section, tie.weights);
   brick->methods->destroy(brick);
+  return tie;
 }
 
 void IsoJointDestroy(IsoMeshJoint *joint) {
@@ -118,13 +114,25 @@ void IsoJointDestroy(IsoMeshJoint *joint) {
   free(joint->unit);
 }
 
-void IsoMeshJointMean(const IsoMeshJoint *joint, const double *state, double mean[3]) {
-  mean[0] = mean[1] = mean[2] = 0;
-  for (int i = 0; i < 3 * joint->num_functions; i++) mean[i % 3] += joint->mean[i / 3] * state[joint->local + i];
+double IsoJointVolume(const IsoMesh *mesh, const IsoMeshJoint *owned) {
+  const IsoStructure *structure = mesh->structure;
+  IsoJoint joint;
+  if (owned->type == ISO_JOINT_FACE || owned->type == ISO_JOINT_POINT) return 0;
+  structure->get_joint(structure, owned->id, &joint);
+  if (joint.type == ISO_JOINT_CUBE) return pow(2 * IsoNorm(joint.ports[0].center), 3);
+  if (joint.type == ISO_JOINT_SOLID) return IsoUnionJointVolume(&joint, structure->kinds);
+  return structure->get_volume(structure, owned->id, &joint);
 }
 
-bool IsoMeshJointIsIn(const IsoMesh *mesh, const IsoMeshJoint *joint, const IsoPlace *place) {
-  IsoJoint described;
-  return joint->id != ISO_MACRO_JOINT_ID && mesh->structure->get_joint(mesh->structure, joint->id, &described) &&
-         mesh->structure->is_in_place(mesh->structure, place, joint->id, &described);
+void IsoJointMean(const IsoMeshJoint *owned, const double *unknowns, double mean[3]) {
+  mean[0] = mean[1] = mean[2] = 0;
+  for (int a = 0; a < owned->num_functions; a++) {
+    for (int x = 0; x < 3; x++) mean[x] += owned->mean[a] * unknowns[owned->local + 3 * a + x];
+  }
+}
+
+void IsoJointLocateFunction(const IsoMeshJoint *owned, int function, const double origin[3], double position[3]) {
+  for (int x = 0; x < 3; x++) {
+    position[x] = owned->offsets[3 * function + x] + owned->unit[function] * (owned->position[x] - origin[x]);
+  }
 }

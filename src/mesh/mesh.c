@@ -1,61 +1,49 @@
 #include "mesh/mesh.h"
 
+#include <petscsf.h>
+
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/spread.h"
 #include "base/tensor.h"
-#include "mesh/hexes.h"
+#include "joint/hex.h"
 #include "mesh/joints.h"
+#include "mesh/members.h"
 #include "mesh/partition.h"
+#include "mesh/team.h"
 
-// The ids of a rank's joints, each list ascending. The macro joint is in neither.
+// What a rank has to know of a joint that another owns.
 typedef struct {
-  PetscInt num_owned, num_ghosts;
-  IsoId *owned, *ghosts;
-} JointIds;
+  PetscInt global;
+  int num_functions;
+} Address;
 
-// A strut goes with one of its two joints. Choosing by a hash splits those between two ranks evenly.
-static bool IsOwningPort(const IsoPort *port) { return port->side == (int)(IsoHash((uint64_t)port->strut) & 1); }
+typedef struct {
+  IsoMesh *mesh;
+  IsoIdList owned, touched;  // without the macro joint
+  IsoError fallback;         // one reason why a joint is not of the type asked for
+} Builder;
 
-static int CompareStruts(const void *first, const void *second) {
-  const IsoMeshStrut *a = first, *b = second;
-  return a->kind != b->kind ? a->kind - b->kind : (a->id > b->id) - (a->id < b->id);
+// The joints of struts are cut as a graph. Each rank also takes one run of the control points.
+static PetscErrorCode ShareJoints(Builder *builder) {
+  IsoMesh *mesh = builder->mesh;
+  IsoIdList *owned = &builder->owned;
+  const IsoContinuum *continuum = mesh->structure->continuum;
+  PetscFunctionBeginUser;
+  PetscCall(IsoPartitionJoints(&mesh->team, mesh->structure, &owned->count, &owned->ids));
+  IsoFocusOnJoints(mesh->structure, ISO_FOCUS_JOINTS, owned->count, owned->ids);
+  if (!continuum) PetscFunctionReturn(PETSC_SUCCESS);
+
+  IsoSpread run = IsoSpreadCreateEven(&mesh->team, continuum->num_nodes);
+  IsoCollectHexes(mesh, owned->count, run.first, run.count, &builder->touched);
+  owned->ids = IsoResize(owned->ids, (size_t)owned->count + run.count, sizeof(int));
+  for (int n = 0; n < run.count; n++) owned->ids[owned->count++] = (int)continuum->first_id + run.first + n;
+  IsoSpreadDestroy(&run);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void CollectStruts(IsoMesh *mesh, JointIds *ids) {
-  PetscInt capacity = 0;
-  IsoJoint joint;
-  mesh->struts = IsoAllocate(0, sizeof(IsoMeshStrut));
-  ids->ghosts = IsoAllocate(0, sizeof(IsoId));
-  for (PetscInt j = 0; j < ids->num_owned; j++) {
-    mesh->structure->get_joint(mesh->structure, ids->owned[j], &joint);
-    if (mesh->num_struts + joint.num_ports > capacity) {
-      capacity = 2 * (mesh->num_struts + joint.num_ports);
-      mesh->struts = IsoResize(mesh->struts, (size_t)capacity, sizeof(IsoMeshStrut));
-      ids->ghosts = IsoResize(ids->ghosts, (size_t)capacity, sizeof(IsoId));
-    }
-    for (const IsoPort *port = joint.ports; port < joint.ports + joint.num_ports; port++) {
-      if (!IsOwningPort(port)) continue;
-      mesh->struts[mesh->num_struts++] = (IsoMeshStrut){.id = port->strut, .kind = port->kind};
-      if (IsoFindId(ids->num_owned, ids->owned, port->neighbour) < 0) ids->ghosts[ids->num_ghosts++] = port->neighbour;
-    }
-  }
-  ids->num_ghosts = IsoSortIds(ids->num_ghosts, ids->ghosts);
-  qsort(mesh->struts, (size_t)mesh->num_struts, sizeof(IsoMeshStrut), CompareStruts);
-}
-
-static void TieStruts(IsoMesh *mesh, const IsoJoint *joint, PetscInt index) {
-  for (int p = 0; p < joint->num_ports; p++) {
-    const IsoMeshStrut key = {.id = joint->ports[p].strut, .kind = joint->ports[p].kind};
-    IsoMeshStrut *strut = bsearch(&key, mesh->struts, (size_t)mesh->num_struts, sizeof key, CompareStruts);
-    if (!strut) continue;
-    strut->ties[joint->ports[p].side].joint = index;
-    IsoJointGetTie(mesh, joint, p, &strut->ties[joint->ports[p].side]);
-  }
-}
-
-static IsoMeshJoint *AppendJoint(IsoMesh *mesh, IsoId id, IsoJointType type, int num_functions) {
-  IsoMeshJoint *joint = &mesh->joints[mesh->num_joints++];
-  *joint = (IsoMeshJoint){.id = id, .type = type, .num_functions = num_functions, .local = mesh->ghosted_size};
+static IsoMeshJoint *AppendJoint(IsoMesh *mesh, IsoId id, int num_functions) {
+  IsoMeshJoint *joint = &ISO_APPEND(mesh->joints, mesh->num_joints);
+  *joint = (IsoMeshJoint){.id = id, .num_functions = num_functions, .local = mesh->ghosted_size};
   mesh->ghosted_size += 3 * num_functions;
   return joint;
 }
@@ -63,72 +51,58 @@ static IsoMeshJoint *AppendJoint(IsoMesh *mesh, IsoId id, IsoJointType type, int
 static void AppendMacroJoint(IsoMesh *mesh) {
   if (!mesh->structure->is_periodic) return;
   mesh->macro = mesh->num_joints;
-  IsoMeshJoint *joint = AppendJoint(mesh, ISO_MACRO_JOINT_ID, ISO_JOINT_FACE, 3);
-  joint->unit = IsoAllocate(15, sizeof(double));
-  joint->mean = joint->unit + 3;
-  joint->offsets = joint->mean + 3;
+  IsoJointAllocate(AppendJoint(mesh, ISO_MACRO_JOINT_ID, 3));
 }
 
-// `fallback` receives one reason why a joint is not of the type asked for.
-static bool CreateJoints(IsoMesh *mesh, const JointIds *ids, bool is_first_rank, IsoError *fallback, IsoError *error) {
+static bool CreateOwnedJoints(Builder *builder, IsoError *error) {
+  IsoMesh *mesh = builder->mesh;
   const IsoStructure *structure = mesh->structure;
   IsoJoint joint;
-  mesh->joints = IsoAllocate((size_t)ids->num_owned + ids->num_ghosts + 1, sizeof(IsoMeshJoint));
-  for (PetscInt j = 0; j < ids->num_owned; j++) {
-    structure->get_joint(structure, ids->owned[j], &joint);
-    TieStruts(mesh, &joint, mesh->num_joints);
-    IsoMeshJoint *owned =
-        AppendJoint(mesh, ids->owned[j], joint.type, IsoJointCountFunctions(&joint, structure->kinds));
+  for (int j = 0; j < builder->owned.count; j++) {
+    const IsoId id = builder->owned.ids[j];
+    structure->get_joint(structure, id, &joint);
+    IsoCollectStruts(mesh, &joint, &builder->touched);
+    IsoCollectBonds(mesh, id, &joint, &builder->touched);
+    IsoMeshJoint *owned = AppendJoint(mesh, id, IsoJointCountFunctions(&joint, structure->kinds));
     if (!IsoJointSetUp(mesh, &joint, owned, error)) return false;
-    mesh->material_volume += structure->get_volume(structure, owned->id, &joint);
-    const char *reason = structure->get_fallback ? structure->get_fallback(structure, owned->id, &joint) : NULL;
-    if (reason && !mesh->total_fallbacks++) IsoFail(fallback, (IsoSource){0}, "%s", reason);
+
+    mesh->material_volume += structure->get_volume(structure, id, &joint);
+    const char *reason = structure->get_fallback ? structure->get_fallback(structure, id, &joint) : NULL;
+    if (reason && !mesh->total_fallbacks++) IsoFail(&builder->fallback, (IsoSource){0}, "%s", reason);
   }
-  if (is_first_rank) AppendMacroJoint(mesh);
+
+  if (mesh->team.rank == 0) AppendMacroJoint(mesh);
   mesh->num_owned_joints = mesh->num_joints;
   mesh->skeleton_size = mesh->ghosted_size;
-  for (PetscInt j = 0; j < ids->num_ghosts; j++) {
-    structure->get_joint(structure, ids->ghosts[j], &joint);
-    TieStruts(mesh, &joint, mesh->num_joints);
-    AppendJoint(mesh, ids->ghosts[j], joint.type, IsoJointCountFunctions(&joint, structure->kinds));
-  }
-  if (!is_first_rank) AppendMacroJoint(mesh);
   return true;
 }
 
-static void ShapeStruts(IsoMesh *mesh) {
-  const IsoStructure *structure = mesh->structure;
-  mesh->state_size = mesh->skeleton_size;
-  for (IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
-    const IsoStrutKind *kind = &structure->kinds[strut->kind];
-    IsoStrut described;
-    structure->get_strut(structure, strut->id, &described);
-    for (int k = 0; k < 3; k++) {
-      strut->period[k] = described.period[k];
-      for (int x = 0; x < 3; x++) strut->shift[x] += described.period[k] * structure->periods[k][x];
-    }
-    strut->net = IsoAllocate((size_t)IsoNetSize(kind), sizeof(double));
-    structure->get_net(structure, strut->id, strut->net);
-    strut->interior = mesh->state_size;
-    mesh->state_size += IsoNetSize(kind) - 2 * IsoStationSize(kind);
-  }
-}
-
-static PetscErrorCode NumberSkeleton(IsoMesh *mesh, const JointIds *ids) {
-  PetscInt *owned = IsoAllocate((size_t)ids->num_owned, sizeof *owned);
-  PetscInt *ghosts = IsoAllocate((size_t)ids->num_ghosts, sizeof *ghosts), end;
+// Numbers the owned joints through all ranks, and asks the owners of the others that are touched.
+static PetscErrorCode AddGhosts(Builder *builder) {
+  IsoMesh *mesh = builder->mesh;
+  const IsoIdList *owned = &builder->owned;
+  Address *addresses = IsoAllocate((size_t)mesh->num_owned_joints, sizeof *addresses);
+  PetscInt end;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Scan(&mesh->skeleton_size, &end, 1, MPIU_INT, MPI_SUM, mesh->comm));
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     mesh->joints[j].global = end - mesh->skeleton_size + mesh->joints[j].local;
-    if (j < ids->num_owned) owned[j] = mesh->joints[j].global;
+    addresses[j] = (Address){mesh->joints[j].global, mesh->joints[j].num_functions};
   }
-  PetscCall(IsoLookUp(mesh->comm, mesh->structure->num_joint_ids, ids->num_owned, ids->owned, owned, ids->num_ghosts,
-                      ids->ghosts, ghosts));
-  for (PetscInt j = 0; j < ids->num_ghosts; j++) mesh->joints[mesh->num_owned_joints + j].global = ghosts[j];
+
+  int *ids = builder->touched.ids, count = 0;
+  for (int i = 0; i < builder->touched.count; i++) {
+    if (IsoFindInt(ids[i], owned->ids, owned->count, sizeof(int)) < 0) ids[count++] = ids[i];
+  }
+  count = IsoSortUnique(ids, count, sizeof(int), IsoCompareInts);
+  Address *found = IsoTeamLookUp(&mesh->team, (int)mesh->structure->num_joint_ids, owned->count, owned->ids, addresses,
+                                 sizeof(Address), count, ids);
+  for (int g = 0; g < count; g++) AppendJoint(mesh, ids[g], found[g].num_functions)->global = found[g].global;
+
+  if (mesh->team.rank > 0) AppendMacroJoint(mesh);
   if (mesh->macro >= 0) PetscCallMPI(MPI_Bcast(&mesh->joints[mesh->macro].global, 1, MPIU_INT, 0, mesh->comm));
-  free(owned);
-  free(ghosts);
+  free(addresses);
+  free(found);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,56 +121,75 @@ static PetscErrorCode CreateGhostForest(IsoMesh *mesh) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SumTotals(IsoMesh *mesh, const JointIds *ids, IsoError *fallback, IsoNotes *notes) {
-  int64_t totals[] = {mesh->num_struts, ids->num_owned, mesh->state_size, mesh->skeleton_size, mesh->total_fallbacks};
-  bool as_asked = !mesh->total_fallbacks;
+static void LayOutVectors(IsoMesh *mesh) {
+  IsoMeshHex *hex = mesh->hexes;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    mesh->joints[j].history = mesh->history_size;
+    mesh->history_size += mesh->joints[j].body ? mesh->joints[j].body->history_size : 0;
+    for (; hex < mesh->hexes + mesh->num_hexes && hex->anchor == j; hex++) {
+      hex->history = mesh->history_size;
+      mesh->history_size += IsoHexHistorySize(hex->hex, &mesh->materials[hex->hex->patch->material]);
+    }
+  }
+
+  mesh->num_unknowns = mesh->skeleton_size;
+  for (IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
+    const IsoStrutKind *kind = IsoMeshStrutKind(mesh, strut);
+    strut->interior = mesh->num_unknowns;
+    strut->history = mesh->history_size;
+    mesh->num_unknowns += IsoInteriorSize(kind);
+    mesh->history_size += IsoStrutCountPoints(kind) * mesh->materials[kind->material].law->num_history;
+  }
+  mesh->load_slot = mesh->team.rank == 0 ? mesh->num_unknowns++ : -1;
+}
+
+static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
+  IsoMesh *mesh = builder->mesh;
+  const IsoStructure *structure = mesh->structure;
+  const IsoTeam *team = &mesh->team;
+  const bool as_asked = IsoTeamAgree(team, !mesh->total_fallbacks, &builder->fallback);
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 5, MPI_INT64_T, MPI_SUM, mesh->comm));
+  mesh->total_struts =
+      IsoTeamSum(team, mesh->num_struts) + (structure->continuum ? structure->continuum->num_patches : 0);
+  mesh->total_joints = IsoTeamSum(team, builder->owned.count);
+  mesh->total_unknowns = IsoTeamSum(team, mesh->num_unknowns) - 1 - (mesh->macro >= 0 ? 9 : 0);
+  mesh->total_skeleton = IsoTeamSum(team, mesh->skeleton_size);
+  mesh->total_history = IsoTeamSum(team, mesh->history_size);
+  mesh->total_fallbacks = IsoTeamSum(team, mesh->total_fallbacks);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->material_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  mesh->total_struts = mesh->structure->continuum ? mesh->structure->continuum->num_patches : totals[0];
-  mesh->total_joints = totals[1];
-  mesh->total_unknowns = totals[2] - (mesh->macro >= 0 ? 9 : 0);
-  mesh->total_skeleton = totals[3];
-  mesh->total_fallbacks = totals[4];
-  if (mesh->structure->is_lattice) mesh->box_volume = fabs(IsoDeterminant((const double *)mesh->structure->periods));
-  PetscCall(IsoAgree(mesh->comm, &as_asked, fallback));
+  if (structure->is_lattice) mesh->box_volume = fabs(IsoDeterminant((const double *)structure->periods));
   if (!as_asked) {
     IsoNote(notes, "%lld of %lld joints are not of the type asked for: %s", (long long)mesh->total_fallbacks,
-            (long long)mesh->total_joints, fallback->message);
+            (long long)mesh->total_joints, builder->fallback.message);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoCase *input, const IsoStructure *structure, IsoNotes *notes,
-                             IsoError *error, IsoMesh **mesh) {
-  JointIds ids = {0};
-  IsoError fallback = {0};
-  PetscMPIInt rank;
+PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const IsoMaterial materials[],
+                             IsoNotes *notes, IsoError *error, IsoMesh **mesh) {
+  Builder builder = {.mesh = *mesh = IsoAllocate(1, sizeof **mesh)};
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  IsoMesh *created = *mesh = IsoAllocate(1, sizeof *created);
-  *created = (IsoMesh){.comm = comm, .input = input, .structure = structure, .macro = -1};
-  created->joint_cache = IsoUnionJointCacheCreate(structure->joint_fidelity);
-  if (structure->continuum) {
-    PetscCall(IsoShareHexes(created, &ids.num_owned, &ids.owned, &ids.num_ghosts, &ids.ghosts));
-  } else {
-    PetscCall(IsoPartitionJoints(comm, structure, &ids.num_owned, &ids.owned));
-    IsoStructureFocus(structure, ISO_FOCUS_JOINTS, (int)ids.num_owned, ids.owned);
-    CollectStruts(created, &ids);
-  }
-  bool ok = CreateJoints(created, &ids, rank == 0, &fallback, error);
-  PetscCall(IsoAgree(comm, &ok, error));
-  if (ok) {
-    ShapeStruts(created);
-    PetscCall(NumberSkeleton(created, &ids));
-    PetscCall(CreateGhostForest(created));
-    PetscCall(SumTotals(created, &ids, &fallback, notes));
-    created->load_slot = rank == 0 ? created->state_size++ : -1;
+  **mesh = (IsoMesh){.comm = comm,
+                     .team = IsoTeamOf(comm),
+                     .structure = structure,
+                     .materials = materials,
+                     .struts = IsoAllocate(0, sizeof(IsoMeshStrut)),
+                     .joints = IsoAllocate(0, sizeof(IsoMeshJoint)),
+                     .macro = -1,
+                     .joint_cache = IsoUnionJointCacheCreate(structure->joint_fidelity),
+                     .modulus = materials[0].young};
+  PetscCall(ShareJoints(&builder));
+  if (IsoTeamAgree(&builder.mesh->team, CreateOwnedJoints(&builder, error), error)) {
+    PetscCall(AddGhosts(&builder));
+    PetscCall(CreateGhostForest(*mesh));
+    IsoLinkMembers(*mesh);
+    LayOutVectors(*mesh);
+    PetscCall(SumTotals(&builder, notes));
   } else {
     PetscCall(IsoMeshDestroy(mesh));
   }
-  free(ids.owned);
-  free(ids.ghosts);
+  free(builder.owned.ids);
+  free(builder.touched.ids);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -204,28 +197,12 @@ PetscErrorCode IsoMeshDestroy(IsoMesh **mesh) {
   IsoMesh *old = *mesh;
   PetscFunctionBeginUser;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt s = 0; s < old->num_struts; s++) {
-    free(old->struts[s].net);
-    free(old->struts[s].ties[0].weights);
-    free(old->struts[s].ties[1].weights);
-  }
-  for (PetscInt h = 0; h < old->num_hexes; h++) free(old->hexes[h].nodes);
+  IsoDestroyMembers(old);
   for (PetscInt j = 0; j < old->num_joints; j++) IsoJointDestroy(&old->joints[j]);
   IsoUnionJointCacheDestroy(old->joint_cache);
   PetscCall(PetscSFDestroy(&old->ghosts));
-  free(old->struts);
-  free(old->hexes);
   free(old->joints);
   free(old);
   *mesh = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode IsoMeshCreateState(const IsoMesh *mesh, Vec *state) {
-  PetscFunctionBeginUser;
-  PetscCall(VecCreate(mesh->comm, state));
-  PetscCall(VecSetSizes(*state, mesh->state_size, PETSC_DECIDE));
-  PetscCall(VecSetType(*state, VECSTANDARD));
-  PetscCall(VecZeroEntries(*state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,10 +1,11 @@
 sources += files(
-  'exchange.c',
-  'hexes.c',
   'joints.c',
+  'members.c',
   'mesh.c',
   'partition.c',
+  'place.c',
   'scotch.c',
   'team.c',
   'tour.c',
+  'vector.c',
 )

@@ -1,19 +1,13 @@
-// Spreading joints over the ranks, and finding things by joint id without any rank holding all ids.
+// Spreading the joints of struts over the ranks.
 #pragma once
 
-#include <petscsf.h>
-
+#include "base/team.h"
 #include "geometry/structure.h"
 #include "mesh/compat.h"
 
-// Collective. The ids of this rank's joints, ascending. Release them with free(). It moves the structure's focus.
-PetscErrorCode IsoPartitionJoints(MPI_Comm comm, const IsoStructure *structure, PetscInt *count, IsoId **ids);
+// Collective. The ids of this rank's joints, ascending, and without control points. Release them with free(). It moves
+// the structure's focus.
+PetscErrorCode IsoPartitionJoints(const IsoTeam *team, const IsoStructure *structure, int *count, int **ids);
 
-// Collective. Every rank states a value for its own ids, and learns those of the ids that it asks for.
-PetscErrorCode IsoLookUp(MPI_Comm comm, IsoId num_ids, PetscInt num_own, const IsoId own[], const PetscInt values[],
-                         PetscInt num_asked, const IsoId asked[], PetscInt answers[]);
-
-// Sorts ids and drops repeats. Returns how many are left.
-PetscInt IsoSortIds(PetscInt count, IsoId ids[]);
-// The index of `id` in a sorted list, or -1.
-PetscInt IsoFindId(PetscInt count, const IsoId ids[], IsoId id);
+// IsoStructureFocus, for ids as the mesh keeps them.
+void IsoFocusOnJoints(const IsoStructure *structure, IsoFocus focus, int count, const int ids[]);

@@ -1,7 +1,7 @@
 #include "mesh/tour.h"
 
 #include "base/memory.h"
-#include "mesh/partition.h"
+#include "base/search.h"
 #include "mesh/team.h"
 
 enum { IDS_AT_ONCE = 4096 };
@@ -16,18 +16,18 @@ typedef struct {
   const IsoStructure *inner;
   IsoTeam team;
   IsoFocus focus;
-  IsoId first, end;     // of the ids in focus
-  PetscInt num_joints;  // if those are struts: their joints, ascending
-  IsoId joints[2 * IDS_AT_ONCE];
+  IsoId first, end;  // of the ids in focus
+  int num_joints;    // if those are struts: their joints, ascending
+  int joints[2 * IDS_AT_ONCE];
 } Tour;
 
 static void ListJoints(Tour *tour) {
   for (IsoId id = tour->first; id < tour->end; id++) {
     IsoStrut strut;
     if (!tour->inner->get_strut(tour->inner, id, &strut)) continue;
-    for (int side = 0; side < 2; side++) tour->joints[tour->num_joints++] = strut.joints[side];
+    for (int side = 0; side < 2; side++) tour->joints[tour->num_joints++] = (int)strut.joints[side];
   }
-  tour->num_joints = IsoSortIds(tour->num_joints, tour->joints);
+  tour->num_joints = IsoSortUnique(tour->joints, tour->num_joints, sizeof(int), IsoCompareInts);
 }
 
 // Returns the true structure, once that can answer for the id.
@@ -48,7 +48,7 @@ static const IsoStructure *Visit(const IsoStructure *stand_in, IsoFocus focus, I
 
 static bool GetJoint(const IsoStructure *stand_in, IsoId id, IsoJoint *joint) {
   const Tour *tour = stand_in->data;
-  const bool is_known = IsoFindId(tour->num_joints, tour->joints, id) >= 0;
+  const bool is_known = IsoFindInt((int)id, tour->joints, tour->num_joints, sizeof(int)) >= 0;
   const IsoStructure *inner = is_known ? tour->inner : Visit(stand_in, ISO_FOCUS_JOINTS, id);
   return inner->get_joint(inner, id, joint);
 }

@@ -12,7 +12,6 @@
 #include "output/calculix_mesh.h"
 #include "output/card.h"
 #include "output/file.h"
-#include "solver/loading.h"
 
 #define DECK_FORMAT 1
 
@@ -211,7 +210,7 @@ static void WriteMacroLoading(const Deck *deck, const IsoLoading *loading) {
   for (int e = 0; e < 9; e++) {
     const int64_t node = deck->macro_node + e % 3;
     const int x = e / 3 + 1;
-    if (IsoGradientIsFree(&deck->input->homogenization, e)) {
+    if (deck->input->conditions.is_free[e]) {
       (void)fprintf(deck->stream, "*CLOAD\n%" PRId64 ",%d," ISO_DECK_NUMBER "\n", node, x,
                     deck->length * deck->length * loading->stress[e]);
     } else {
@@ -288,7 +287,7 @@ static void WriteRequests(const Deck *deck) {
 
 // The step that ends at `load`. The one that ends at 0 applies the loads that are not ramped.
 static void WriteStep(const Deck *deck, int load) {
-  const IsoLoading loading = IsoLoadingAt(deck->input, load);
+  const IsoLoading loading = IsoScheduleAt(&deck->input->conditions.schedule, load);
   const double increment = 1.0 / deck->input->steps.count;
   (void)fprintf(deck->stream, "** To load %d\n*STEP, NLGEOM, INC=1000000\n*STATIC\n", load);
   (void)fprintf(deck->stream, ISO_DECK_NUMBER ",1.," ISO_DECK_NUMBER "," ISO_DECK_NUMBER "\n", increment,
@@ -311,7 +310,7 @@ bool IsoCalculixWrite(const IsoCase *input, const IsoStructure *structure, const
   bool has_preload = false;
   for (int l = 0; l < input->num_loads; l++) has_preload |= !input->loads[l].ramp;
   WriteModel(&deck);
-  for (int load = has_preload ? 0 : 1; load <= IsoCountLegs(input); load++) WriteStep(&deck, load);
+  for (int load = has_preload ? 0 : 1; load <= input->conditions.schedule.num_legs; load++) WriteStep(&deck, load);
   free(deck.shifts);
   IsoBrickMeshDestroy(&deck.mesh);
   return IsoFileCommit(&file, error);

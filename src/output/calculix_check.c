@@ -3,7 +3,6 @@
 
 #include "output/calculix.h"
 #include "output/calculix_mesh.h"
-#include "solver/loading.h"
 
 static bool Refuse(IsoError *error, IsoSource source, const char *cause) {
   return IsoFail(error, source, "cannot export to CalculiX: %s", cause);
@@ -61,7 +60,7 @@ static bool CheckLoading(const IsoCase *input, IsoError *error) {
   if (input->homogenization.cauchy) {
     return Refuse(error, input->homogenization.source, "the deck cannot hold a Cauchy stress; prescribe F or P");
   }
-  if (IsoCountLegs(input) == 0) {
+  if (input->conditions.schedule.num_legs == 0) {
     return Refuse(error, input->homogenization.source, "the stiffness alone is no load step; prescribe F or P");
   }
   if (input->stability.mode_imperfection > 0) {

@@ -7,8 +7,8 @@
 
 #include "base/memory.h"
 #include "output/hdf.h"
+#include "output/migration.h"
 #include "output/notes.h"
-#include "output/state_index.h"
 
 // Format 1 lacks the notes, and the checksums of the arrays.
 enum { FORMAT_VERSION = 2 };
@@ -39,15 +39,20 @@ static void SetChecksum(IsoHdf *file, const char *name, uint64_t checksum) {
   IsoHdfSetAttribute(file, name, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
 }
 
-static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoHdfArray *index) {
+// An elastic model stores neither history nor its index.
+static const char *const INDEX_NAMES[] = {[ISO_UNKNOWNS] = "index", [ISO_HISTORY] = "history_index"};
+
+static int CountLayouts(const IsoMesh *mesh) { return mesh->total_history > 0 ? 2 : 1; }
+
+static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoLayout layout, IsoHdfArray *index) {
   PetscFunctionBeginUser;
-  int64_t size = mesh->state_size, end;
+  int64_t size = IsoMeshVectorSize(mesh, layout), end;
   PetscCallMPI(MPI_Scan(&size, &end, 1, MPI_INT64_T, MPI_SUM, mesh->comm));
-  PetscInt count;
-  IsoStateBlock *blocks = IsoStateBlocks(mesh, &count);
-  for (PetscInt b = 0; b < count; b++) blocks[b].start += end - size;
-  IsoHdfAppend(index, count, blocks);
-  free(blocks);
+  int count;
+  IsoSegment *segments = IsoMeshListSegments(mesh, layout, &count);
+  for (int s = 0; s < count; s++) segments[s].start += end - size;
+  IsoHdfAppend(index, count, segments);
+  free(segments);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,18 +65,18 @@ static PetscErrorCode WriteChecksums(const IsoMesh *mesh, const IsoCheckpoint *c
   }
   for (int i = 0; i < CountStates(checkpoint); i++) {
     uint64_t checksum;
-    PetscCall(IsoStateChecksum(mesh, checkpoint->states[i].vector, &checksum));
+    PetscCall(IsoVectorChecksum(mesh, checkpoint->states[i].layout, checkpoint->states[i].vector, &checksum));
     SetChecksum(file, Member("states", checkpoint->states[i].name).text, checksum);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteState(const IsoMesh *mesh, Vec state, IsoHdfArray *array) {
+static PetscErrorCode WriteState(const IsoMesh *mesh, const IsoNamedState *state, IsoHdfArray *array) {
   PetscFunctionBeginUser;
   const double *values;
-  PetscCall(VecGetArrayRead(state, &values));
-  IsoHdfAppend(array, mesh->state_size, values);
-  PetscCall(VecRestoreArrayRead(state, &values));
+  PetscCall(VecGetArrayRead(state->vector, &values));
+  IsoHdfAppend(array, IsoMeshVectorSize(mesh, state->layout), values);
+  PetscCall(VecRestoreArrayRead(state->vector, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,22 +95,26 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
   IsoHdfDeclareConstant(file, "notes", H5T_NATIVE_UINT8, 1, (int64_t)notes_size, notes);
   const uint64_t notes_checksum = IsoChecksum(notes_size, notes);
   free(notes);
-  IsoHdfArray *index = IsoHdfDeclare(file, "index", H5T_NATIVE_INT64, 3, mesh->num_owned_joints + mesh->num_struts);
-  IsoHdfArray *states[ISO_MAX_CHECKPOINT_ENTRIES];
+  IsoHdfArray *indices[2], *states[ISO_MAX_CHECKPOINT_ENTRIES];
+  for (int layout = 0; layout < CountLayouts(mesh); layout++) {
+    indices[layout] =
+        IsoHdfDeclare(file, INDEX_NAMES[layout], H5T_NATIVE_INT64, 3, mesh->num_owned_joints + mesh->num_struts);
+  }
   const int num_states = CountStates(checkpoint);
   for (int i = 0; i < num_states; i++) {
     const Name name = Member("states", checkpoint->states[i].name);
-    states[i] = IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, mesh->state_size);
+    states[i] =
+        IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(mesh, checkpoint->states[i].layout));
   }
   PetscCall(IsoHdfOpen(&file, ok, error));
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
 
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
-  IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &mesh->input->fingerprint);
+  IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &checkpoint->fingerprint);
   SetChecksum(file, "notes", notes_checksum);
   PetscCall(WriteChecksums(mesh, checkpoint, file));
-  PetscCall(WriteIndex(mesh, index));
-  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, checkpoint->states[i].vector, states[i]));
+  for (int layout = 0; layout < CountLayouts(mesh); layout++) PetscCall(WriteIndex(mesh, layout, indices[layout]));
+  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, &checkpoint->states[i], states[i]));
   PetscCall(IsoHdfFinish(&file, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -169,19 +178,19 @@ static bool ReadRows(hid_t file, const char *name, hid_t type, int64_t first, in
   return ok;
 }
 
-static PetscErrorCode ReadHeader(const Reader *reader, bool *is_first_format) {
+static PetscErrorCode ReadHeader(const Reader *reader, IsoCheckpoint *checkpoint) {
   PetscFunctionBeginUser;
   uint64_t version = 0, fingerprint = 0;
   PetscCall(Require(reader, ReadAttribute(reader->file, "/", "format_version", &version), "it does not open"));
   // A changed version must not switch the checksums off.
-  *is_first_format = version == 1 && H5Lexists(reader->file, "notes", H5P_DEFAULT) == 0;
+  checkpoint->is_first_format = version == 1 && H5Lexists(reader->file, "notes", H5P_DEFAULT) == 0;
   if (*reader->ok && version > FORMAT_VERSION) {
     *reader->ok = IsoFail(reader->error, reader->source,
                           "cannot restart: a newer isobeam wrote this checkpoint (format %llu; this one reads %d)",
                           (unsigned long long)version, FORMAT_VERSION);
   }
   if (*reader->ok) PetscCall(Require(reader, ReadAttribute(reader->file, "/", "fingerprint", &fingerprint), "header"));
-  if (*reader->ok && fingerprint != reader->mesh->input->fingerprint) {
+  if (*reader->ok && fingerprint != checkpoint->fingerprint) {
     *reader->ok = IsoFail(reader->error, reader->source,
                           "cannot restart: this checkpoint is of a different model or load (see " ISO_CASE_FILE
                           " beside it); use that case, or run without -restart");
@@ -238,7 +247,8 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
   PetscFunctionBeginUser;
   const Name name = Member("states", state->name);
   void *stored = NULL;
-  PetscCall(ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, reader->mesh->state_size, &stored));
+  PetscCall(
+      ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(reader->mesh, state->layout), &stored));
   if (*reader->ok) {
     double *values;
     PetscCall(VecGetArray(state->vector, &values));
@@ -246,7 +256,7 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
     PetscCall(PetscSFBcastEnd(migration, MPI_DOUBLE, stored, values, MPI_REPLACE));
     PetscCall(VecRestoreArray(state->vector, &values));
     uint64_t expected = 0, checksum;
-    PetscCall(IsoStateChecksum(reader->mesh, state->vector, &checksum));
+    PetscCall(IsoVectorChecksum(reader->mesh, state->layout, state->vector, &checksum));
     const bool matches = ReadAttribute(reader->file, name.text, "checksum", &expected) && checksum == expected;
     PetscCall(Require(reader, matches, "wrong checksum"));
   }
@@ -254,19 +264,19 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadStates(const Reader *reader, const IsoCheckpoint *checkpoint) {
+static PetscErrorCode ReadStates(const Reader *reader, IsoLayout layout, const IsoCheckpoint *checkpoint) {
   PetscFunctionBeginUser;
-  const PetscInt num_blocks = reader->mesh->num_owned_joints + reader->mesh->num_struts;
-  void *blocks = NULL;
+  const int num_segments = (int)(reader->mesh->num_owned_joints + reader->mesh->num_struts);
+  void *segments = NULL;
   PetscSF migration = NULL;
-  PetscCall(ReadShare(reader, "index", H5T_NATIVE_INT64, 3, num_blocks, &blocks));
+  PetscCall(ReadShare(reader, INDEX_NAMES[layout], H5T_NATIVE_INT64, 3, num_segments, &segments));
   if (*reader->ok) {
-    PetscCall(IsoStateCreateMigration(reader->mesh, num_blocks, blocks, &migration));
+    PetscCall(IsoCreateMigration(reader->mesh, layout, num_segments, segments, &migration));
     PetscCall(Require(reader, migration != NULL, "its unknowns are not those of this model"));
   }
-  free(blocks);
+  free(segments);
   for (int i = 0; *reader->ok && i < CountStates(checkpoint); i++) {
-    PetscCall(ReadState(reader, migration, &checkpoint->states[i]));
+    if (checkpoint->states[i].layout == layout) PetscCall(ReadState(reader, migration, &checkpoint->states[i]));
   }
   PetscCall(PetscSFDestroy(&migration));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -289,14 +299,14 @@ PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, I
   PetscFunctionBeginUser;
   char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
   const Reader reader = {mesh, folder, OpenAlone(path), {path, 0}, ok, error};
-  PetscCall(ReadHeader(&reader, &checkpoint->is_first_format));
+  PetscCall(ReadHeader(&reader, checkpoint));
   for (int i = 0; *ok && i < CountArrays(checkpoint); i++) {
     IsoNamedArray *array = &checkpoint->arrays[i];
     PetscCall(Require(&reader, ReadArray(reader.file, !checkpoint->is_first_format, array), array->name));
   }
   if (*ok && !checkpoint->is_first_format)
     PetscCall(Require(&reader, ReadNotes(reader.file, &checkpoint->notes), "notes"));
-  if (*ok) PetscCall(ReadStates(&reader, checkpoint));
+  for (int layout = 0; *ok && layout < CountLayouts(mesh); layout++) PetscCall(ReadStates(&reader, layout, checkpoint));
   (void)H5Fclose(reader.file);
   free(path);
   PetscFunctionReturn(PETSC_SUCCESS);

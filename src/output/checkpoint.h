@@ -1,6 +1,7 @@
 // Checkpoints: one HDF5 file, replaced atomically, that any number of ranks can read back. All of it has checksums.
 #pragma once
 
+#include "mesh/vector.h"
 #include "output/folder.h"
 
 #define ISO_MAX_CHECKPOINT_ENTRIES 32
@@ -12,16 +13,17 @@ typedef struct {
   double *values;
 } IsoNamedArray;
 
-// A vector from IsoMeshCreateState.
 typedef struct {
   const char *name;
   Vec vector;
+  IsoLayout layout;
 } IsoNamedState;
 
 // Both lists end at the first entry without a name, so `{.arrays = {{"load", 1, &load}}, .states = {{"u", u}}}` works.
 typedef struct {
   IsoNamedArray arrays[ISO_MAX_CHECKPOINT_ENTRIES];
   IsoNamedState states[ISO_MAX_CHECKPOINT_ENTRIES];
+  uint64_t fingerprint;  // of the model and its loads
   IsoNotes notes;
   bool is_first_format;  // of one that was read: it has no notes, and its arrays had no checksums
 } IsoCheckpoint;

@@ -14,7 +14,9 @@ enum { FORMAT_VERSION = 1 };
 enum { MAX_AUTO_SOLID_POINTS = 1000000 };
 
 struct IsoFields {
+  IsoModel *model;
   const IsoMesh *mesh;
+  IsoFieldForm form;
   const IsoFolder *folder;
   IsoNotes *notes;
   int rank;
@@ -27,6 +29,7 @@ struct IsoFields {
 typedef struct {
   IsoPainter painter;
   IsoSplineGroup spline;  // of the solid form, except for modes
+  int64_t most_points;
 } Snapshot;
 
 // About the distance between neighbouring struts.
@@ -43,46 +46,49 @@ static IsoPainter CreatePainter(const IsoFields *fields) {
                       .scale = 1};
 }
 
-// Collective. Sets the size by drawing the undeformed shape onto nothing, but gives up beyond `max_points`.
-static PetscErrorCode Count(IsoFields *fields, int64_t max_points) {
+static bool VisitStrut(void *context, const IsoStrutView *view) {
+  Snapshot *snapshot = context;
+  IsoPaintStrut(&snapshot->painter, view);
+  if (snapshot->spline.struts) IsoSplineGroupAdd(&snapshot->spline, view);
+  return snapshot->painter.grid.size.points <= snapshot->most_points;
+}
+
+static bool VisitBody(void *context, const IsoDrawing *drawing, const double position[3]) {
+  Snapshot *snapshot = context;
+  IsoPaintBody(&snapshot->painter, drawing, position);
+  return snapshot->painter.grid.size.points <= snapshot->most_points;
+}
+
+static PetscErrorCode Paint(const IsoFields *fields, const IsoInstant *instant, Snapshot *snapshot) {
+  const IsoVisitor visitor = {VisitStrut, VisitBody, snapshot, fields->is_light, snapshot->painter.with_stress};
   PetscFunctionBeginUser;
-  const IsoMesh *mesh = fields->mesh;
-  Vec state;
-  PetscCall(IsoMeshCreateState(mesh, &state));
-  double *nodes = NULL;
-  if (fields->is_light) PetscCall(IsoGatherNodes(mesh, state, &nodes));
-  PetscCall(VecDestroy(&state));
-  IsoPainter painter = CreatePainter(fields);
-  painter.nodes = nodes;
-  for (PetscInt s = 0; s < mesh->num_struts && painter.grid.size.points <= max_points; s++) {
-    const IsoStrutKind *kind = &mesh->structure->kinds[mesh->struts[s].kind];
-    double *zero = IsoAllocate((size_t)IsoNetSize(kind), sizeof(double));
-    IsoPaintStrut(&painter, &(IsoStrutView){.strut = &mesh->struts[s], .kind = kind, .displacement = zero});
-    free(zero);
-  }
-  for (PetscInt j = 0; j < mesh->num_owned_joints && painter.grid.size.points <= max_points; j++) {
-    double *zero = IsoAllocate(3 * (size_t)mesh->joints[j].num_functions, sizeof(double));
-    if (j != mesh->macro) IsoPaintJoint(&painter, &mesh->joints[j], zero);
-    free(zero);
-  }
-  fields->size = painter.grid.size;
-  IsoPainterDestroy(&painter);
-  free(nodes);
+  PetscCall(IsoPainterTake(&snapshot->painter, instant->unknowns));
+  PetscCall(IsoModelReport(fields->model, instant, &visitor));
+  IsoPainterDestroy(&snapshot->painter);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Sets the size by drawing onto nothing, but gives up beyond `most_points`.
+static PetscErrorCode Count(IsoFields *fields, const IsoInstant *instant, int64_t most_points) {
+  Snapshot snapshot = {.painter = CreatePainter(fields), .most_points = most_points};
+  PetscFunctionBeginUser;
+  PetscCall(Paint(fields, instant, &snapshot));
+  fields->size = snapshot.painter.grid.size;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // Waits for the first file, since drawing a solid joint solves its shape again.
-static PetscErrorCode ChooseForm(IsoFields *fields) {
+static PetscErrorCode ChooseForm(IsoFields *fields, const IsoInstant *instant) {
   PetscFunctionBeginUser;
-  const IsoFieldForm form = fields->mesh->input->output.form;
+  const IsoFieldForm form = fields->form;
   fields->has_form = true;
   fields->is_light = form == ISO_FORM_LIGHT;
-  PetscCall(Count(fields, form == ISO_FORM_AUTO ? MAX_AUTO_SOLID_POINTS : INT64_MAX));
+  PetscCall(Count(fields, instant, form == ISO_FORM_AUTO ? MAX_AUTO_SOLID_POINTS : INT64_MAX));
   int64_t points = fields->size.points;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &points, 1, MPI_INT64_T, MPI_SUM, fields->mesh->comm));
   if (form == ISO_FORM_AUTO && points > MAX_AUTO_SOLID_POINTS) {
     fields->is_light = true;
-    PetscCall(Count(fields, INT64_MAX));
+    PetscCall(Count(fields, instant, INT64_MAX));
     IsoNote(fields->notes,
             "the true shape would take over %d points a step, so fields are written as centrelines with radius and "
             "peak stress; set output.form to solid for all of it",
@@ -91,11 +97,12 @@ static PetscErrorCode ChooseForm(IsoFields *fields) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsCreate(const IsoMesh *mesh, const IsoFolder *folder, IsoNotes *notes, IsoFields **pointer) {
+PetscErrorCode IsoFieldsCreate(IsoModel *model, IsoFieldForm form, const IsoFolder *folder, IsoNotes *notes,
+                               IsoFields **pointer) {
   PetscFunctionBeginUser;
   IsoFields *fields = *pointer = IsoAllocate(1, sizeof *fields);
-  *fields = (IsoFields){.mesh = mesh, .folder = folder, .notes = notes};
-  PetscCallMPI(MPI_Comm_rank(mesh->comm, &fields->rank));
+  *fields = (IsoFields){.model = model, .mesh = model->mesh, .form = form, .folder = folder, .notes = notes};
+  PetscCallMPI(MPI_Comm_rank(model->mesh->comm, &fields->rank));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,28 +121,18 @@ PetscErrorCode IsoFieldsResume(IsoFields *fields, int last_step, bool *ok, IsoEr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void VisitStrut(const IsoStrutView *view, void *context) {
-  Snapshot *snapshot = context;
-  IsoPaintStrut(&snapshot->painter, view);
-  if (snapshot->spline.struts) IsoSplineGroupAdd(&snapshot->spline, view);
-}
-
-static void VisitJoint(const IsoMeshJoint *joint, const double *displacement, void *context) {
-  Snapshot *snapshot = context;
-  IsoPaintJoint(&snapshot->painter, joint, displacement);
-  if (snapshot->spline.node_displacement) IsoHdfAppend(snapshot->spline.node_displacement, 1, displacement);
-}
-
 // `mode_scale` multiplies the displacements of a mode, and is 0 for a true state.
-static PetscErrorCode Write(IsoFields *fields, const char *name, double load, Vec state, double mode_scale, bool *ok,
+static PetscErrorCode Write(IsoFields *fields, const char *name, const IsoInstant *instant, double mode_scale, bool *ok,
                             IsoError *error) {
   PetscFunctionBeginUser;
   const IsoMesh *mesh = fields->mesh;
-  if (!fields->has_form) PetscCall(ChooseForm(fields));
+  if (!fields->has_form) PetscCall(ChooseForm(fields, instant));
+  double load;
+  PetscCall(IsoGetLoad(mesh, instant->unknowns, &load));
   char *path = IsoFolderPath(fields->folder, "%s", name);
   IsoHdf *file = IsoHdfCreate(mesh->comm, path);
   free(path);
-  Snapshot snapshot = {.painter = CreatePainter(fields)};
+  Snapshot snapshot = {.painter = CreatePainter(fields), .most_points = INT64_MAX};
   IsoPainter *painter = &snapshot.painter;
   painter->with_stress = mode_scale == 0;
   if (mode_scale != 0) painter->scale = mode_scale;
@@ -152,63 +149,65 @@ static PetscErrorCode Write(IsoFields *fields, const char *name, double load, Ve
 
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
   IsoGridBegin(&painter->grid, file);
-  double *nodes = NULL;
-  if (fields->is_light) PetscCall(IsoGatherNodes(mesh, state, &nodes));
-  painter->nodes = nodes;
-  PetscCall(IsoMeshVisit(mesh, state, &(IsoVisitor){VisitStrut, VisitJoint, &snapshot}, painter->macro));
+  PetscCall(Paint(fields, instant, &snapshot));
+  PetscCall(IsoSplineGroupAddNodes(&snapshot.spline, mesh, instant->unknowns));
   for (int i = 0; i < 9; i++) painter->macro[i] *= painter->scale;
   if (macro && fields->rank == 0) IsoHdfAppend(macro, 3, painter->macro);
-  free(nodes);
-  IsoPainterDestroy(painter);
   PetscCall(IsoHdfFinish(&file, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsWriteState(IsoFields *fields, const char *name, double load, Vec state, bool *ok,
+PetscErrorCode IsoFieldsWriteState(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
                                    IsoError *error) {
   PetscFunctionBeginUser;
-  PetscCall(Write(fields, name, load, state, 0, ok, error));
+  PetscCall(Write(fields, name, instant, 0, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double load, Vec state, bool *ok, IsoError *error) {
+PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double time, const IsoInstant *instant, bool *ok,
+                                  IsoError *error) {
   PetscFunctionBeginUser;
   char *name = IsoFormat(ISO_STEP_FILE, step);
-  PetscCall(Write(fields, name, load, state, 0, ok, error));
+  PetscCall(Write(fields, name, instant, 0, ok, error));
   free(name);
-  // ParaView sorts by time, so a load that may turn back cannot serve as one.
-  const IsoSeriesEntry entry = {step, fields->mesh->input->steps.arc_length ? step : load};
-  if (*ok && fields->rank == 0) *ok = IsoSeriesAdd(&fields->series, fields->folder, entry, error);
+  if (*ok && fields->rank == 0)
+    *ok = IsoSeriesAdd(&fields->series, fields->folder, (IsoSeriesEntry){step, time}, error);
   PetscCall(IsoAgree(fields->mesh->comm, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void MeasureStrut(const IsoStrutView *view, void *context) {
+static bool MeasureStrut(void *context, const IsoStrutView *view) {
   double *largest = context;
   for (int i = 0; i < IsoNetSize(view->kind); i += 3) *largest = fmax(*largest, IsoNorm(view->displacement + i));
+  return true;
 }
 
-static void MeasureJoint(const IsoMeshJoint *joint, const double *displacement, void *context) {
+static bool MeasureBody(void *context, const IsoDrawing *drawing, const double position[3]) {
   double *largest = context;
-  if (joint->type == ISO_JOINT_CONTROL) *largest = fmax(*largest, IsoNorm(displacement));
+  (void)position;
+  for (int64_t p = 0; p < drawing->num_points; p++) *largest = fmax(*largest, IsoNorm(drawing->points[p].displacement));
+  return true;
 }
 
-PetscErrorCode IsoFieldsWriteMode(IsoFields *fields, int critical_point, int number, double load, Vec mode, bool *ok,
-                                  IsoError *error) {
-  PetscFunctionBeginUser;
+// Joints draw finite rotations, so the mode is drawn very small and magnified afterwards. Its entries are lengths, and
+// pure numbers on the macro joint: both have to be small.
+PetscErrorCode IsoFieldsWriteMode(IsoFields *fields, int critical_point, int number, double load,
+                                  const IsoInstant *mode, bool *ok, IsoError *error) {
   const IsoMesh *mesh = fields->mesh;
-  // Joints draw finite rotations, so the mode is drawn very small and magnified afterwards. Its entries are lengths,
-  // and pure numbers on the macro joint: both have to be small.
-  Vec small;
-  double norm, largest = 0, macro[9];
-  PetscCall(VecNorm(mode, NORM_INFINITY, &norm));
-  PetscCall(VecDuplicate(mode, &small));
-  PetscCall(VecAXPBY(small, norm > 0 ? 1e-6 * fmin(1, Spacing(mesh)) / norm : 0, 0, mode));
-  PetscCall(IsoMeshVisit(mesh, small, &(IsoVisitor){MeasureStrut, MeasureJoint, &largest}, macro));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, mesh->comm));
+  IsoInstant small = *mode;
+  double norm, largest = 0;
+  PetscFunctionBeginUser;
+  PetscCall(VecNorm(mode->unknowns, NORM_INFINITY, &norm));
+  PetscCall(VecDuplicate(mode->unknowns, &small.unknowns));
+  PetscCall(VecAXPBY(small.unknowns, norm > 0 ? 1e-6 * fmin(1, Spacing(mesh)) / norm : 0, 0, mode->unknowns));
+  PetscCall(IsoSetLoad(mesh, small.unknowns, load));
+  PetscCall(
+      IsoModelReport(fields->model, &small, &(IsoVisitor){MeasureStrut, MeasureBody, &largest, .is_light = true}));
+  largest = IsoTeamMax(&mesh->team, largest);
+
   char *name = IsoFormat(ISO_MODE_FILE, critical_point, number);
-  PetscCall(Write(fields, name, load, small, largest > 0 ? 0.3 * Spacing(mesh) / largest : 1, ok, error));
+  PetscCall(Write(fields, name, &small, largest > 0 ? 0.3 * Spacing(mesh) / largest : 1, ok, error));
   free(name);
-  PetscCall(VecDestroy(&small));
+  PetscCall(VecDestroy(&small.unknowns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

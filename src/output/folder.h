@@ -1,6 +1,7 @@
 // The folder that a run writes to. Results of different runs are never overwritten or mixed.
 #pragma once
 
+#include "case/case.h"
 #include "mesh/mesh.h"
 #include "output/json.h"
 #include "output/lock.h"

@@ -6,12 +6,10 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "joint/hex.h"
-#include "mesh/hexes.h"
+#include "mesh/joints.h"
 
 // Segments to a strut: enough for a half wave in a lattice, and for a full circle in a beam.
 enum { LATTICE_SEGMENTS = 8, LIGHT_LATTICE_SEGMENTS = 4, BEAM_SEGMENTS = 48 };
-enum { HEX_SEGMENTS = 3 };  // along each edge of a continuum's element
 
 const IsoGridField *IsoPainterFields(const IsoPainter *painter) {
   static const IsoGridField fields[2][2][ISO_MAX_GRID_FIELDS] = {
@@ -23,8 +21,7 @@ const IsoGridField *IsoPainterFields(const IsoPainter *painter) {
 
 void IsoPainterDestroy(IsoPainter *painter) {
   IsoSamplerDestroy(painter->sampler);
-  painter->sampler = NULL;
-  IsoDrawingDestroy(&painter->drawing);
+  free(painter->nodes);
 }
 
 // The image of a point: u(X + shift) = u(X) + H shift.
@@ -152,73 +149,55 @@ void IsoPaintStrut(IsoPainter *painter, const IsoStrutView *view) {
   }
 }
 
-static void AddJoint(IsoPainter *painter, const double position[3], unsigned image) {
-  const IsoDrawing *drawing = &painter->drawing;
-  double shift[3];
-  IsoWrapSegment(&painter->wrap, position, position, position, position, image, shift);
-  painter->grid.is_copy = image != 0;
-  const int64_t first_point = painter->grid.size.points;
-  AddSolidPoints(painter, drawing->num_points, drawing->points, shift);
-  for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
-}
-
-// A continuum has no centreline. Its light form is one cell for each element, with the stress at its corners.
-static void AddLightHex(IsoPainter *painter) {
-  const IsoDrawing *drawing = &painter->drawing;
+// A solid has no centreline. Its light form has a radius of zero, and the stress at the corners of its cells.
+static void AddLightPoints(IsoPainter *painter, const IsoDrawing *drawing, const double shift[3]) {
   for (const IsoDrawingPoint *point = drawing->points; point < drawing->points + drawing->num_points; point++) {
-    AddImage(painter, point->position, point->displacement, (double[3]){0},
+    AddImage(painter, point->position, point->displacement, shift,
              (float[]){0, (float)IsoVonMises(point->state.cauchy)});
   }
-  IsoGridAddCell(&painter->grid, drawing->cells, painter->grid.size.points - drawing->num_points);
 }
 
-static void PaintHexes(IsoPainter *painter, const IsoMeshJoint *anchor, const double *displacement) {
-  const IsoMesh *mesh = painter->mesh;
-  const int segments = painter->is_light ? 1 : HEX_SEGMENTS;
-  for (; painter->next_hex < mesh->num_hexes; painter->next_hex++) {
-    const IsoMeshHex *hex = &mesh->hexes[painter->next_hex];
-    if (&mesh->joints[hex->anchor] != anchor) return;
-    double entries[3 * ISO_MAX_SOLID_FUNCTIONS] = {0};
-    if (painter->grid.positions) IsoHexGather(hex, displacement - anchor->local, entries);
-    painter->drawing.num_points = painter->drawing.num_cells = 0;
-    IsoHexDraw(hex->hex, &mesh->input->materials[hex->hex->patch->material], segments, entries, &painter->drawing);
-    if (painter->is_light) {
-      AddLightHex(painter);
-    } else {
-      AddJoint(painter, anchor->position, 0);
-    }
-  }
-}
-
-void IsoPaintJoint(IsoPainter *painter, const IsoMeshJoint *joint, const double *displacement) {
-  if (joint->type == ISO_JOINT_CONTROL) PaintHexes(painter, joint, displacement);
-  if (painter->is_light || !joint->body || !joint->body->methods->draw) return;
-  IsoDrawing *drawing = &painter->drawing;
-  drawing->num_points = drawing->num_cells = 0;
-  joint->body->methods->draw(joint->body, joint->position, displacement, drawing);
-  const unsigned faces = IsoWrapFaces(&painter->wrap, joint->position, joint->position);
+void IsoPaintBody(IsoPainter *painter, const IsoDrawing *drawing, const double position[3]) {
+  const unsigned faces = IsoWrapFaces(&painter->wrap, position, position);
   for (unsigned image = 0; image <= faces; image++) {
-    if ((image & faces) == image) AddJoint(painter, joint->position, image);
+    const int64_t first_point = painter->grid.size.points;
+    double shift[3];
+    if ((image & faces) != image) continue;
+    IsoWrapSegment(&painter->wrap, position, position, position, position, image, shift);
+    painter->grid.is_copy = image != 0;
+    if (painter->is_light) {
+      AddLightPoints(painter, drawing, shift);
+    } else {
+      AddSolidPoints(painter, drawing->num_points, drawing->points, shift);
+    }
+    for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
   }
 }
 
-PetscErrorCode IsoGatherNodes(const IsoMesh *mesh, Vec state, double **nodes) {
-  PetscFunctionBeginUser;
-  const double *unknowns;
-  PetscCall(VecGetArrayRead(state, &unknowns));
+// A joint of struts has at least three functions, and so room for six entries.
+static PetscErrorCode GatherNodes(IsoPainter *painter, const double *unknowns) {
+  const IsoMesh *mesh = painter->mesh;
   double *owned = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
-  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    if (j == mesh->macro || mesh->structure->continuum) continue;
-    const IsoMeshJoint *joint = &mesh->joints[j];
-    double *node = owned + joint->local;  // a joint has at least three functions, so nine entries
-    memcpy(node, joint->position, sizeof joint->position);
-    for (int i = 0; i < 3 * joint->num_functions; i++) {
-      node[3 + i % 3] += joint->mean[i / 3] * unknowns[joint->local + i];
-    }
+  PetscFunctionBeginUser;
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    if (joint->num_functions < 2) continue;
+    memcpy(owned + joint->local, joint->position, sizeof joint->position);
+    IsoJointMean(joint, unknowns, owned + joint->local + 3);
   }
-  PetscCall(VecRestoreArrayRead(state, &unknowns));
-  *nodes = IsoAllocate((size_t)mesh->ghosted_size, sizeof(double));
-  PetscCall(IsoMeshGather(mesh, owned, *nodes));
+  painter->nodes = IsoAllocate((size_t)mesh->ghosted_size, sizeof(double));
+  PetscCall(IsoMeshGather(mesh, owned, painter->nodes));
   free(owned);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPainterTake(IsoPainter *painter, Vec unknowns) {
+  const IsoMesh *mesh = painter->mesh;
+  const double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(unknowns, &values));
+  for (int e = 0; e < 9 && IsoMeshOwnsMacroJoint(mesh); e++) painter->macro[e] = values[IsoMeshMacroUnknown(mesh, e)];
+  PetscCallMPI(MPI_Bcast(painter->macro, 9, MPI_DOUBLE, 0, mesh->comm));
+  if (painter->is_light) PetscCall(GatherNodes(painter, values));
+  PetscCall(VecRestoreArrayRead(unknowns, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -117,8 +117,8 @@ IsoSplineGroup IsoSplineGroupDeclare(IsoHdf *file, const IsoMesh *mesh) {
   group.displacement = IsoHdfDeclare(file, "Spline/displacement", H5T_NATIVE_DOUBLE, 3, rows);
   if (!mesh->structure->continuum) return group;
   DeclareContinuum(file, mesh->structure->continuum);
-  group.node_displacement =
-      IsoHdfDeclare(file, "Spline/node_displacement", H5T_NATIVE_DOUBLE, 3, mesh->num_owned_joints);
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) group.num_nodes += mesh->joints[j].type == ISO_JOINT_CONTROL;
+  group.node_displacement = IsoHdfDeclare(file, "Spline/node_displacement", H5T_NATIVE_DOUBLE, 3, group.num_nodes);
   return group;
 }
 
@@ -129,4 +129,15 @@ void IsoSplineGroupAdd(IsoSplineGroup *group, const IsoStrutView *view) {
   IsoHdfAppend(group->reference, rows, view->strut->net);
   IsoHdfAppend(group->displacement, rows, view->displacement);
   group->rows += rows;
+}
+
+// They are the last of a rank's joints.
+PetscErrorCode IsoSplineGroupAddNodes(IsoSplineGroup *group, const IsoMesh *mesh, Vec unknowns) {
+  const double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(unknowns, &values));
+  if (group->num_nodes)
+    IsoHdfAppend(group->node_displacement, group->num_nodes, values + mesh->skeleton_size - 3 * group->num_nodes);
+  PetscCall(VecRestoreArrayRead(unknowns, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 // The public interface to one cell.
 //
-// The cell owns its case, and keeps rewriting the case's path: point 0 is the committed stretch, at load 1, and point 1
-// the trial one, at load 2. Only the stretch U of F = R U is solved for, and the results are turned by R. A straight
+// The cell drives its simulation by a schedule of its own, which has the committed stretch at load 1 and the trial one
+// at load 2. Only the stretch U of F = R U is solved for, and the results are turned by R. A straight
 // line between two rotations would squeeze the cell on the way, and could buckle it.
 #include "isobeam/cell.h"
 
@@ -20,7 +20,7 @@
 #define REMOVE_LOAD REMOVE("F") REMOVE("P") REMOVE("cauchy") REMOVE("uniaxial") REMOVE("biaxial") REMOVE("pressure")
 #define PRESCRIBE_GRADIENT REMOVE_LOAD "homogenization.path=[{F: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]}]"
 
-enum { COMMITTED, TRIAL };
+enum { COMMITTED = 1, TRIAL, NUM_CORNERS };  // of the schedule
 
 typedef struct {
   double gradient[9], rotation[9];
@@ -32,12 +32,11 @@ struct IsoUnitCell {
   bool has_entered, is_ready;
   PetscOptions options;
   IsoCase *input;
-  IsoPathPoint stretches[2];
+  IsoLoading corners[NUM_CORNERS];
   IsoSimulation simulation;
   Pose committed, present;
-  Vec committed_state;
-  double committed_energy_scale;  // of Newton's convergence test, so that no discarded trial leaves a trace
-  IsoCellStatus status;           // of the call in progress
+  IsoState kept;         // at the committed stretch; the path commits many steps of its own on the way to a trial one
+  IsoCellStatus status;  // of the call in progress
   IsoError error;
   IsoNotes notes;
 };
@@ -89,11 +88,7 @@ static PetscErrorCode ReadCase(IsoUnitCell *self, const char *path, const char *
   (void)snprintf(all, size, "%s%s" PRESCRIBE_GRADIENT, has_overrides ? overrides : "", has_overrides ? "," : "");
   PetscCall(IsoCaseReadOn(self->comm, path, all, 0, &self->notes, &self->error, &self->input));
   free(all);
-  *ok = self->input != NULL;
-  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
-  self->input->homogenization.num_points = 2;
-  self->input->homogenization.path = self->stretches;
-  *ok = SuitsCell(self->input, &self->error);
+  *ok = self->input && SuitsCell(self->input, &self->error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,25 +100,19 @@ static PetscErrorCode CountCritical(void *context, IsoCriticalType type, double 
 
 static PetscErrorCode RollBack(void *context) {
   IsoUnitCell *self = ((Call *)context)->cell;
-  IsoPath *path = self->simulation.path;
-  PetscFunctionBeginUser;
   self->present = self->committed;
-  self->stretches[TRIAL] = self->stretches[COMMITTED];
-  path->newton->largest_energy = self->committed_energy_scale;
-  PetscCall(VecCopy(self->committed_state, path->state));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  self->corners[TRIAL] = self->corners[COMMITTED];
+  return IsoStateCopy(&self->kept, COMMITTED, &self->simulation.path->state);
 }
 
 static PetscErrorCode Commit(void *context) {
   IsoUnitCell *self = ((Call *)context)->cell;
-  IsoPath *path = self->simulation.path;
   PetscFunctionBeginUser;
   self->present.critical_points = 0;
   self->committed = self->present;
-  self->stretches[COMMITTED] = self->stretches[TRIAL];
-  self->committed_energy_scale = path->newton->largest_energy;
-  PetscCall(IsoStateSetLoad(path->model, path->state, 1));
-  PetscCall(VecCopy(path->state, self->committed_state));
+  self->corners[COMMITTED] = self->corners[TRIAL];
+  PetscCall(IsoStateCopy(&self->simulation.path->state, COMMITTED, &self->kept));
+  PetscCall(RollBack(context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,11 +125,11 @@ static PetscErrorCode Build(void *context) {
   if (call->options) PetscCall(PetscOptionsInsertString(self->options, call->options));
   PetscCall(IsoAgree(self->comm, &ok, &self->error));
   if (ok) {
-    // Modes are not handed out, so one is enough to leave a branch by.
-    self->input->stability.modes = 1;
     double memory;
     PetscCall(IsoMeasureRankMemory(self->comm, &memory));
     PetscCall(IsoSimulationCreate(self->comm, self->input, memory, &self->simulation, &self->notes, &ok, &self->error));
+    self->simulation.conditions.schedule = (IsoSchedule){TRIAL, self->corners};
+    self->simulation.path_options.most_modes = 1;  // they are not handed out, and one is enough to leave a branch by
     if (ok) PetscCall(IsoSimulationSetUp(&self->simulation, &self->notes, &ok, &self->error));
   }
   if (!ok) {
@@ -148,7 +137,7 @@ static PetscErrorCode Build(void *context) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   self->simulation.path->hooks = (IsoPathHooks){.critical = CountCritical, .context = self};
-  PetscCall(IsoMeshCreateState(self->simulation.mesh, &self->committed_state));
+  PetscCall(IsoStateCreate(self->simulation.model, &self->kept));
   PetscCall(Commit(context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,9 +155,7 @@ IsoCellStatus IsoUnitCellCreate(MPI_Comm comm, const char *case_path, const char
                                 IsoUnitCell **cell) {
   IsoUnitCell *self = *cell = IsoAllocate(1, sizeof *self);
   int has_begun = 0, has_ended = 0;
-  *self = (IsoUnitCell){.comm = MPI_COMM_NULL,
-                        .stretches = {{.gradient = IDENTITY}, {.gradient = IDENTITY}},
-                        .present = {.gradient = IDENTITY, .rotation = IDENTITY}};
+  *self = (IsoUnitCell){.comm = MPI_COMM_NULL, .present = {.gradient = IDENTITY, .rotation = IDENTITY}};
   MPI_Initialized(&has_begun);
   MPI_Finalized(&has_ended);
   if (!has_begun || has_ended || comm == MPI_COMM_NULL) {
@@ -189,7 +176,7 @@ IsoCellStatus IsoUnitCellCreate(MPI_Comm comm, const char *case_path, const char
 static PetscErrorCode TearDown(void *context) {
   IsoUnitCell *self = context;
   PetscFunctionBeginUser;
-  PetscCall(VecDestroy(&self->committed_state));
+  PetscCall(IsoStateDestroy(&self->kept));
   PetscCall(IsoSimulationDestroy(&self->simulation));
   PetscCall(PetscCommDestroy(&self->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -224,30 +211,31 @@ static void Decompose(const double gradient[9], double rotation[9], double stret
       rotation[e] += correction;
     }
   }
-  memset(stretch, 0, sizeof(double[9]));
-  for (int i = 0; i < 27; i++) stretch[i / 3] += rotation[3 * (i % 3) + i / 9] * gradient[3 * (i % 3) + i / 3 % 3];
+  double inverse[9];
+  IsoInvert(rotation, inverse);
+  IsoMatrixProduct(inverse, gradient, stretch);
 }
 
 // Such an increment is lost in the error of the committed state, and would pass for a jump to another branch.
-static bool IsNegligible(const IsoPathPoint stretches[2]) {
+static bool IsNegligible(const IsoLoading corners[]) {
   double increment = 0, strain = 0;
   for (int e = 0; e < 9; e++) {
-    increment = fmax(increment, fabs(stretches[TRIAL].gradient[e] - stretches[COMMITTED].gradient[e]));
-    strain = fmax(strain, fabs(stretches[COMMITTED].gradient[e] - (e % 4 == 0)));
+    increment = fmax(increment, fabs(corners[TRIAL].gradient[e] - corners[COMMITTED].gradient[e]));
+    strain = fmax(strain, fabs(corners[COMMITTED].gradient[e]));
   }
   return increment <= 1e-6 * strain + 1e-14;
 }
 
 static PetscErrorCode Advance(IsoUnitCell *self, IsoPathOutcome *outcome) {
   IsoPath *path = self->simulation.path;
-  const bool checks_stability = path->checks_stability;
+  const bool checks_stability = path->options.checks_stability;
   PetscFunctionBeginUser;
   path->has_rate = false;
   path->step = 0;
-  path->checks_stability &= !IsNegligible(self->stretches);
+  path->options.checks_stability &= !IsNegligible(self->corners);
   PetscCall(IsoPathResume(path));
-  PetscCall(IsoPathAdvance(path, 2, outcome));
-  path->checks_stability = checks_stability;
+  PetscCall(IsoPathAdvance(path, TRIAL, outcome));
+  path->options.checks_stability = checks_stability;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -264,7 +252,8 @@ static PetscErrorCode Apply(void *context) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   memcpy(self->present.gradient, call->gradient, sizeof self->present.gradient);
-  Decompose(call->gradient, self->present.rotation, self->stretches[TRIAL].gradient);
+  Decompose(call->gradient, self->present.rotation, self->corners[TRIAL].gradient);
+  for (int i = 0; i < 9; i += 4) self->corners[TRIAL].gradient[i] -= 1;
   PetscCall(Advance(self, &outcome));
   if (outcome == ISO_PATH_REACHED) PetscFunctionReturn(PETSC_SUCCESS);
   self->status = outcome == ISO_PATH_NOT_CONVERGED ? ISO_CELL_NOT_CONVERGED : ISO_CELL_UNSTABLE;
@@ -272,7 +261,7 @@ static PetscErrorCode Apply(void *context) {
           outcome == ISO_PATH_AT_CRITICAL     ? "a critical point lies at"
           : outcome == ISO_PATH_NOT_CONVERGED ? "no equilibrium was found beyond"
                                               : "no stable state was found beyond",
-          self->simulation.path->load - 1);
+          self->simulation.path->state.load - COMMITTED);
   PetscCall(RollBack(context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -284,15 +273,11 @@ static PetscErrorCode GetResponse(void *context) {
   const Pose *pose = &call->cell->present;
   IsoCellResponse *response = call->response;
   PetscFunctionBeginUser;
-  PetscCall(IsoMeasure(&simulation->measures, simulation->path->state));
+  PetscCall(IsoMeasure(&simulation->measures, &simulation->path->state));
   *response = (IsoCellResponse){.energy = simulation->measures.energy / simulation->mesh->box_volume,
                                 .critical_points = pose->critical_points};
   memcpy(response->gradient, pose->gradient, sizeof pose->gradient);
-  for (int e = 0; e < 9; e++) {
-    for (int m = 0; m < 3; m++) {
-      response->stress[e] += pose->rotation[e - e % 3 + m] * simulation->measures.stress[3 * m + e % 3];
-    }
-  }
+  IsoMatrixProduct(pose->rotation, simulation->measures.stress, response->stress);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -304,7 +289,8 @@ static PetscErrorCode GetTangent(void *context) {
   double unturned[81];
   bool solved;
   PetscFunctionBeginUser;
-  PetscCall(IsoEffectiveTangent(self->simulation.model, self->simulation.path->state, unturned, &solved));
+  IsoPath *path = self->simulation.path;
+  PetscCall(IsoEffectiveTangent(&path->tangent, &path->state.committed, unturned, &solved));
   for (int e = 0; e < 81; e++) {
     const int i = e / 27, j = e / 9 % 3, k = e / 3 % 3, l = e % 3;
     call->tangent[e] = 0;

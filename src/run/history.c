@@ -32,8 +32,8 @@ void IsoHistoryRowDestroy(IsoHistoryRow *row) {
   *row = (IsoHistoryRow){0};
 }
 
-void IsoHistoryRowFill(IsoHistoryRow *row, const IsoStepFacts *facts, const IsoMeasures *measures) {
-  const IsoCase *input = measures->model->mesh->input;
+void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFacts *facts,
+                       const IsoMeasures *measures) {
   double *next = row->values;
   *next++ = facts->step;
   *next++ = facts->load;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/measures.h"
+#include "case/case.h"
 
 typedef struct {
   int count;
@@ -19,4 +20,5 @@ typedef struct {
 
 void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row);
 void IsoHistoryRowDestroy(IsoHistoryRow *row);
-void IsoHistoryRowFill(IsoHistoryRow *row, const IsoStepFacts *facts, const IsoMeasures *measures);
+void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFacts *facts,
+                       const IsoMeasures *measures);

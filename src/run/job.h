@@ -1,7 +1,6 @@
 // A run in progress, and the parts of it that have files of their own. All functions are collective.
 #pragma once
 
-#include "analysis/bloch.h"
 #include "output/fields.h"
 #include "output/table.h"
 #include "run/run.h"
@@ -20,7 +19,6 @@ typedef struct {
   bool ok;  // cleared, with the result's error set, by input that is refused or a file that cannot be written
 
   IsoSimulation simulation;
-  IsoBloch *bloch;  // while the steps are taken, if the case asks for it
   IsoFolder *folder;
   IsoTable *history;
   IsoFields *fields;

@@ -5,16 +5,26 @@
 #include "output/checkpoint.h"
 #include "output/notes.h"
 
-enum { PROGRESS, LAST_ROW, CRITICAL };
+enum { PROGRESS, LAST_ROW, CRITICAL, STEP_START };
 
-// The arrays are left empty. Arc-length continuation has to remember which way it was going.
+// The arrays are left empty.
 static IsoCheckpoint Describe(const IsoJob *job) {
   const IsoPath *path = job->simulation.path;
+  const IsoInstant *committed = &path->state.committed;
   IsoCheckpoint checkpoint = {
       .arrays =
           {[PROGRESS] = {.name = "progress"}, [LAST_ROW] = {.name = "last_row"}, [CRITICAL] = {.name = "critical"}},
-      .states = {{"displacement", path->state}}};
-  if (job->input->steps.arc_length) checkpoint.states[1] = (IsoNamedState){"path_tangent", path->rate};
+      .states = {{"displacement", committed->unknowns, ISO_UNKNOWNS}},
+      .fingerprint = job->input->fingerprint};
+  IsoNamedState *next = checkpoint.states + 1;
+
+  // Arc-length continuation has to remember which way it was going.
+  if (job->input->steps.arc_length) *next++ = (IsoNamedState){"path_tangent", path->rate, ISO_UNKNOWNS};
+  if (job->simulation.mesh->total_history > 0) {
+    checkpoint.arrays[STEP_START].name = "step_start";
+    *next++ = (IsoNamedState){"old_history", committed->old_history, ISO_HISTORY};
+    *next = (IsoNamedState){"new_history", committed->new_history, ISO_HISTORY};
+  }
   return checkpoint;
 }
 
@@ -36,20 +46,21 @@ PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
   const double start = MPI_Wtime();
   double progress[ISO_NUM_PROGRESS] = {[ISO_STEP] = job->step,
                                        [ISO_ROW_LOAD] = job->row_load,
-                                       [ISO_LOAD] = path->load,
+                                       [ISO_LOAD] = path->state.load,
                                        [ISO_PATH_STEP] = path->step,
                                        [ISO_SWITCH_LOAD] = path->switch_load,
                                        [ISO_NEGATIVE] = (double)path->negative,
-                                       [ISO_LARGEST_ENERGY] = path->newton->largest_energy,
+                                       [ISO_LARGEST_ENERGY] = path->state.largest_energy,
                                        [ISO_UNREPORTED] = (double)(path->newton->iterations - job->iterations_reported),
                                        [ISO_ENDED] = job->has_ended_at_critical};
   PetscFunctionBeginUser;
-  PetscCall(IsoStateGetLoad(path->model, path->rate, &progress[ISO_LOAD_RATE]));
+  PetscCall(IsoGetLoad(path->model->mesh, path->rate, &progress[ISO_LOAD_RATE]));
 
   IsoCheckpoint checkpoint = Describe(job);
   Lend(&checkpoint.arrays[PROGRESS], ISO_NUM_PROGRESS, progress);
   Lend(&checkpoint.arrays[LAST_ROW], result->row.count, result->row.values);
   Lend(&checkpoint.arrays[CRITICAL], ISO_CRITICAL_SIZE * result->num_critical, (double *)result->critical);
+  Lend(&checkpoint.arrays[STEP_START], 1, &job->simulation.path->state.committed.start);
   checkpoint.notes = IsoJobAllNotes(job);
   PetscCall(IsoCheckpointWrite(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &result->error));
   IsoNotesDestroy(&checkpoint.notes);
@@ -99,10 +110,11 @@ static PetscErrorCode TakeProgress(IsoJob *job, const double progress[]) {
   path->step = progress[ISO_PATH_STEP];
   path->switch_load = progress[ISO_SWITCH_LOAD];
   path->negative = (PetscInt)progress[ISO_NEGATIVE];
-  path->newton->largest_energy = progress[ISO_LARGEST_ENERGY];
+  path->state.largest_energy = progress[ISO_LARGEST_ENERGY];
   path->has_rate = job->input->steps.arc_length && path->step > 0;
-  PetscCall(IsoStateSetLoad(path->model, path->state, progress[ISO_LOAD]));
-  PetscCall(IsoStateSetLoad(path->model, path->rate, progress[ISO_LOAD_RATE]));
+  PetscCall(IsoSetLoad(path->model->mesh, path->state.committed.unknowns, progress[ISO_LOAD]));
+  PetscCall(IsoSetLoad(path->model->mesh, path->rate, progress[ISO_LOAD_RATE]));
+  PetscCall(IsoStateRollBack(&path->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,6 +125,9 @@ PetscErrorCode IsoJobReadCheckpoint(IsoJob *job) {
   job->earlier_notes = checkpoint.notes;
   job->ok = job->ok && TakeResults(job, checkpoint.arrays);
   if (job->ok && checkpoint.is_first_format) job->ok = CompleteFirstFormat(job, checkpoint.arrays);
+  if (job->ok && checkpoint.arrays[STEP_START].count) {
+    job->simulation.path->state.committed.start = checkpoint.arrays[STEP_START].values[0];
+  }
   if (job->ok) PetscCall(TakeProgress(job, checkpoint.arrays[PROGRESS].values));
 
   if (!job->ok) {

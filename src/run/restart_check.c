@@ -1,7 +1,6 @@
 // A checkpoint of version 0.1.0 has checksums of its states only. Its other numbers are held to their ranges, and to
 // the history and the summary, which repeat most of them.
 #include "run/restart.h"
-#include "solver/loading.h"
 
 static const double LOAD_ROUNDING = 1e-9;
 
@@ -16,7 +15,7 @@ static bool AreFinite(int count, const double values[]) {
 
 // Under load control, a run is interrupted less than a step after its last row. By arc length the load may be anywhere.
 static bool IsNearLastRow(const IsoCase *input, const double progress[], double load) {
-  if (load > IsoCountLegs(input) + LOAD_ROUNDING) return false;
+  if (load > input->conditions.schedule.num_legs + LOAD_ROUNDING) return false;
   return input->steps.arc_length ||
          (load >= 0 && load <= progress[ISO_ROW_LOAD] + 1.0 / input->steps.count + LOAD_ROUNDING);
 }
@@ -28,7 +27,7 @@ static bool IsProgressSound(const IsoJob *job, const double progress[]) {
                            IsCount(progress[ISO_NEGATIVE], INT_MAX) && IsCount(progress[ISO_UNREPORTED], INT_MAX) &&
                            IsCount(progress[ISO_ENDED], job->result->num_critical > 0 && input->stability.stop) &&
                            progress[ISO_PATH_STEP] >= 0 && progress[ISO_LARGEST_ENERGY] >= 0;
-  const bool has_ended = progress[ISO_ENDED] != 0 || load >= IsoCountLegs(input);
+  const bool has_ended = progress[ISO_ENDED] != 0 || load >= input->conditions.schedule.num_legs;
   const bool follows_row = has_ended ? load == row_load : input->steps.arc_length || load >= row_load;
   return is_in_range && follows_row && IsNearLastRow(input, progress, load);
 }

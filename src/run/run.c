@@ -1,7 +1,7 @@
 #include "analysis/effective.h"
+#include "model/events.h"
 #include "output/notes.h"
 #include "run/job.h"
-#include "solver/events.h"
 
 PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) {
   char line[1024];
@@ -104,18 +104,19 @@ static PetscErrorCode OpenResults(IsoJob *job) {
   PetscCall(IsoTableCreate(job->comm, path, row->count, (const char *const *)row->names, job->step, &job->history,
                            &job->ok, error));
   free(path);
-  PetscCall(IsoFieldsCreate(job->simulation.mesh, job->folder, job->notes, &job->fields));
+  PetscCall(IsoFieldsCreate(job->simulation.model, job->input->output.form, job->folder, job->notes, &job->fields));
   if (job->ok && job->folder->is_resumed) PetscCall(IsoFieldsResume(job->fields, job->step, &job->ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode FindStiffness(IsoJob *job) {
   IsoResult *result = job->result;
-  Vec undeformed;
+  IsoState undeformed;
   PetscFunctionBeginUser;
-  PetscCall(IsoMeshCreateState(job->simulation.mesh, &undeformed));
-  PetscCall(IsoEffectiveStiffness(job->simulation.model, undeformed, result->stiffness, &result->has_stiffness));
-  PetscCall(VecDestroy(&undeformed));
+  PetscCall(IsoStateCreate(job->simulation.model, &undeformed));
+  PetscCall(IsoEffectiveStiffness(&job->simulation.path->tangent, &undeformed.committed, result->stiffness,
+                                  &result->has_stiffness));
+  PetscCall(IsoStateDestroy(&undeformed));
   if (!result->has_stiffness) {
     result->exit = ISO_EXIT_STOPPED;
     result->status = "not converged";
@@ -137,7 +138,7 @@ static PetscErrorCode Work(IsoJob *job) {
   PetscFunctionBeginUser;
   if (job->options->check) {
     result->status = "checked";
-    PetscCall(IsoFieldsWriteState(job->fields, ISO_UNDEFORMED_FILE, 0, path->state, &job->ok, &result->error));
+    PetscCall(IsoFieldsWriteState(job->fields, ISO_UNDEFORMED_FILE, &path->state.committed, &job->ok, &result->error));
     if (job->ok) PetscCall(IsoJobExport(job));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -145,14 +146,14 @@ static PetscErrorCode Work(IsoJob *job) {
   if (job->input->homogenization.stiffness) PetscCall(FindStiffness(job));
   PetscCall(IsoJobExport(job));
   if (!job->ok || result->exit != ISO_EXIT_SOLVED) PetscFunctionReturn(PETSC_SUCCESS);
-  if (IsoCountLegs(job->input) > 0) {
+  if (job->input->conditions.schedule.num_legs > 0) {
     PetscCall(IsoJobWriteSummary(job));
     if (job->ok) PetscCall(IsoJobSolve(job));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   result->status = "solved";
   if (job->input->output.fields != ISO_FIELDS_NONE) {
-    PetscCall(IsoFieldsWriteStep(job->fields, 0, 0, path->state, &job->ok, &result->error));
+    PetscCall(IsoFieldsWriteStep(job->fields, 0, 0, &path->state.committed, &job->ok, &result->error));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,10 +2,9 @@
 
 #include <unistd.h>
 
-#include "analysis/bloch.h"
 #include "analysis/imperfection.h"
 #include "mesh/team.h"
-#include "solver/events.h"
+#include "model/events.h"
 
 PetscErrorCode IsoMeasureRankMemory(MPI_Comm comm, double *bytes) {
   MPI_Comm node;
@@ -19,7 +18,7 @@ PetscErrorCode IsoMeasureRankMemory(MPI_Comm comm, double *bytes) {
 }
 
 static PetscErrorCode CheckSize(IsoSimulation *self, double rank_memory, bool *ok, IsoError *error) {
-  const IsoSource source = self->input->has_lattice ? self->input->lattice.source : self->input->beams[0].source;
+  const IsoSource source = self->structure->source;
   const IsoTeam team = IsoTeamOf(self->comm);
   const int ranks = team.size;
   double available;
@@ -38,32 +37,59 @@ static PetscErrorCode CheckSize(IsoSimulation *self, double rank_memory, bool *o
                   "about %.3g unknowns, with %.3g matrix entries a rank, overflow 32-bit indices; use more ranks, or "
                   "a PETSc built with 64-bit indices",
                   size.unknowns, 9 * size.matrix_blocks / ranks);
+  } else if (self->structure->num_joint_ids + self->structure->num_strut_ids >= INT_MAX) {
+    *ok = IsoFail(error, source, "a structure may have at most %d joints and struts", INT_MAX);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateSolver(IsoSimulation *self, bool *ok, IsoError *error) {
+  const IsoCase *input = self->input;
   PetscFunctionBeginUser;
-  PetscCall(IsoModelCreate(self->mesh, error, &self->model));
+  PetscCall(IsoModelCreate(self->mesh, &input->element, &self->conditions, error, &self->model));
   *ok = self->model != NULL;
-  if (*ok) PetscCall(IsoMeasuresCreate(self->model, &self->measures, ok, error));
-  if (*ok) PetscCall(IsoPathCreate(self->model, &self->path));
+  self->measures = (IsoMeasures){.model = self->model};
+  for (int p = 0; *ok && p < input->num_probes; p++)
+    *ok = IsoMeasuresAddProbe(&self->measures, &input->probes[p].at, error);
+  if (*ok) PetscCall(IsoPathCreate(self->model, self->path_options, &self->path));
+  if (!*ok || !input->stability.bloch) PetscFunctionReturn(PETSC_SUCCESS);
+
+  PetscCall(
+      IsoBlochCreate(&self->path->tangent, input->stability.bloch_grid, input->stability.source, error, &self->bloch));
+  *ok = self->bloch != NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode DestroySolver(IsoSimulation *self) {
   PetscFunctionBeginUser;
+  PetscCall(IsoBlochDestroy(&self->bloch));
   PetscCall(IsoPathDestroy(&self->path));
-  PetscCall(IsoMeasuresDestroy(&self->measures));
+  IsoMeasuresDestroy(&self->measures);
   PetscCall(IsoModelDestroy(&self->model));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool CheckStability(const IsoCase *input, const IsoStructure *structure, IsoError *error) {
+  if (input->stability.bloch && input->steps.arc_length) {
+    return IsoFail(
+        error, input->stability.source,
+        "Bloch analysis ends at the first critical point, which load steps reach; remove steps.arc_length, and "
+        "follow the path beyond it in a run of its own");
+  }
+  return !structure->continuum || input->stability.mode_imperfection == 0 ||
+         IsoFail(error, input->stability.source,
+                 "`mode_imperfection` needs struts, and this solid is a continuum; add a small side load instead");
 }
 
 PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double rank_memory, IsoSimulation *self,
                                    IsoNotes *notes, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
-  *self = (IsoSimulation){.comm = comm, .input = input, .structure = IsoCaseCreateStructure(input, notes, error)};
-  *ok = self->structure != NULL;
+  *self = (IsoSimulation){.comm = comm,
+                          .input = input,
+                          .conditions = input->conditions,
+                          .path_options = {input->stability.check, input->stability.stop, input->stability.modes},
+                          .structure = IsoCaseCreateStructure(input, notes, error)};
+  *ok = self->structure && CheckStability(input, self->structure, error);
   PetscCall(IsoAgree(comm, ok, error));
   if (*ok) PetscCall(CheckSize(self, rank_memory, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,10 +98,9 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double r
 PetscErrorCode IsoSimulationSetUp(IsoSimulation *self, IsoNotes *notes, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_MESH));
-  PetscCall(IsoMeshCreate(self->comm, self->input, self->structure, notes, error, &self->mesh));
+  PetscCall(IsoMeshCreate(self->comm, self->structure, self->input->materials, notes, error, &self->mesh));
   PetscCall(IsoEventEnd(ISO_EVENT_MESH));
   *ok = self->mesh != NULL;
-  if (*ok && self->input->stability.bloch) PetscCall(IsoBlochCheck(self->mesh, ok, error));
   if (*ok) PetscCall(CreateSolver(self, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -106,12 +131,12 @@ PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *self, double *loa
   FirstMode first = {.load = NAN};
   IsoPathOutcome outcome;
   PetscFunctionBeginUser;
-  PetscCall(IsoMeshCreateState(self->mesh, &first.mode));
-  self->path->stops_at_critical = true;
+  PetscCall(IsoMeshCreateVector(self->mesh, ISO_UNKNOWNS, &first.mode));
+  self->path->options.stops_at_critical = true;
   self->path->hooks = (IsoPathHooks){.critical = KeepMode, .context = &first};
   PetscCall(IsoPathResume(self->path));
   PetscCall(IsoPathPreload(self->path, &outcome));
-  for (int step = 1; outcome == ISO_PATH_REACHED && step <= count * IsoCountLegs(self->input); step++) {
+  for (int step = 1; outcome == ISO_PATH_REACHED && step <= count * self->input->conditions.schedule.num_legs; step++) {
     PetscCall(IsoPathAdvance(self->path, (double)step / count, &outcome));
   }
   *load = first.load;

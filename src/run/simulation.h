@@ -1,19 +1,23 @@
 // Everything that solves one case, from its geometry to its path. All functions are collective.
 #pragma once
 
+#include "analysis/bloch.h"
 #include "analysis/estimate.h"
 #include "analysis/measures.h"
-#include "solver/path.h"
+#include "path/path.h"
 
 typedef struct {
   MPI_Comm comm;
-  const IsoCase *input;  // borrowed
+  const IsoCase *input;         // borrowed
+  IsoConditions conditions;     // the case's, unless the caller changes them before the set-up
+  IsoPathOptions path_options;  // likewise
   IsoStructure *structure;
   IsoEstimate estimate;
   IsoMesh *mesh;
   IsoModel *model;
   IsoMeasures measures;
   IsoPath *path;
+  IsoBloch *bloch;  // if the case asks for it
 } IsoSimulation;
 
 // This rank's share of its node's memory, among the ranks of `comm` there.

@@ -1,15 +1,15 @@
 // The load steps of a job.
 #include "analysis/effective.h"
 #include "base/memory.h"
+#include "model/events.h"
 #include "run/job.h"
-#include "solver/events.h"
 
 // Where a held end blocks Poisson's contraction, elements far longer than the section overshoot it. The lateral
 // compression that they leave can twist a strut that is in truth stable.
 static PetscErrorCode DoubtTwist(IsoJob *job, double load, Vec mode) {
   double share;
   PetscFunctionBeginUser;
-  PetscCall(IsoModeBendingShare(job->simulation.model, mode, &share));
+  PetscCall(IsoModeBendingShare(job->simulation.mesh, mode, &share));
   if (share < 0.1) {
     IsoNote(job->notes,
             "the mode at load %.5g only twists or distorts sections. On very slender struts that can be an artefact of "
@@ -23,15 +23,17 @@ static PetscErrorCode WriteModes(IsoJob *job, double load, int num_modes, Vec mo
   PetscFunctionBeginUser;
   job->output_seconds -= MPI_Wtime();
   for (int k = 0; job->ok && k < num_modes && job->input->output.fields != ISO_FIELDS_NONE; k++) {
-    PetscCall(IsoFieldsWriteMode(job->fields, job->result->num_critical, k + 1, load, modes[k], &job->ok,
-                                 &job->result->error));
+    IsoInstant mode = job->simulation.path->state.committed;
+    mode.unknowns = modes[k];
+    PetscCall(
+        IsoFieldsWriteMode(job->fields, job->result->num_critical, k + 1, load, &mode, &job->ok, &job->result->error));
   }
   job->output_seconds += MPI_Wtime();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WatchWaves(void *context, Vec state, bool *stable) {
-  return IsoBlochTest(((IsoJob *)context)->bloch, state, stable);
+static PetscErrorCode WatchWaves(void *context, const IsoInstant *trial, bool *stable) {
+  return IsoBlochTest(((IsoJob *)context)->simulation.bloch, trial, stable);
 }
 
 // Bloch analysis ends at the first critical point, of whatever kind.
@@ -52,14 +54,17 @@ static void StopWatching(IsoJob *job) {
 // A resumed state has passed before. Testing it again gives the analysis something close to compare with.
 static PetscErrorCode StartWatching(IsoJob *job) {
   IsoPath *path = job->simulation.path;
+  IsoState undeformed;
   bool stable;
   PetscFunctionBeginUser;
   if (job->result->num_critical) {
     StopWatching(job);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(IsoBlochCreate(path->model, &job->bloch));
-  if (job->folder->is_resumed) PetscCall(IsoBlochTest(job->bloch, path->state, &stable));
+  PetscCall(IsoStateCreate(path->model, &undeformed));
+  PetscCall(WatchWaves(job, &undeformed.committed, &stable));
+  PetscCall(IsoStateDestroy(&undeformed));
+  if (job->folder->is_resumed) PetscCall(WatchWaves(job, &path->state.committed, &stable));
   path->hooks.watch = WatchWaves;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,10 +95,10 @@ static PetscErrorCode RecordCritical(void *context, IsoCriticalType type, double
                           .kind = type == ISO_LIMIT_POINT ? ISO_CRITICAL_LIMIT : ISO_CRITICAL_BIFURCATION,
                           .modes = num_modes};
   PetscFunctionBeginUser;
-  PetscCall(IsoMeasure(measures, job->simulation.path->state));
+  PetscCall(IsoMeasure(measures, &job->simulation.path->state));
   PetscCall(PetscArraycpy(critical.gradient, measures->gradient, 9));
   PetscCall(PetscArraycpy(critical.stress, measures->stress, 9));
-  if (type == ISO_WATCHED) PetscCall(IsoBlochDescribe(job->bloch, &critical));
+  if (type == ISO_WATCHED) PetscCall(IsoBlochDescribe(job->simulation.bloch, &critical));
   result->critical = IsoResize(result->critical, (size_t)result->num_critical + 1, sizeof critical);
   result->critical[result->num_critical++] = critical;
   PetscCall(LogCritical(job, &critical));
@@ -112,12 +117,12 @@ static PetscErrorCode IsInterrupted(void *context, bool *interrupted) {
 }
 
 static PetscErrorCode LogProgress(IsoJob *job, int64_t iterations) {
-  const double load = job->simulation.path->load, elapsed = MPI_Wtime() - job->solve_time;
+  const double load = job->simulation.path->state.load, elapsed = MPI_Wtime() - job->solve_time;
   char left[48] = "";
   PetscFunctionBeginUser;
-  if (load > job->start_load && load < IsoCountLegs(job->input)) {
+  if (load > job->start_load && load < job->input->conditions.schedule.num_legs) {
     (void)snprintf(left, sizeof left, ", about %.3g s left",
-                   elapsed * (IsoCountLegs(job->input) - load) / (load - job->start_load));
+                   elapsed * (job->input->conditions.schedule.num_legs - load) / (load - job->start_load));
   }
   PetscCall(IsoJobLog(job, "step %3d  load %-9.6g %3lld iterations  %.3g s%s%s", job->step, load, (long long)iterations,
                       elapsed, left, job->simulation.path->negative ? "  (unstable)" : ""));
@@ -129,7 +134,9 @@ static PetscErrorCode WriteFields(IsoJob *job) {
   PetscFunctionBeginUser;
   job->output_seconds -= MPI_Wtime();
   PetscCall(IsoStagePush(ISO_STAGE_OUTPUT));
-  PetscCall(IsoFieldsWriteStep(job->fields, job->step, path->load, path->state, &job->ok, &job->result->error));
+  // A load that may turn back cannot serve as a time.
+  const double time = job->input->steps.arc_length ? job->step : path->state.load;
+  PetscCall(IsoFieldsWriteStep(job->fields, job->step, time, &path->state.committed, &job->ok, &job->result->error));
   PetscCall(PetscLogStagePop());
   job->output_seconds += MPI_Wtime();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,16 +147,17 @@ static PetscErrorCode WriteStep(IsoJob *job) {
   double tangent[81];
   bool solved = true;
   const IsoStepFacts facts = {.step = ++job->step,
-                              .load = job->row_load = path->load,
+                              .load = job->row_load = path->state.load,
                               .iterations = path->newton->iterations - job->iterations_reported,
-                              .unstable_modes = path->checks_stability ? path->negative : -1,
+                              .unstable_modes = path->options.checks_stability ? path->negative : -1,
                               .tangent = tangent};
   PetscFunctionBeginUser;
   job->iterations_reported = path->newton->iterations;
-  PetscCall(IsoMeasure(&job->simulation.measures, path->state));
-  if (job->input->homogenization.tangent) PetscCall(IsoEffectiveTangent(path->model, path->state, tangent, &solved));
-  if (!solved) IsoNote(job->notes, "dP/dF could not be found at load %g, and is left empty", path->load);
-  IsoHistoryRowFill(&job->result->row, &facts, &job->simulation.measures);
+  PetscCall(IsoMeasure(&job->simulation.measures, &path->state));
+  if (job->input->homogenization.tangent)
+    PetscCall(IsoEffectiveTangent(&path->tangent, &path->state.committed, tangent, &solved));
+  if (!solved) IsoNote(job->notes, "dP/dF could not be found at load %g, and is left empty", path->state.load);
+  IsoHistoryRowFill(&job->result->row, job->input, &facts, &job->simulation.measures);
   PetscCall(IsoTableAddNumbers(job->history, job->result->row.values, &job->ok, &job->result->error));
   if (job->ok && job->input->output.fields == ISO_FIELDS_ALL) PetscCall(WriteFields(job));
   PetscCall(LogProgress(job, facts.iterations));
@@ -169,18 +177,19 @@ static PetscErrorCode TakeSteps(IsoJob *job, IsoPathOutcome *outcome) {
   IsoPath *path = job->simulation.path;
   const IsoSteps *steps = &job->input->steps;
   PetscFunctionBeginUser;
-  while (job->ok && *outcome == ISO_PATH_REACHED && path->load < IsoCountLegs(job->input)) {
+  while (job->ok && *outcome == ISO_PATH_REACHED && path->state.load < job->input->conditions.schedule.num_legs) {
     if (steps->arc_length && job->step >= steps->max_steps) break;
     if (steps->arc_length) {
       PetscCall(IsoPathContinue(path, 1.0 / steps->count, outcome));
     } else {
-      PetscCall(IsoPathAdvance(path, (floor(path->load * steps->count + 1e-9) + 1) / steps->count, outcome));
+      PetscCall(IsoPathAdvance(path, (floor(path->state.load * steps->count + 1e-9) + 1) / steps->count, outcome));
     }
     // Where the path ends early, its last state is a result too. An interrupted one goes on from the checkpoint.
     const bool has_ended = *outcome != ISO_PATH_REACHED && *outcome != ISO_PATH_INTERRUPTED;
-    if (job->ok && (*outcome == ISO_PATH_REACHED || (has_ended && path->load != job->row_load)))
+    if (job->ok && (*outcome == ISO_PATH_REACHED || (has_ended && path->state.load != job->row_load)))
       PetscCall(WriteStep(job));
-    if (*outcome == ISO_PATH_REACHED && path->load < IsoCountLegs(job->input)) PetscCall(CheckpointIfDue(job));
+    if (*outcome == ISO_PATH_REACHED && path->state.load < job->input->conditions.schedule.num_legs)
+      PetscCall(CheckpointIfDue(job));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -189,7 +198,7 @@ static void Stop(IsoJob *job, const char *status, const char *what, const char *
   job->result->exit = ISO_EXIT_STOPPED;
   job->result->status = status;
   IsoFail(&job->result->error, (IsoSource){job->input->path, 0}, "%s load %.6g. The steps so far are in %s. %s", what,
-          job->simulation.path->load, job->folder->path, advice);
+          job->simulation.path->state.load, job->folder->path, advice);
 }
 
 static void Conclude(IsoJob *job, IsoPathOutcome outcome) {
@@ -203,14 +212,15 @@ static void Conclude(IsoJob *job, IsoPathOutcome outcome) {
   } else if (outcome == ISO_PATH_NO_STABLE_BRANCH) {
     Stop(job, "no stable branch", "no stable state was found beyond",
          "The structure may collapse there. Try steps.arc_length, an imperfection, or stability.on_critical stop.");
-  } else if (outcome == ISO_PATH_REACHED && job->simulation.path->load < IsoCountLegs(job->input)) {
+  } else if (outcome == ISO_PATH_REACHED &&
+             job->simulation.path->state.load < job->input->conditions.schedule.num_legs) {
     Stop(job, "step limit", "steps.max_steps were used up at", "Raise it, or lower steps.count for longer steps.");
   }
 }
 
 static void NoteAssumptions(IsoJob *job) {
   const IsoCase *input = job->input;
-  if (input->stability.check && !job->simulation.path->checks_stability) {
+  if (input->stability.check && !job->simulation.path->options.checks_stability) {
     IsoNote(job->notes, "stability is not checked, because follower loads have no potential");
   }
   if (job->simulation.structure->is_periodic && !input->stability.bloch) {
@@ -229,14 +239,14 @@ PetscErrorCode IsoJobSolve(IsoJob *job) {
   job->solve_time = job->checkpoint_time = MPI_Wtime();
   if (job->input->stability.bloch) PetscCall(StartWatching(job));
   PetscCall(IsoPathResume(path));
-  job->start_load = path->load;
+  job->start_load = path->state.load;
   if (!job->folder->is_resumed) PetscCall(IsoPathPreload(path, &outcome));
-  const bool is_preloaded = path->model->preload == 1;
-  if (job->step == 0 && job->input->output.fields == ISO_FIELDS_ALL && path->load == 0) PetscCall(WriteFields(job));
+  const bool is_preloaded = path->state.committed.preload == 1;
+  if (job->step == 0 && job->input->output.fields == ISO_FIELDS_ALL && path->state.load == 0)
+    PetscCall(WriteFields(job));
   PetscCall(TakeSteps(job, &outcome));
-  PetscCall(IsoBlochDestroy(&job->bloch));
   job->has_ended_at_critical = outcome == ISO_PATH_AT_CRITICAL;
-  if (job->ok && job->input->output.fields == ISO_FIELDS_LAST && path->load == job->row_load)
+  if (job->ok && job->input->output.fields == ISO_FIELDS_LAST && path->state.load == job->row_load)
     PetscCall(WriteFields(job));
   if (job->ok && is_preloaded) PetscCall(IsoJobWriteCheckpoint(job));
   if (job->ok) Conclude(job, outcome);
@@ -244,7 +254,7 @@ PetscErrorCode IsoJobSolve(IsoJob *job) {
     IsoFail(
         &job->result->error, (IsoSource){job->input->path, 0},
         "no stable equilibrium was found beyond %.3g of the loads with `ramp: false`; ramp them to follow what happens",
-        path->model->preload);
+        path->state.committed.preload);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

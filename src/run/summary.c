@@ -1,8 +1,8 @@
 // summary.json.
 #include <sys/resource.h>
 
+#include "model/events.h"
 #include "run/job.h"
-#include "solver/events.h"
 
 const char *const ISO_CRITICAL_KIND_NAMES[] = {"bifurcation", "limit", "bloch", "long_wave"};
 
@@ -112,11 +112,11 @@ static void WriteEffort(IsoJson *json, const IsoJob *job, const RankFigures *fig
   const IsoSimulation *simulation = &job->simulation;
   IsoJsonBeginObject(json, "solver");
   IsoJsonInteger(json, "ranks", figures->ranks);
-  IsoJsonText(json, "kernel", simulation->model->batches.kernel->name);
-  IsoJsonBool(json, "stability_checked", simulation->path->checks_stability);
+  IsoJsonText(json, "kernel", simulation->model->kernel->name);
+  IsoJsonBool(json, "stability_checked", simulation->path->options.checks_stability);
   IsoJsonInteger(json, "newton_iterations", simulation->path->newton->iterations);
-  IsoJsonInteger(json, "linear_solves", simulation->model->skeleton.solves);
-  IsoJsonInteger(json, "krylov_iterations", simulation->model->skeleton.iterations);
+  IsoJsonInteger(json, "linear_solves", simulation->path->tangent.skeleton.solves);
+  IsoJsonInteger(json, "krylov_iterations", simulation->path->tangent.skeleton.iterations);
   IsoJsonNumber(json, "imbalance", figures->most[STRUTS] * figures->ranks / figures->sum[STRUTS] - 1);
   IsoJsonEndObject(json);
   IsoJsonBeginObject(json, "memory");

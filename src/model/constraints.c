@@ -1,0 +1,173 @@
+#include "model/constraints.h"
+
+#include "base/memory.h"
+#include "base/tensor.h"
+#include "mesh/joints.h"
+#include "mesh/place.h"
+#include "mesh/vector.h"
+
+static bool Prescribe(IsoConstraints *constraints, const IsoSupport *support, PetscInt unknown, double value,
+                      IsoError *error) {
+  if (constraints->fixed[unknown] && constraints->values[unknown] != value) {
+    return IsoFail(error, support->at.source,
+                   "this support and an earlier one give a joint that they share different %c displacements",
+                   "xyz"[unknown % 3]);
+  }
+  constraints->fixed[unknown] = true;
+  constraints->values[unknown] = value;
+  return true;
+}
+
+// The largest offset among some of a joint's functions, relative to the size of its sections.
+static double Spread(const IsoMeshJoint *joint, int first, int end) {
+  double largest = 0;
+  for (int a = first; a < end; a++) largest = fmax(largest, IsoNorm(joint->offsets + 3 * (size_t)a));
+  return largest / sqrt(joint->area);
+}
+
+// A hinge about one axis keeps the direction of the joint's fibre along that axis.
+static bool HoldHingeAxis(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
+                          IsoError *error) {
+  const int axis = support->hinge_axis;
+  if (joint->type == ISO_JOINT_FACE && Spread(joint, 3, joint->num_functions) > 1e-6) {
+    return IsoFail(error, support->at.source, "a hinge about an axis needs a solid whose section is a parallelogram");
+  }
+  for (int a = 1; a < joint->num_functions; a++) {
+    const double *offset = joint->offsets + 3 * (size_t)a;
+    if (fabs(offset[axis]) <= (1 - 1e-9) * IsoNorm(offset)) continue;
+    return Prescribe(constraints, support, joint->local + 3 * a + (axis + 1) % 3, 0, error) &&
+           Prescribe(constraints, support, joint->local + 3 * a + (axis + 2) % 3, 0, error);
+  }
+  return IsoFail(error, support->at.source, "a hinge about %c needs the section's width or height (see `up`) along %c",
+                 "xyz"[axis], "xyz"[axis]);
+}
+
+static bool SupportJoint(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
+                         IsoError *error) {
+  if (support->hinged && joint->type == ISO_JOINT_CONTROL) {
+    return IsoFail(error, support->at.source,
+                   "a continuum cannot be hinged; hold a line of it, by a box without width");
+  }
+  if (support->hinged && joint->type == ISO_JOINT_SOLID) {
+    return IsoFail(error, support->at.source, "a solid joint cannot be hinged; use `joints: point`, or a strut's end");
+  }
+  if (support->hinged && joint->type == ISO_JOINT_FACE && Spread(joint, 0, 1) > 1e-4) {
+    return IsoFail(error, support->at.source, "a hinge needs a solid whose section is symmetric about its centre");
+  }
+  for (int i = 0; i < (support->hinged ? 3 : 3 * joint->num_functions); i++) {
+    const double value = joint->unit[i / 3] * support->displacement[i % 3];
+    if (support->fixed[i % 3] && !Prescribe(constraints, support, joint->local + i, value, error)) return false;
+  }
+  return !support->hinged || !support->has_hinge_axis || HoldHingeAxis(constraints, support, joint, error);
+}
+
+static bool ApplySupport(IsoConstraints *constraints, const IsoSupport *support, IsoError *error) {
+  const IsoMesh *mesh = constraints->mesh;
+  IsoMeshPlace place;
+  bool ok = IsoMeshPlaceCreate(mesh, &support->at, &place, error);
+  for (PetscInt j = 0; ok && j < mesh->num_owned_joints; j++) {
+    if (place.members[j] != ISO_OUTSIDE) ok = SupportJoint(constraints, support, &mesh->joints[j], error);
+  }
+  IsoMeshPlaceDestroy(&place);
+  return IsoTeamAgree(&mesh->team, ok, error);
+}
+
+// The first `count` functions of a joint follow u = H X.
+static void FollowGradient(IsoConstraints *constraints, const IsoMeshJoint *joint, int count) {
+  for (int a = 0; a < count; a++) {
+    IsoJointLocateFunction(joint, a, (double[3]){0}, constraints->levers + joint->local + 3 * (size_t)a);
+    for (int x = 0; x < 3; x++) constraints->fixed[joint->local + 3 * a + x] = true;
+  }
+}
+
+// A structure without a boundary is left loose, and is refused for that.
+static void ApplyAffineBoundary(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  IsoMeshPlace boundary;
+  IsoMeshPlaceCreate(mesh, &(IsoPlace){.type = ISO_PLACE_BOUNDARY}, &boundary, &(IsoError){0});
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    if (boundary.members[j] != ISO_OUTSIDE)
+      FollowGradient(constraints, &mesh->joints[j], mesh->joints[j].num_functions);
+  }
+  IsoMeshPlaceDestroy(&boundary);
+}
+
+// Periodicity leaves a translation open. One point of the first joint takes it, and bears no force.
+static PetscErrorCode ApplyPeriodicity(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  const bool has_joint = mesh->num_owned_joints && mesh->joints[0].id != ISO_MACRO_JOINT_ID;
+  IsoId first = has_joint ? mesh->joints[0].id : INT64_MAX;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT64_T, MPI_MIN, mesh->comm));
+  if (has_joint && mesh->joints[0].id == first) FollowGradient(constraints, &mesh->joints[0], 1);
+  for (int j = 0; j < 3 && IsoMeshOwnsMacroJoint(mesh); j++) {
+    constraints->levers[IsoMeshMacroUnknown(mesh, 4 * j)] = 1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold) {
+  const IsoMesh *mesh = constraints->mesh;
+  for (int e = 0; e < 9 && mesh->macro >= 0; e++) {
+    constraints->fixed[IsoMeshMacroUnknown(mesh, e)] = hold || !constraints->conditions->is_free[e];
+  }
+}
+
+static PetscErrorCode ShareFlags(IsoConstraints *constraints) {
+  const IsoMesh *mesh = constraints->mesh;
+  double *owned = IsoAllocate((size_t)mesh->skeleton_size, sizeof *owned);
+  double *ghosted = IsoAllocate((size_t)mesh->ghosted_size, sizeof *ghosted);
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < mesh->skeleton_size; i++) owned[i] = constraints->fixed[i];
+  PetscCall(IsoMeshGather(mesh, owned, ghosted));
+  for (PetscInt i = 0; i < mesh->ghosted_size; i++) constraints->fixed[i] = ghosted[i] != 0;
+  free(owned);
+  free(ghosted);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoConstraintsCreate(const IsoMesh *mesh, const IsoConditions *conditions, IsoConstraints *constraints,
+                                    bool *ok, IsoError *error) {
+  PetscFunctionBeginUser;
+  *ok = true;
+  *constraints = (IsoConstraints){.mesh = mesh,
+                                  .conditions = conditions,
+                                  .fixed = IsoAllocate((size_t)mesh->ghosted_size, sizeof(bool)),
+                                  .values = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double))};
+  if (conditions->is_homogenized) {
+    constraints->levers = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
+    if (mesh->macro >= 0) PetscCall(ApplyPeriodicity(constraints));
+    if (mesh->macro < 0) ApplyAffineBoundary(constraints);
+  }
+  for (int s = 0; *ok && s < conditions->num_supports; s++)
+    *ok = ApplySupport(constraints, &conditions->supports[s], error);
+  PetscCall(ShareFlags(constraints));
+  IsoConstraintsHoldGradient(constraints, false);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void IsoConstraintsDestroy(IsoConstraints *constraints) {
+  free(constraints->fixed);
+  free(constraints->values);
+  free(constraints->levers);
+}
+
+double IsoConstraintsValue(const IsoConstraints *constraints, const IsoLoading *loading, PetscInt unknown) {
+  const PetscInt component = unknown % 3;
+  const double value = loading->ramped * constraints->values[unknown];
+  if (!constraints->levers) return value;
+  return value + IsoDot(loading->gradient + 3 * (size_t)component, constraints->levers + unknown - component);
+}
+
+PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]) {
+  const IsoMesh *mesh = constraints->mesh;
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(stress, 9));
+  for (PetscInt i = 0; i < mesh->skeleton_size; i += 3) {
+    // In a periodic model only the macro joint counts: the force on the held point is rounding error.
+    if (mesh->macro >= 0 && i < mesh->joints[mesh->macro].local) continue;
+    for (int e = 0; e < 9; e++) stress[e] += force[i + e / 3] * constraints->levers[i + e % 3] / mesh->box_volume;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stress, 9, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

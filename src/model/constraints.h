@@ -1,0 +1,27 @@
+// Prescribed unknowns. All of them lie on the skeleton.
+#pragma once
+
+#include "load/conditions.h"
+#include "mesh/mesh.h"
+
+// Component i of a joint's function is prescribed as  ramped * values[3 a + i] + sum_j H_ij levers[3 a + j].
+// The levers are those of the macro joint in a periodic model, and the boundary's positions in an affine one.
+typedef struct {
+  const IsoMesh *mesh;
+  const IsoConditions *conditions;
+  bool *fixed;     // [ghosted_size]
+  double *values;  // [skeleton_size]
+  double *levers;  // [skeleton_size]; NULL without homogenization
+} IsoConstraints;
+
+// Collective. Refuses places that are empty, and supports that conflict.
+PetscErrorCode IsoConstraintsCreate(const IsoMesh *mesh, const IsoConditions *conditions, IsoConstraints *constraints,
+                                    bool *ok, IsoError *error);
+void IsoConstraintsDestroy(IsoConstraints *constraints);
+
+// The value of an owned, fixed unknown.
+double IsoConstraintsValue(const IsoConstraints *constraints, const IsoLoading *loading, PetscInt unknown);
+// Fixes all of F, for the effective tangent; or frees again what the conditions leave free.
+void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold);
+// Collective. The first Piola stress that a skeleton force means, averaged over the whole box, by rows.
+PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]);

@@ -1,0 +1,66 @@
+// Operations on vectors of a model's unknowns.
+#include "base/random.h"
+#include "model/model.h"
+
+PetscErrorCode IsoModelDot(const IsoModel *model, Vec a, Vec b, double *product) {
+  const double *first, *second, *metric;
+  double sum = 0;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(a, &first));
+  PetscCall(VecGetArrayRead(b, &second));
+  PetscCall(VecGetArrayRead(model->metric, &metric));
+  for (PetscInt i = 0; i < model->mesh->num_unknowns; i++) sum += metric[i] * first[i] * second[i];
+  PetscCall(VecRestoreArrayRead(model->metric, &metric));
+  PetscCall(VecRestoreArrayRead(b, &second));
+  PetscCall(VecRestoreArrayRead(a, &first));
+  PetscCallMPI(MPI_Allreduce(&sum, product, 1, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelNorm(const IsoModel *model, Vec vector, double *norm) {
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelDot(model, vector, vector, norm));
+  *norm = sqrt(*norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelPrescribe(const IsoModel *model, const IsoLoading *loading, Vec vector) {
+  double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArray(vector, &values));
+  for (PetscInt i = 0; i < model->mesh->skeleton_size; i++) {
+    if (model->constraints.fixed[i]) values[i] = IsoConstraintsValue(&model->constraints, loading, i);
+  }
+  PetscCall(VecRestoreArray(vector, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelImposeLoad(const IsoModel *model, double load, Vec vector) {
+  const IsoLoading loading = IsoScheduleAt(&model->conditions->schedule, load);
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelPrescribe(model, &loading, vector));
+  PetscCall(IsoSetLoad(model->mesh, vector, load));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelKeepFree(const IsoModel *model, Vec vector) { return IsoModelImposeLoad(model, 0, vector); }
+
+PetscErrorCode IsoModelSetRandom(const IsoModel *model, uint64_t seed, Vec vector) {
+  const IsoMesh *mesh = model->mesh;
+  double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArray(vector, &values));
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    for (int i = 0; i < 3 * joint->num_functions; i++) {
+      values[joint->local + i] = IsoUniform(2 * seed, (uint64_t)joint->id, (uint64_t)i) - 0.5;
+    }
+  }
+  for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
+    for (int i = 0; i < IsoInteriorSize(IsoMeshStrutKind(mesh, strut)); i++) {
+      values[strut->interior + i] = IsoUniform(2 * seed + 1, (uint64_t)strut->id, (uint64_t)i) - 0.5;
+    }
+  }
+  PetscCall(VecRestoreArray(vector, &values));
+  PetscCall(IsoModelKeepFree(model, vector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,113 @@
+// Leaving an unstable state at a fixed load, as an overdamped structure would.
+//
+// Each step minimises the potential plus shift / 2 |u - anchor|^2, with a shift just large enough to make that problem
+// convex. Such steps run away from saddles and into minima, so they need not know how many modes are critical, nor
+// whether the branch beyond is stable. The shift falls until plain Newton converges on a stable state.
+#include "path/path.h"
+
+#define MOST_STEPS 300
+
+typedef struct {
+  IsoPath *path;
+  Vec anchor, origin;  // the state so far; and the one that it was predicted from, for MIP
+  Vec kick, move;
+  double shift;
+} Relaxation;
+
+// Solves from the anchor into the path's trial state.
+static PetscErrorCode Solve(Relaxation *self, double shift, bool *converged, bool *stable) {
+  IsoPath *path = self->path;
+  const IsoNewtonTerms terms = {
+      .anchor = shift > 0 ? self->anchor : NULL, .shift = shift, .needs_default_search = true};
+  PetscInt negative = 1;
+  PetscFunctionBeginUser;
+  PetscCall(VecCopy(self->anchor, IsoTrial(path)));
+  PetscCall(IsoNewtonSolve(path->newton, self->origin, terms, converged));
+  if (*converged) PetscCall(IsoTangentCountNegative(&path->tangent, &negative));
+  *stable = !negative;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Kick(Relaxation *self, Vec mode) {
+  double factor;
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathScaleKick(self->path, mode, &factor));
+  PetscCall(VecAXPY(self->anchor, factor, mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Newton's method has found a saddle, in `trial`. Symmetry can hold the steps on it, so they get a push.
+static PetscErrorCode LeaveSaddle(Relaxation *self, uint64_t seed) {
+  IsoPath *path = self->path;
+  IsoModeInfo info = {0};
+  IsoInstant anchor = path->state.trial;
+  IsoEvaluation shifted = {.instant = &anchor, .shift = self->shift};
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(self->move, -1, IsoTrial(path), self->anchor));
+  anchor.unknowns = self->anchor;
+  PetscCall(IsoTangentForm(&path->tangent, &shifted));
+  if (shifted.valid) PetscCall(IsoFindMode(&path->tangent, seed, self->move, self->kick, &info));
+  if (info.found) PetscCall(Kick(self, self->kick));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The shift keeps the predictor bounded along the modes that are about to give way.
+static PetscErrorCode Predict(Relaxation *self, double load, Vec mode, bool *predicted) {
+  IsoPath *path = self->path;
+  PetscFunctionBeginUser;
+  PetscCall(IsoTangentFormAt(&path->tangent, &path->state.committed, self->shift));
+  PetscCall(IsoTangentRespondToLoad(&path->tangent, &path->state.committed, path->state.load, false, self->anchor,
+                                    predicted));
+  PetscCall(VecAYPX(self->anchor, load - path->state.load, IsoCommitted(path)));
+  PetscCall(IsoModelImposeLoad(path->model, load, self->anchor));
+  PetscCall(VecCopy(IsoCommitted(path), self->origin));
+  PetscCall(Kick(self, mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Descend(Relaxation *self, bool *found) {
+  IsoPath *path = self->path;
+  double last_move = 0;
+  int failures = 0;
+  PetscFunctionBeginUser;
+  for (int step = 0; step < MOST_STEPS && failures < 15 && !*found; step++) {
+    bool converged, stable;
+    double move;
+    PetscCall(Solve(self, self->shift, &converged, &stable));
+    PetscCall(PetscInfo(NULL, "relaxation step %d: shift %g, converged %d, stable %d\n", step, self->shift, converged,
+                        stable));
+    if (!stable) {
+      self->shift *= 3;
+      failures++;
+      last_move = 0;
+      continue;
+    }
+    PetscCall(VecWAXPY(self->move, -1, self->anchor, IsoTrial(path)));
+    PetscCall(IsoModelNorm(path->model, self->move, &move));
+    PetscCall(VecCopy(IsoTrial(path), self->anchor));
+    PetscCall(VecCopy(IsoTrial(path), self->origin));
+    if (move < 0.8 * last_move) {
+      PetscCall(Solve(self, 0, &converged, found));
+      if (converged && !*found) PetscCall(LeaveSaddle(self, (uint64_t)step + 1));
+      move = 0;
+    }
+    self->shift /= failures ? 1.2 : 2;
+    last_move = move;
+    failures = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathRelax(IsoPath *path, double load, Vec mode, double eigenvalue, bool *found) {
+  // The eigenvalue is that just before the critical point; at `load` it is negative and tens of times larger.
+  Relaxation self = {.path = path, .shift = 100 * fabs(eigenvalue)};
+  Vec *vectors[] = {&self.anchor, &self.origin, &self.kick, &self.move};
+  bool predicted;
+  PetscFunctionBeginUser;
+  for (int v = 0; v < 4; v++) PetscCall(VecDuplicate(IsoCommitted(path), vectors[v]));
+  *found = false;
+  PetscCall(Predict(&self, load, mode, &predicted));
+  if (predicted) PetscCall(Descend(&self, found));
+  for (int v = 0; v < 4; v++) PetscCall(VecDestroy(vectors[v]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
