@@ -1,10 +1,13 @@
 // The joints between patches.
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "geometry/frame.h"
+
+static const double NOTABLE_SOFTENING = 0.1;
 
 static const IsoPatch *PatchOf(const IsoFrame *frame, int end) { return &frame->list.patches[end / 2]; }
 
@@ -125,6 +128,39 @@ static bool ShareSection(const IsoFrame *frame, int end, int other) {
   return mismatch <= 1e-6 * size;
 }
 
+// A cantilever's stiffness goes with the cube of its free length, and a true joint shortens that by about the half
+// thickness of the other beams. Returns the share that this makes, for the shortest beam at a node.
+static double EstimateSoftening(const IsoFrame *frame, const IsoFrameNode *node) {
+  double half_thickness = 0, shortest = INFINITY;
+  for (int k = 0; k < node->num_ends; k++) {
+    const IsoPatch *patch = PatchOf(frame, node->ends[k]);
+    const double *directors = StationOf(frame, node->ends[k]) + 3;
+    const int size = IsoStationSize(&patch->kind);
+    double length = 0;
+    for (const double *at = patch->net; at < IsoPatchEnd(patch, 1); at += size) length += IsoDistance(at, at + size);
+    half_thickness = fmax(half_thickness, fmin(IsoNorm(directors), IsoNorm(directors + 3)));
+    shortest = fmin(shortest, length / (patch->fractions[1] - patch->fractions[0]));
+  }
+  return 3 * half_thickness / shortest;
+}
+
+static void ReportPointJoint(const IsoFrame *frame, const IsoFrameNode *node, IsoNotes *notes) {
+  const char *first = PatchOf(frame, node->ends[0])->name, *last = PatchOf(frame, node->ends[node->num_ends - 1])->name;
+  const double softening = EstimateSoftening(frame, node), *at = node->position;
+  char advice[160] = "";
+  if (softening > NOTABLE_SOFTENING) {
+    (void)snprintf(advice, sizeof advice,
+                   ". Beams this stocky may be up to about %.0f%% too soft in bending there; "
+                   "use a polyline, or a lattice with solid joints",
+                   100 * softening);
+  }
+  (*advice ? IsoWarn : IsoNote)(
+      notes,
+      "beams '%s' and '%s' meet at (%g, %g, %g) without a common section: the %d ends there turn together as a "
+      "point joint, and their overlap is ignored%s",
+      first, last, at[0], at[1], at[2], node->num_ends, advice);
+}
+
 static bool ChooseJoint(IsoFrame *frame, IsoFrameNode *node, IsoNotes *notes, IsoError *error) {
   const int first = node->ends[0], last = node->ends[node->num_ends - 1];
   if (node->num_ends == 1) return true;
@@ -144,11 +180,7 @@ static bool ChooseJoint(IsoFrame *frame, IsoFrameNode *node, IsoNotes *notes, Is
                    node->position[2]);
   }
   node->type = ISO_JOINT_POINT;
-  IsoNote(notes,
-          "beams '%s' and '%s' meet at (%g, %g, %g) without a common section: the %d ends there turn together as a "
-          "point joint, and their overlap is ignored",
-          PatchOf(frame, first)->name, PatchOf(frame, last)->name, node->position[0], node->position[1],
-          node->position[2], node->num_ends);
+  ReportPointJoint(frame, node, notes);
   return true;
 }
 

@@ -14,16 +14,21 @@ static double *Homogenize(const IsoAxis *axis, int width, const double *net) {
   return rows;
 }
 
-// Sets the weights and the net from the rows of an axis whose knots are already refined.
-static void Project(IsoAxis *axis, int width, const double *rows, double **net) {
-  const size_t count = (size_t)axis->num_stations;
+// Gives the axis refined knots, and sets its weights and the net from their rows. It takes over both arrays.
+static void Replace(IsoAxis *axis, int num_stations, double *knots, double *rows, int width, double **net) {
+  const size_t count = (size_t)num_stations;
   IsoAxisDropIndex(axis);
+  free(axis->knots);
+  axis->knots = knots;
+  axis->num_stations = num_stations;
   axis->weights = IsoResize(axis->weights, count, sizeof(double));
   *net = IsoResize(*net, count * width, sizeof(double));
+
   for (size_t i = 0; i < count; i++) {
     axis->weights[i] = rows[i * (width + 1) + width];
     for (int c = 0; c < width; c++) (*net)[i * width + c] = rows[i * (width + 1) + c] / axis->weights[i];
   }
+  free(rows);
 }
 
 // De Boor's algorithm with another argument at each level: the blossom of one column on one span.
@@ -71,12 +76,8 @@ void IsoAxisInsertKnots(IsoAxis *axis, int count, const double knots[], int widt
     for (size_t c = 0; c < size; c++) rows[i * size + c] = Blossom(axis, span, old + c, size, arguments);
   }
 
-  free(axis->knots);
-  axis->knots = merged;
-  axis->num_stations = num_stations;
-  Project(axis, width, rows, net);
   free(old);
-  free(rows);
+  Replace(axis, num_stations, merged, rows, width, net);
 }
 
 void IsoAxisInsertKnot(IsoAxis *axis, double knot, int width, double **net) {
@@ -117,13 +118,9 @@ static void ElevateOnce(IsoAxis *axis, int width, double **net) {
     }
     for (size_t c = 0; c < size; c++) rows[i * size + c] /= degree;
   }
-  free(axis->knots);
-  axis->knots = knots;
-  axis->degree = degree;
-  axis->num_stations = count;
-  Project(axis, width, rows, net);
   free(old);
-  free(rows);
+  axis->degree = degree;
+  Replace(axis, count, knots, rows, width, net);
 }
 
 void IsoAxisElevate(IsoAxis *axis, int degree, int width, double **net) {

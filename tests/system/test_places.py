@@ -91,3 +91,14 @@ def test_a_face_within_a_part_is_refused(run):
     lattice["cell"]["nodes"].append([1, 0, 4])
     lattice["cell"]["struts"].append([3, 4])
     assert "would lie within it" in run(held("zmax", lattice=lattice), "-check", status=2).stderr
+
+
+@pytest.mark.parametrize("shapes, cause", [
+    ([LINE, {"line": [[5, 0.15, 0], [5, 5, 0]], **ROUND}], "NOT joined"),
+    ([LINE, {"line": [[5, 0, 0], [5, 1, 0]], **ROUND}], "too soft in bending"),
+    ([{"solid": bar(0, 10) | {"points": [[x + y, y, z] for z in (0, 1) for y in (0, 1) for x in (0, 10)]}}], "skewed"),
+], ids=["near-miss", "stocky-joint", "skew"])
+def test_geometry_that_makes_a_result_doubtful_is_a_warning(run, shapes, cause):
+    case = held("b0.start", beams=beams(*shapes))
+    case["supports"].append({"at": f"b{len(shapes) - 1}.end", "displacement": HELD})
+    assert cause in warnings(run(case, "-check"))

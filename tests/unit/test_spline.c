@@ -160,12 +160,30 @@ static void AppendingKeepsBothShapes(void **state) {
   free(next_net);
 }
 
+static void ManyKnotsGoInAtOnceAndRenewTheIndex(void **state) {
+  (void)state;
+  double *net = NULL, interval[2];
+  IsoAxis axis = CreateCurve(&net);
+  IsoAxisIndexElements(&axis);
+  IsoAxisInsertKnots(&axis, 6, (double[]){0.005, 0.2, 0.2, 0.4, 0.7, 0.99}, WIDTH, &net);
+  assert_int_equal(IsoAxisCountElements(&axis), 8);
+
+  IsoAxisIndexElements(&axis);
+  assert_int_equal(IsoAxisCountElements(&axis), 8);
+  assert_int_equal(IsoAxisGetElement(&axis, 4, interval), 7);
+  assert_true(interval[0] == 0.4 && interval[1] == 0.7);
+  AssertSameShape(&axis, net, 0, (double[WIDTH]){0});
+  IsoAxisDestroy(&axis);
+  free(net);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(GaussRulesIntegrateTheirPolynomials),    cmocka_unit_test(LagrangePolynomialsReproduceACubic),
       cmocka_unit_test(OneElementHasTheBernsteinBasis),         cmocka_unit_test(GrevillePointsReproduceTheParameter),
       cmocka_unit_test(RationalSlopesMatchFiniteDifferences),   cmocka_unit_test(InsertionKeepsTheShape),
       cmocka_unit_test(ElevationKeepsTheShapeAndTheSmoothness), cmocka_unit_test(AppendingKeepsBothShapes),
+      cmocka_unit_test(ManyKnotsGoInAtOnceAndRenewTheIndex),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
