@@ -124,9 +124,25 @@ const IsoPlaceName *IsoListPlaceSets(IsoReader *reader, const IsoNode *root, int
   return sets;
 }
 
-static void ReadRegion(IsoReader *reader, const IsoNode *node, IsoPlace *place) {
-  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("node", "box")), *box = IsoFind(map, "box");
-  place->type = IsoRequireOneOf(reader, map, ISO_WORDS("node", "box")) == 0 ? ISO_PLACE_NODE : ISO_PLACE_BOX;
+static void ReadSet(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
+  const IsoGraph *graph = &input->lattice.graph;
+  const int *repeat = input->lattice.repeat;
+  place->type = ISO_PLACE_SET;
+  while (place->set < graph->num_sets && !IsoSameWord(graph->set_names[place->set], node->text)) place->set++;
+
+  if (place->set == graph->num_sets) {
+    IsoRefuse(reader, node->source, "only a lattice from a file has sets; use {node: [x, y, z]} or a box");
+  } else if (repeat[0] > 1 || repeat[1] > 1 || repeat[2] > 1) {
+    IsoRefuse(reader, node->source, "a set has nodes of one cell, and this lattice repeats it; use a face or a box");
+  }
+}
+
+#define REGION_KEYS ISO_WORDS("node", "box", "set")
+
+static void ReadRegion(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
+  const IsoNode *map = IsoGetMap(reader, node, REGION_KEYS), *box = IsoFind(map, "box");
+  place->type = IsoRequireOneOf(reader, map, REGION_KEYS) == 0 ? ISO_PLACE_NODE : ISO_PLACE_BOX;
+  if (IsoFind(map, "set")) ReadSet(reader, IsoFind(map, "set"), input, place);
   IsoGetVector(reader, IsoFind(map, "node"), ISO_ANY, place->lower);
   IsoGetVector(reader, IsoFind(map, "node"), ISO_ANY, place->upper);
   if (!IsoHasLength(reader, box, 2, "2 opposite corners")) return;
@@ -145,7 +161,7 @@ IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *inp
   if (node->type == ISO_NODE_LIST) {
     IsoRefuse(reader, node->source, "a place is not a list; for a point write {node: [x, y, z]}");
   } else if (node->type == ISO_NODE_MAP) {
-    ReadRegion(reader, node, &place);
+    ReadRegion(reader, node, input, &place);
   } else if (input->has_lattice || IsFaceName(node->text)) {
     ReadFace(reader, node, input, &place);
   } else {

@@ -71,6 +71,7 @@ typedef enum {
   ISO_PLACE_NODE,      // the joint at `lower`
   ISO_PLACE_BOX,       // the joints from `lower` to `upper`
   ISO_PLACE_PATCHES,   // `faces` of the solid `name`, which only a continuum has
+  ISO_PLACE_SET,       // the joints of a `set` in a lattice's file
 } IsoPlaceType;
 
 #define ISO_WHOLE_SOLID (-1)
@@ -86,6 +87,7 @@ typedef struct {
   double fraction;
   int face;
   double lower[3], upper[3];
+  int set;  // among those that the case names
   int num_faces;
   IsoPatchFace *faces;
   bool is_held;  // by a support

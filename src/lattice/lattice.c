@@ -82,6 +82,7 @@ static bool IsInPlace(const IsoStructure *structure, const IsoPlace *place, IsoI
   const IsoSite site = IsoTilingSite(&model->tiling, id);
   if (place->type == ISO_PLACE_FACE) return IsoTilingFaces(&model->tiling, &site) >> place->face & 1U;
   if (place->type == ISO_PLACE_BOUNDARY) return IsoTilingFaces(&model->tiling, &site) != 0;
+  if (place->type == ISO_PLACE_SET) return model->tiling.window.points[site.point].sets >> place->set & 1U;
   double position[3];
   IsoLatticeNominalPosition(model, &site, position);
   if (place->type == ISO_PLACE_NODE) return IsAtNode(model, position, place->lower);

@@ -20,6 +20,7 @@ bool IsoPartNodeIsInPlace(const IsoLattice *lattice, const IsoCell *cell, const 
   for (int face = 0; face < 6; face++) {
     if (NamesFace(place, face) && fabs(Overshoot(cell, node, face)) <= 1) return true;
   }
+  if (place->type == ISO_PLACE_SET) return node->sets >> place->set & 1U;
   if (place->type != ISO_PLACE_NODE && place->type != ISO_PLACE_BOX) return false;
 
   double fractions[3], position[3], least_size = INFINITY;

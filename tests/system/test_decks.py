@@ -119,6 +119,19 @@ def test_one_number_on_a_circle_goes_by_the_evidence(check, text, cell, radius, 
     assert bool(summary["warnings"]) != is_certain
 
 
+@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+def test_a_leg_stretches_as_it_does_in_calculix(run, tmp_path):
+    text = (QUADRATIC.format("B32R") + "*Nset, nset=foot\n1\n*Nset, nset=head\n2\n*Material, name=m\n*Elastic\n1000, 0\n"
+            + SECTION + "0, 1, 0\n*Boundary\nfoot, 1, 6\n*Step\n*Static\n*Cload\nhead, 3, 1e-4\n"
+            "*Node Print, nset=head\nU\n*End Step\n")
+    for name in ("mesh", "job.inp"):
+        (tmp_path / name).write_text(text)
+    subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
+    result = run(case() | {"probes": {"head": {"set": "head"}}}, ranks=2)
+    assert result.last["head.uz"] == pytest.approx(float((tmp_path / "job.dat").read_text().split()[-1]), rel=0.05)
+    assert not result.summary["warnings"]
+
+
 def test_all_that_is_left_out_of_a_deck_is_named_once(check):
     keywords = ["MPC", "TIE", "EQUATION", "COUPLING", "KINEMATIC COUPLING", "RIGID BODY", "IMPERFECTION", "RELEASE",
                 "MODEL CHANGE", "NODAL THICKNESS", "BEAM SECTION OFFSET", "CONTACT PAIR", "FOUNDATION"]
@@ -218,6 +231,29 @@ def write_by_gmsh(folder, options, more=""):
     shutil.copy(min(folder.glob("portal*.msh")), folder / "mesh")
 
 
+def pull(feet, heads, section=None, **cell):
+    return case(section, **cell) | {"supports": [{"at": {"set": feet}, "displacement": [0, 0, 0]}],
+                                    "loads": [{"at": {"set": heads}, "force": [0, 0, 2e-4]}],
+                                    "probes": {"heads": {"set": heads}}}
+
+
+def stretch(length=4):
+    """Of a leg that carries half of the pull."""
+    return pytest.approx(1e-4 * length / (YOUNG * math.pi * 0.1 ** 2), rel=1e-3)
+
+
+@needs_gmsh
+@pytest.mark.parametrize("options, ranks", [
+    ("-format msh22", 2), ("-format msh22 -bin -order 2 -part 3", 1), ("-format msh41", 1),
+    ("-format msh41 -part 5 -part_ghosts", 2), ("-format msh41 -bin -part 5 -part_ghosts -order 7", 1)])
+def test_physical_groups_of_gmsh_are_groups_and_places(run, tmp_path, options, ranks):
+    write_by_gmsh(tmp_path, options)
+    result = run(pull("feet", "heads", CIRCLE, groups=THICK_BAR) | {"probes": {"heads": {"set": "bar"}}}, ranks=ranks)
+    assert result.summary["volume"] == volume(bar=0.2)
+    assert (result.summary["joints"], result.last["heads.uz"]) == (4, stretch())
+    assert not result.summary["warnings"]
+
+
 @needs_gmsh
 @pytest.mark.parametrize("form", ["msh22", "msh41"])
 def test_one_partition_of_a_mesh_is_a_warning(run, tmp_path, form):
@@ -232,3 +268,67 @@ def test_other_sections_of_a_mesh_are_passed_over_whole(check, tmp_path):
     summary = check((tmp_path / "mesh").read_text() + "$Comments\n$Nodes\nwere made by hand\n$EndComments\n", CIRCLE)
     assert summary["volume"] == volume()
     assert says(summary["notes"], r"\$Periodic")
+
+
+FEET = "*Nset, nset=feet, generate\n1, 4, 3\n"
+
+
+@pytest.mark.parametrize("text, feet, heads, ranks", [
+    (DECK + FEET + "*Elset, elset=bar\n2\n*Nset, nset=heads, elset=bar\n", "FEET", "heads", 1),
+    ("*Node, nset=feet\n1\n4, 3\n*Node\n2, 0, 0, 4\n3, 3, 0, 4\n" + ELEMENTS + "*Elset, elset=bar\n2\n", "feet", "bar", 2),
+    (assembly(DECK + FEET + "*Nset, nset=s\n1\n", "*Nset, nset=s, instance=P-1\n2\n*Nset, nset=s\nP-1.3\n"),
+     "P-1.feet", "s", 3),
+    (VERTICES + "l 1 2 3 4\ng feet\np 1 -1\ng heads\np 2\np 3\n", "feet", "heads", 1),
+    ("x,y,z\n0,0,0\n0,0,4\n3,0,4\n3,0,0\n0,1,0\nn1,n2,group\n0,1,\n1,2,bar\n2,3,\n0,4,feet\n3,4,feet\n", "feet", "bar", 1)])
+def test_a_set_is_a_place(run, tmp_path, text, feet, heads, ranks):
+    (tmp_path / "mesh").write_text(text)
+    assert run(pull(feet, heads, CIRCLE), ranks=ranks).last["heads.uz"] == stretch()
+
+
+def test_a_node_set_keeps_its_nodes_inside_struts_and_a_group_does_not(run, tmp_path):
+    (tmp_path / "mesh").write_text(QUADRATIC.format("B32") + FEET + "*Nset, nset=knees\n5, 7\n*Elset, elset=bar\n2\n")
+    result = run(pull("feet", "knees", CIRCLE, scale=2) | {"probes": {"heads": {"set": "bar"}}})
+    assert (result.summary["joints"], result.last["heads.uz"]) == (6, stretch(2 * 2))
+
+
+def test_a_group_that_ends_inside_a_strut_has_a_joint_there(run, tmp_path):
+    """Its two joints are 1 and 3 above the foot. Each segment has vertices of its own."""
+    segments = (f"v 0 0 {z}\nv 0 0 {z + 1}\ng {'middle' if z in (1, 2) else ''}\nl -2 -1\n" for z in range(4))
+    (tmp_path / "mesh").write_text("".join(segments))
+    result = run(case(CIRCLE) | {"probes": {"middle": {"set": "middle"}}})
+    assert (result.summary["joints"], result.last["middle.uz"]) == (4, stretch(2))
+
+
+def test_sets_are_places_of_a_graph_that_is_divided_among_the_ranks(run, tmp_path):
+    """A comb of 600 teeth, each a line with vertices of its own. Every other one is pulled."""
+    lines = []
+    for x in range(600):
+        lines += [f"v {x} 0 0\nv {x} 0 4\nv {x} 0 0\nv {x + 1} 0 0", "g teeth\nl -4 -3\ng back\nl -2 -1"]
+        lines += ["g tips\np -3"] * (x % 2)
+    (tmp_path / "mesh").write_text("\n".join(lines))
+    comb = pull("back", "tips", CIRCLE)
+    comb["loads"][0]["force"][2] = 300 * 1e-4
+    assert run(comb, ranks=3).last["heads.uz"] == stretch()
+
+
+def test_a_set_holds_each_piece_of_a_part(run, tmp_path):
+    (tmp_path / "mesh").write_text(VERTICES + "l 1 2\nl 3 4\ng feet\np 1 4\ng heads\np 2 3\n")
+    result = run(pull("feet", "heads", CIRCLE), ranks=2)
+    assert (result.summary["struts"], result.last["heads.uz"]) == (2, stretch())
+
+
+def test_a_node_of_a_set_that_no_strut_has_is_a_warning(run, tmp_path):
+    (tmp_path / "mesh").write_text(DECK + FEET + "*Node, nset=heads\n9, 5, 5, 5\n*Nset, nset=heads\n2, 3\n")
+    assert says(run(pull("feet", "heads"), "-check").summary["warnings"], "1 of the 3 nodes of the set 'heads'")
+
+
+@pytest.mark.parametrize("heads, lattice, cause", [
+    ("hats", {}, "no set 'hats', or it is empty. Its node sets: every, feet, point. Its groups of struts: all, m"),
+    ("point", {}, "reference point"),
+    ("every", {"repeat": [2, 1, 1]}, "repeats it"),
+    ("every", {"cell": "bcc", "size": 1, "relative_density": 0.1}, "only a lattice from a file")])
+def test_a_set_that_is_no_place_is_refused(run, tmp_path, heads, lattice, cause):
+    (tmp_path / "mesh").write_text(DECK + FEET + "*Node, nset=point\n9, 5, 5, 5\n")
+    content = pull("feet", heads)
+    content["lattice"] |= lattice
+    assert cause in run(content, "-check", ranks=2, status=2).stderr
