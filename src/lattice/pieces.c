@@ -66,6 +66,38 @@ static IsoPiece *ListPieces(const IsoCell *cell, const IsoPiece pieces[], const 
   return list;
 }
 
+// In a cell, struts that are apart as drawn may join through the neighbouring cells.
+static void WarnOfStrutsWithin(const IsoCell *cell, const bool is_kept[], IsoNotes *notes) {
+  double lower[3], upper[3];
+  for (int k = 0; k < 3; k++) {
+    lower[k] = INFINITY;
+    upper[k] = -INFINITY;
+    for (int end = 0; end < 2 * cell->num_edges; end++) {
+      if (!is_kept[end / 2]) continue;
+      lower[k] = fmin(lower[k], cell->edges[end / 2].ends[end % 2].at[k]);
+      upper[k] = fmax(upper[k], cell->edges[end / 2].ends[end % 2].at[k]);
+    }
+    const double slack = cell->tolerance / IsoCellHeight(cell, k);
+    lower[k] = IsoTeamMin(&cell->team, lower[k]) - slack;
+    upper[k] = IsoTeamMax(&cell->team, upper[k]) + slack;
+  }
+
+  int count = 0;
+  for (int e = 0; e < cell->num_edges; e++) {
+    double middle[3];
+    IsoEdgePoint(&cell->edges[e], 0.5, middle);
+    bool is_within = !is_kept[e];
+    for (int k = 0; k < 3; k++) is_within &= middle[k] >= lower[k] && middle[k] <= upper[k];
+    count += is_within;
+  }
+  count = (int)IsoTeamSum(&cell->team, count);
+  if (count == 0) return;
+  IsoWarn(notes,
+          "%d strut(s) of other pieces lie within this piece's box, and are left out. If they join it when it is "
+          "repeated, it is too soft without them: choose by the cell's 'name', or save the cell alone",
+          count);
+}
+
 static bool MarkChosenPiece(const IsoLattice *lattice, const IsoCell *cell, const IsoPiece pieces[], bool is_kept[],
                             IsoNotes *notes, IsoError *error) {
   int count;
@@ -88,6 +120,7 @@ static bool MarkChosenPiece(const IsoLattice *lattice, const IsoCell *cell, cons
   IsoTeamChooseFirst(&cell->team, first.text[0], &first, sizeof first);
   IsoNote(notes, "took piece %d of %d, which has %d strut(s), among them %s", lattice->piece, total, chosen.num_edges,
           first.text);
+  WarnOfStrutsWithin(cell, is_kept, notes);
   return true;
 }
 

@@ -60,3 +60,18 @@ def test_a_small_piece_that_nothing_holds_is_dropped_with_a_warning(run):
 @pytest.mark.parametrize("cell, cause", [({}, "that no support holds"), ({"piece": 3}, "the graph is in 2 piece")])
 def test_a_large_one_is_refused_and_so_is_a_piece_that_is_not_there(run, cell, cause):
     assert cause in run(stretched(ladder(0, 2) + FLOATING, **cell), "-check", status=2).stderr
+
+
+def test_struts_that_a_picked_piece_surrounds_are_named(run):
+    result = run(stretched(ladder(0, 2) + FLOATING + ladder(5, 1), piece=1), "-check", ranks=2)
+    assert "1 strut(s) of other pieces" in warnings(result)
+
+
+def test_a_picked_piece_keeps_the_sets_of_its_file(run, tmp_path):
+    (tmp_path / "posts.inp").write_text("*Node\n1,0,0,0\n2,0,0,10\n3,5,0,0\n4,5,0,10\n"
+                                        "*Element, type=B31\n1,1,2\n2,3,4\n"
+                                        "*Nset, nset=zmin\n1,3\n*Nset, nset=zmax\n2,4\n")
+    case = stretched([]) | {"probes": {"top": {"set": "zmax"}}}
+    case["lattice"]["cell"] = {"file": "posts.inp", "piece": 2}
+    case["supports"] = [support | {"at": {"set": support["at"]}} for support in case["supports"]]
+    assert run(case, ranks=2).last["top.fz"] == approx(POST, rel=1e-3)
