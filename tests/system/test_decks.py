@@ -121,9 +121,9 @@ def test_one_number_on_a_circle_goes_by_the_evidence(check, text, cell, radius, 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
 def test_a_leg_stretches_as_it_does_in_calculix(run, tmp_path):
-    text = (QUADRATIC.format("B32R") + "*Nset, nset=foot\n1\n*Nset, nset=head\n2\n*Material, name=m\n*Elastic\n1000, 0\n"
-            + SECTION + "0, 1, 0\n*Boundary\nfoot, 1, 6\n*Step\n*Static\n*Cload\nhead, 3, 1e-4\n"
-            "*Node Print, nset=head\nU\n*End Step\n")
+    text = (QUADRATIC.format("B32R") + "*Nset, nset=foot\n1\n*Nset, nset=head\n2\n"
+            "*Material, name=m\n*Elastic\n1000, 0\n" + SECTION + "0, 1, 0\n*Boundary\nfoot, 1, 6\n"
+            "*Step\n*Static\n*Cload\nhead, 3, 1e-4\n*Node Print, nset=head\nU\n*End Step\n")
     for name in ("mesh", "job.inp"):
         (tmp_path / name).write_text(text)
     subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
@@ -275,11 +275,13 @@ FEET = "*Nset, nset=feet, generate\n1, 4, 3\n"
 
 @pytest.mark.parametrize("text, feet, heads, ranks", [
     (DECK + FEET + "*Elset, elset=bar\n2\n*Nset, nset=heads, elset=bar\n", "FEET", "heads", 1),
-    ("*Node, nset=feet\n1\n4, 3\n*Node\n2, 0, 0, 4\n3, 3, 0, 4\n" + ELEMENTS + "*Elset, elset=bar\n2\n", "feet", "bar", 2),
+    ("*Node, nset=feet\n1\n4, 3\n*Node\n2, 0, 0, 4\n3, 3, 0, 4\n" + ELEMENTS + "*Elset, elset=bar\n2\n",
+     "feet", "bar", 2),
     (assembly(DECK + FEET + "*Nset, nset=s\n1\n", "*Nset, nset=s, instance=P-1\n2\n*Nset, nset=s\nP-1.3\n"),
      "P-1.feet", "s", 3),
     (VERTICES + "l 1 2 3 4\ng feet\np 1 -1\ng heads\np 2\np 3\n", "feet", "heads", 1),
-    ("x,y,z\n0,0,0\n0,0,4\n3,0,4\n3,0,0\n0,1,0\nn1,n2,group\n0,1,\n1,2,bar\n2,3,\n0,4,feet\n3,4,feet\n", "feet", "bar", 1)])
+    ("x,y,z\n0,0,0\n0,0,4\n3,0,4\n3,0,0\n0,1,0\nn1,n2,group\n0,1,\n1,2,bar\n2,3,\n0,4,feet\n3,4,feet\n",
+     "feet", "bar", 1)])
 def test_a_set_is_a_place(run, tmp_path, text, feet, heads, ranks):
     (tmp_path / "mesh").write_text(text)
     assert run(pull(feet, heads, CIRCLE), ranks=ranks).last["heads.uz"] == stretch()
