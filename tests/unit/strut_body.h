@@ -134,19 +134,29 @@ static inline void DestroyStrut(Strut *strut) {
   free(strut->body.reference);
 }
 
-// One Newton step of a cantilever, clamped at its first station and loaded at its last. Returns the step's length.
-static inline double StepNewton(Strut *strut, const double load[3], bool mip, double *displacement, double *previous) {
+// One Newton step of a cantilever, clamped at its first station. `loads` is a net. Returns the step's length.
+static inline double StepNewtonUnder(Strut *strut, const double *loads, bool mip, double *displacement,
+                                     double *previous) {
   const int n = strut->body.size, m = strut->tables->station_size;
   const Response response = RespondAfter(&strut->body, displacement, mip ? previous : displacement, true);
   lapack_int *pivots = IsoAllocate((size_t)n, sizeof *pivots);
   double *step = response.force + m;
-  for (int x = 0; x < 3; x++) response.force[n - m + x] -= load[x];
+  for (int i = 0; i < n; i++) response.force[i] -= loads[i];
   assert_int_equal(LAPACKE_dgesv(LAPACK_COL_MAJOR, n - m, 1, response.tangent + m * n + m, n, pivots, step, n - m), 0);
   memcpy(previous, displacement, sizeof(double) * n);
   for (int i = m; i < n; i++) displacement[i] -= step[i - m];
   const double length = Norm(n - m, step);
   free(pivots);
   FREE_ALL(response.force, response.tangent);
+  return length;
+}
+
+// The same with a force at the last station.
+static inline double StepNewton(Strut *strut, const double load[3], bool mip, double *displacement, double *previous) {
+  double *loads = Zeros(strut->body.size);
+  memcpy(loads + strut->body.size - strut->tables->station_size, load, sizeof(double[3]));
+  const double length = StepNewtonUnder(strut, loads, mip, displacement, previous);
+  free(loads);
   return length;
 }
 

@@ -1,4 +1,5 @@
 // The mechanics of the solid-beam element.
+#include "spline/quadrature.h"
 #include "strut_body.h"
 
 static void AssertUniformStress(const Strut *strut, const double *displacement, const double cauchy[6]) {
@@ -125,6 +126,77 @@ static void TestSlenderCantileverDoesNotLock(void **state) {
   }
 }
 
+// For the order of convergence, the load is LOAD cos(WAVENUMBER (L - x)) for each unit of length. No polynomial solves
+// that.
+static const double LOAD = 1e-9, WAVENUMBER = M_PI / STRUT_LENGTH;
+
+// Of a cantilever: bending, and shear with the factor 6 / 7.
+static double ExactDeflection(const IsoMaterial *material, double x) {
+  const double area = M_PI * HALF_WIDTH * HALF_WIDTH, inertia = area * HALF_WIDTH * HALF_WIDTH / 4;
+  const double square = WAVENUMBER * WAVENUMBER, wave = 1 - cos(WAVENUMBER * x);
+  const double bending = (x * x / 2 + wave / square) / (material->young * inertia);
+  return LOAD / square * (bending + wave / (6.0 / 7 * IsoShearModulus(material) * area));
+}
+
+// A rule with more points than the element's, so that it does not sample only where the error is small.
+enum { POINTS = 8 };
+
+typedef struct {
+  int first;  // station
+  double x, weight, values[ISO_MAX_DEGREE + 1];
+} Sample;
+
+static Sample GetSample(const Strut *strut, int index) {
+  double points[POINTS], weights[POINTS], span[2], slopes[ISO_MAX_DEGREE + 1];
+  IsoGaussRule(POINTS, points, weights);
+  Sample sample = {.first = IsoAxisGetElement(&strut->kind.axis, index / POINTS, span)};
+  const double half = (span[1] - span[0]) / 2, at = span[0] + half * (1 + points[index % POINTS]);
+  IsoAxisEvaluate(&strut->kind.axis, sample.first, at, sample.values, slopes);
+  sample.x = STRUT_LENGTH * at;
+  sample.weight = STRUT_LENGTH * half * weights[index % POINTS];
+  return sample;
+}
+
+static double DeflectionError(int degree, int elements) {
+  Strut strut = CreateStrut((StrutOptions){0, true, true, degree, elements, ISO_CIRCLE, 1, 1, STRAIGHT});
+  const int m = strut.tables->station_size;
+  double *loads = Zeros(strut.body.size), *displacement = Zeros(strut.body.size), *previous = Zeros(strut.body.size);
+  for (int s = 0; s < POINTS * elements; s++) {
+    const Sample sample = GetSample(&strut, s);
+    const double load = sample.weight * LOAD * cos(WAVENUMBER * (STRUT_LENGTH - sample.x));
+    for (int i = 0; i <= degree; i++) loads[(sample.first + i) * m + 2] += load * sample.values[i];
+  }
+  StepNewtonUnder(&strut, loads, false, displacement, previous);
+
+  double squared_error = 0, squared_size = 0;
+  for (int s = 0; s < POINTS * elements; s++) {
+    const Sample sample = GetSample(&strut, s);
+    const double exact = ExactDeflection(&strut.body.material, sample.x);
+    double deflection = 0;
+    for (int i = 0; i <= degree; i++) deflection += sample.values[i] * displacement[(sample.first + i) * m + 2];
+    squared_error += sample.weight * pow(deflection - exact, 2);
+    squared_size += sample.weight * exact * exact;
+  }
+
+  FREE_ALL(loads, displacement, previous);
+  DestroyStrut(&strut);
+  return sqrt(squared_error / squared_size);
+}
+
+// At small loads a round strut is Timoshenko's beam, and degree p approaches its deflection as h^(p + 1) in the mean
+// square. The lines that this prints are the table in doc/validation.md.
+static void TestOrderIsDegreePlusOne(void **state) {
+  (void)state;
+  for (int degree = 1; degree <= 5; degree++) {
+    double errors[4];
+    for (int k = 0; k < 4; k++) errors[k] = DeflectionError(degree, 4 << k);
+    const double order = log2(errors[2] / errors[3]);
+    print_message("| %d | %.1e | %.1e | %.1e | %.1e | %.2f |\n", degree, errors[0], errors[1], errors[2], errors[3],
+                  order);
+    ASSERT_NEAR(order, degree + 1, 0.2);
+  }
+}
+
 static void Run(void **state) { ForEveryStrut(((Check *)*state)->check); }
 #define EVERY_STRUT_TEST(check)                                                                             \
   {                                                                                                         \
@@ -143,6 +215,7 @@ int main(void) {
       STRUT_TEST(TestShearFactor),
       EVERY_STRUT_TEST(CheckNewton),
       STRUT_TEST(TestSlenderCantileverDoesNotLock),
+      cmocka_unit_test(TestOrderIsDegreePlusOne),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
