@@ -6,12 +6,15 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "element/strut_tables.h"
+#include "linear/clusters.h"
 #include "linear/two_level.h"
 #include "mesh/joints.h"
 
 #define SAMPLES 2000
-#define STATE_VECTORS 20     // that the solver keeps
-#define BYTES_PER_RANK 60e6  // MPI, PETSc and the libraries below them
+#define STATE_VECTORS 20              // that the solver keeps
+#define DOUBLES_PER_POINT 100         // of a control point in the mesh, the coarse space and the skeleton's vectors
+#define BYTES_PER_POINT_AND_RANK 100  // of its geometry
+#define BYTES_PER_RANK 60e6           // MPI, PETSc and the libraries below them
 
 typedef struct {
   double joints, ports, unknowns, matrix_blocks, doubles;
@@ -41,25 +44,46 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   }
 }
 
-// The matrix is held twice, by PETSc and by the direct solver. The factor is about a band as wide as `degree` layers of
-// control points across each patch, and follower loads need both of its triangles.
-static IsoEstimate EstimateContinuum(const IsoCase *input, const IsoContinuum *continuum, int ranks) {
-  IsoEstimate estimate = {.unknowns = 3.0 * continuum->num_nodes};
-  double factor = 0;
-  for (int p = 0; p < continuum->num_patches; p++) {
-    const IsoSolid *solid = &continuum->patches[p].solid;
-    const double points = IsoSolidCountPoints(solid);
-    double blocks = 1, band = INFINITY;
-    for (const IsoAxis *axis = solid->axes; axis < solid->axes + 3; axis++) {
-      blocks *= axis->num_stations * (2.0 * axis->degree + 1) - axis->degree * (axis->degree + 1);
-      band = fmin(band, axis->degree * points / axis->num_stations);
-    }
-    estimate.matrix_blocks += blocks;
-    factor += 9 * points * band * (input->conditions.is_conservative ? 1 : 2);
+// The entries of the factor of a grid of nodes that couple as far as `reach`: a band across its longest direction, or
+// nested dissection of its two longest, whichever is less.
+static double CountFactor(const double counts[3], double unknowns_per_node, double reach) {
+  const double nodes = counts[0] * counts[1] * counts[2];
+  const double longest = fmax(counts[0], fmax(counts[1], counts[2])),
+               layers = fmin(counts[0], fmin(counts[1], counts[2]));
+  const double band = reach * nodes / longest, width = nodes / longest / layers;
+  const double dissected = 4 * reach * reach * layers * log2(fmax(2, width / reach));
+  return unknowns_per_node * unknowns_per_node * nodes * fmin(band, dissected);
+}
+
+// A patch that is factored has its matrix held twice, by PETSc and by the direct solver, and follower loads need both
+// triangles of the factor. One with clusters has half of its matrix, their blocks, and their coarse factor.
+static void AddPatch(const IsoContinuumPatch *patch, bool is_symmetric, IsoEstimate *estimate) {
+  const double points = IsoSolidCountPoints(&patch->solid);
+  double blocks = 1, counts[3], clusters[3], reach = ISO_MAX_DEGREE, element_nodes = 1;
+  for (int d = 0; d < 3; d++) {
+    const IsoAxis *axis = &patch->solid.axes[d];
+    blocks *= axis->num_stations * (2.0 * axis->degree + 1) - axis->degree * (axis->degree + 1);
+    counts[d] = axis->num_stations;
+    clusters[d] = counts[d] / ISO_CLUSTER_WIDTH;
+    reach = fmin(reach, axis->degree);
+    element_nodes *= axis->degree + 1;
   }
-  estimate.bytes = sizeof(double) * (STATE_VECTORS * estimate.unknowns + 36 * estimate.matrix_blocks + 2 * factor) +
-                   BYTES_PER_RANK * ranks;
-  return estimate;
+
+  const double smoother = 9 * pow(ISO_CLUSTER_WIDTH, 3) / 4;
+  const double solver = is_symmetric && IsoPatchIsClustered(patch)
+                            ? 5 * blocks + smoother * points + CountFactor(clusters, 6, 1)
+                            : 36 * blocks + (is_symmetric ? 2 : 4) * CountFactor(counts, 3, reach);
+  estimate->matrix_blocks += blocks;
+  estimate->bytes += sizeof(double) * (solver + (DOUBLES_PER_POINT + element_nodes) * points);
+}
+
+static void AddContinuum(const IsoCase *input, const IsoContinuum *continuum, int ranks, IsoEstimate *estimate) {
+  for (int p = 0; p < continuum->num_patches; p++) {
+    AddPatch(&continuum->patches[p], input->conditions.is_conservative, estimate);
+  }
+  estimate->unknowns += 3.0 * continuum->num_nodes;
+  estimate->bytes += (double)sizeof(IsoHex) * continuum->num_hexes * ranks +
+                     (double)BYTES_PER_POINT_AND_RANK * continuum->num_nodes * ranks;
 }
 
 static void AddUp(const IsoTeam *team, Totals *totals) {
@@ -67,17 +91,20 @@ static void AddUp(const IsoTeam *team, Totals *totals) {
   for (size_t i = 0; i < sizeof sums / sizeof *sums; i++) *sums[i] = IsoTeamSumInOrder(team, 1, sums[i]);
 }
 
-IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, const IsoTeam *team) {
+// Without the state's vectors.
+static IsoEstimate EstimateStruts(const IsoCase *input, const IsoStructure *structure, const IsoTeam *team) {
   const int ranks = IsoTeamSize(team);
-  if (structure->continuum) return EstimateContinuum(input, structure->continuum, ranks);
+  const IsoId num_ids = structure->continuum ? structure->continuum->first_id : structure->num_joint_ids;
+  if (num_ids == 0) return (IsoEstimate){0};
+
   double *factors = IsoAllocate((size_t)structure->num_kinds, sizeof *factors);
   for (int k = 0; k < structure->num_kinds; k++) {
     IsoStrutTables *tables = IsoStrutTablesCreate(&structure->kinds[k], true, true);
     factors[k] = (double)tables->matrix_size;
     IsoStrutTablesDestroy(tables);
   }
-  const IsoId count = structure->num_joint_ids < SAMPLES ? structure->num_joint_ids : SAMPLES;
-  const double scale = (double)structure->num_joint_ids / (double)count;
+  const IsoId count = num_ids < SAMPLES ? num_ids : SAMPLES;
+  const double scale = (double)num_ids / (double)count;
   Totals totals = {0};
   IsoId ids[SAMPLES];
   int own = 0;
@@ -99,8 +126,14 @@ IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure,
   const bool is_multilevel =
       6 * joints > (is_braced ? IsoCoarseDirectLimit(structure, ranks) : ISO_COARSE_FALLBACK_LIMIT);
   const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 0.6 * cbrt(joints));
-  estimate.bytes = sizeof(double) * (scale * totals.doubles + STATE_VECTORS * estimate.unknowns +
-                                     5 * estimate.matrix_blocks + coarse_factor) +
-                   BYTES_PER_RANK * ranks;
+  estimate.bytes = sizeof(double) * (scale * totals.doubles + 5 * estimate.matrix_blocks + coarse_factor);
+  return estimate;
+}
+
+IsoEstimate IsoEstimateSize(const IsoCase *input, const IsoStructure *structure, const IsoTeam *team) {
+  const int ranks = IsoTeamSize(team);
+  IsoEstimate estimate = EstimateStruts(input, structure, team);
+  if (structure->continuum) AddContinuum(input, structure->continuum, ranks, &estimate);
+  estimate.bytes += sizeof(double) * STATE_VECTORS * estimate.unknowns + BYTES_PER_RANK * ranks;
   return estimate;
 }

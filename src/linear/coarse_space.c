@@ -1,9 +1,12 @@
 #include "linear/coarse_space.h"
 
+#include <lapacke.h>
+
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
 #include "base/vectorize.h"
+#include "linear/clusters.h"
 #include "linear/null_space.h"
 #include "linear/pattern.h"
 #include "mesh/joints.h"
@@ -18,14 +21,45 @@ static PetscErrorCode FindWholeJoints(IsoCoarseSpace *space, double *owned, doub
 
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
-    space->is_whole[j] = j == mesh->macro || joint->type == ISO_JOINT_CONTROL;
-    for (size_t a = 0; a < (size_t)joint->num_functions; a++) {
-      space->is_whole[j] |= owned[joint->local + 3 * a] > 0;
-      space->sizes[j] = fmax(space->sizes[j], IsoNorm(joint->offsets + 3 * a));
-    }
-    if (space->is_whole[j]) space->sizes[j] = 1;
+    space->leaders[j] = j;
+    space->is_whole[j] = j == mesh->macro;
+    for (size_t a = 0; a < (size_t)joint->num_functions; a++) space->is_whole[j] |= owned[joint->local + 3 * a] > 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A cluster that lies on several ranks is a group on each.
+static void JoinClusters(IsoCoarseSpace *space) {
+  const IsoMesh *mesh = space->mesh;
+  const IsoContinuum *continuum = mesh->structure->continuum;
+  int *clusters = IsoContinuumFindClusters(continuum);
+  PetscInt *leaders = IsoAllocate((size_t)continuum->num_nodes, sizeof *leaders);  // of each cluster, from 1
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    if (mesh->joints[j].type != ISO_JOINT_CONTROL) continue;
+    const int cluster = clusters[mesh->joints[j].id - continuum->first_id];
+    space->is_whole[j] |= cluster < 0;
+    if (space->is_whole[j]) continue;
+    if (!leaders[cluster]) leaders[cluster] = j + 1;
+    space->leaders[j] = leaders[cluster] - 1;
+  }
+  free(clusters);
+  free(leaders);
+}
+
+// A group's size is its reach from its leader. A single point has none, and is scaled like a whole joint.
+static void MeasureGroups(IsoCoarseSpace *space) {
+  const IsoMesh *mesh = space->mesh;
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const PetscInt leader = space->leaders[j];
+    for (int a = 0; !space->is_whole[j] && a < mesh->joints[j].num_functions; a++) {
+      double arm[3];
+      IsoJointLocateFunction(&mesh->joints[j], a, mesh->joints[leader].position, arm);
+      space->sizes[leader] = fmax(space->sizes[leader], IsoNorm(arm));
+    }
+  }
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    space->sizes[j] = space->sizes[space->leaders[j]] > 0 ? space->sizes[space->leaders[j]] : 1;
+  }
 }
 
 // A node's group and half go to its ghosts as its first two unknowns.
@@ -34,10 +68,12 @@ static PetscErrorCode NumberGroups(IsoCoarseSpace *space, double *owned, double 
   int half = -1;  // of the node before
   PetscFunctionBeginUser;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    const bool leads = space->leaders[j] == j;
+    const double *leader = owned + mesh->joints[space->leaders[j]].local;
     for (size_t a = 0; a < (size_t)mesh->joints[j].num_functions; a++) {
       half = space->is_whole[j] ? half == 0 : -1;
-      space->num_groups += space->is_whole[j] ? half == 0 : a == 0;
-      owned[mesh->joints[j].local + 3 * a] = (double)space->num_groups - 1;
+      space->num_groups += space->is_whole[j] ? half == 0 : leads && a == 0;
+      owned[mesh->joints[j].local + 3 * a] = leads ? (double)space->num_groups - 1 : *leader;
       owned[mesh->joints[j].local + 3 * a + 1] = half;
     }
   }
@@ -74,6 +110,7 @@ PetscErrorCode IsoCoarseSpaceCreate(const IsoModel *model, IsoCoarseSpace *space
   *space = (IsoCoarseSpace){.mesh = mesh,
                             .fixed = model->constraints.fixed,
                             .is_whole = IsoAllocate(joints, sizeof(bool)),
+                            .leaders = IsoAllocate(joints, sizeof(PetscInt)),
                             .groups = IsoAllocate(size / 3, sizeof(PetscInt)),
                             .halves = IsoAllocate(size / 3, sizeof(int)),
                             .sizes = IsoAllocate(joints, sizeof(double)),
@@ -81,6 +118,8 @@ PetscErrorCode IsoCoarseSpaceCreate(const IsoModel *model, IsoCoarseSpace *space
                             .arms = IsoAllocate(size, sizeof(double)),
                             .motions = IsoAllocate(size, sizeof(double[6]))};
   PetscCall(FindWholeJoints(space, owned, ghosted));
+  if (mesh->structure->continuum) JoinClusters(space);
+  MeasureGroups(space);
   PetscCall(NumberGroups(space, owned, ghosted));
   free(owned);
   free(ghosted);
@@ -89,27 +128,42 @@ PetscErrorCode IsoCoarseSpaceCreate(const IsoModel *model, IsoCoarseSpace *space
 }
 
 PetscErrorCode IsoCoarseSpaceDestroy(IsoCoarseSpace *space) {
-  void *arrays[] = {space->is_whole,      space->groups,  space->halves,      space->sizes,
-                    space->centers,       space->arms,    space->motions,     space->block_groups,
-                    space->block_columns, space->product, space->block_values};
+  void *arrays[] = {space->is_whole,      space->groups,  space->halves,       space->sizes,
+                    space->centers,       space->arms,    space->motions,      space->block_groups,
+                    space->block_columns, space->product, space->block_values, space->leaders};
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&space->matrix));
   for (size_t a = 0; a < sizeof arrays / sizeof *arrays; a++) free(arrays[a]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The coefficients of the deformed position about the joint's middle, over its size; and of the constant.
+// The mean of each joint; for those of a cluster, the mean of them all.
+static void FindCenters(const IsoCoarseSpace *space, const double *unknowns) {
+  const IsoMesh *mesh = space->mesh;
+  int *counts = IsoAllocate((size_t)mesh->num_owned_joints, sizeof *counts);
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    double mean[3], *center = space->centers[space->leaders[j]];
+    const int count = ++counts[space->leaders[j]];
+    IsoJointMean(&mesh->joints[j], unknowns, mean);
+    for (int x = 0; x < 3; x++) center[x] = ((count - 1) * center[x] + mesh->joints[j].position[x] + mean[x]) / count;
+  }
+  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
+    memmove(space->centers[j], space->centers[space->leaders[j]], sizeof *space->centers);
+  }
+  free(counts);
+}
+
+// The coefficients of the deformed position about the group's centre, over its size; and of the constant.
 static void GetArms(const IsoCoarseSpace *space, const double *unknowns, double *arms, double *units) {
   const IsoMesh *mesh = space->mesh;
+  FindCenters(space, unknowns);
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
-    double mean[3];
-    IsoJointMean(joint, unknowns, mean);
-    for (int x = 0; x < 3; x++) space->centers[j][x] = joint->position[x] + mean[x];
     for (int i = 0; j != mesh->macro && i < 3 * joint->num_functions; i++) {
       const PetscInt at = joint->local + i;
+      const double shift = space->centers[j][i % 3] - joint->position[i % 3];
       units[at] = joint->unit[i / 3];
-      arms[at] = (joint->offsets[i] + unknowns[at] - units[at] * mean[i % 3]) / space->sizes[j];
+      arms[at] = (joint->offsets[i] + unknowns[at] - units[at] * shift) / space->sizes[j];
     }
   }
 }
@@ -164,6 +218,17 @@ static size_t FindGroups(IsoCoarseSpace *space, IsoNodes nodes) {
   return (size_t)found;
 }
 
+int IsoCoarseSpaceCountRigid(IsoCoarseSpace *space, IsoNodes nodes) {
+  int count = 0, seen = 0;
+  FindGroups(space, nodes);
+  for (int a = 0; a < nodes.count; a++) {
+    if (space->block_columns[a] < seen) continue;
+    seen++;
+    count += space->halves[nodes.nodes[a]] < 0;
+  }
+  return count;
+}
+
 // The block times the motions of its group `column`; by motions, so that the sums vectorise.
 ISO_VECTORIZED static void MultiplyMotions(IsoCoarseSpace *space, IsoBlock block, int column) {
   const size_t size = 3 * (size_t)block.nodes.count;
@@ -200,22 +265,39 @@ PetscErrorCode IsoCoarseSpaceAdd(IsoCoarseSpace *space, IsoBlock block) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Motions that supports have taken away altogether get a stiffness of their own.
+// `gram` holds the products of a group's motions, and is overwritten. Adds v v^T for each combination v of them that
+// moves nothing.
+static void AddIdleMotions(double gram[36], double stiffness, double block[36]) {
+  const double idle = 1e-12;  // the square of a motion that is rounding
+  double shifted[36], squares[6];
+  for (int e = 0; e < 36; e++) shifted[e] = gram[e] - (e % 7 ? 0 : idle);
+  if (!LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', 6, shifted, 6)) return;
+
+  LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'L', 6, gram, 6, squares);
+  for (size_t v = 0; v < 6 && squares[v] < idle; v++) {
+    for (size_t e = 0; e < 36; e++) block[e] += stiffness * gram[6 * v + e / 6] * gram[6 * v + e % 6];
+  }
+}
+
+// Motions that supports have taken away get a stiffness of their own. So does the turn of points about their line.
 static PetscErrorCode FillIdleMotions(IsoCoarseSpace *space) {
   const IsoMesh *mesh = space->mesh;
-  const double stiffness = mesh->modulus * mesh->structure->extent;
-  double(*squares)[6] = IsoAllocate((size_t)space->num_groups, sizeof *squares);
+  double(*grams)[36] = IsoAllocate((size_t)space->num_groups, sizeof *grams);
   PetscFunctionBeginUser;
   for (PetscInt i = 0; i < mesh->skeleton_size; i++) {
-    for (int k = 0; k < 6; k++) squares[space->groups[i / 3] - space->first_group][k] += fabs(space->motions[i][k]);
+    double *gram = grams[space->groups[i / 3] - space->first_group];
+    for (int k = 0; k < 6; k++) {
+      for (int l = 0; l < 6; l++) gram[6 * k + l] += space->motions[i][k] * space->motions[i][l];
+    }
   }
+
   for (PetscInt g = 0; g < space->num_groups; g++) {
     const PetscInt group = space->first_group + g;
     double block[36] = {0};
-    for (size_t k = 0; k < 6; k++) block[7 * k] = squares[g][k] < 1e-8 ? stiffness : 0;
+    AddIdleMotions(grams[g], mesh->modulus * mesh->structure->extent, block);
     PetscCall(MatSetValuesBlocked(space->matrix, 1, &group, 1, &group, block, ADD_VALUES));
   }
-  free(squares);
+  free(grams);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,20 +5,55 @@
 #include "base/memory.h"
 #include "base/vectorize.h"
 
-static size_t BlockSize(const IsoMesh *mesh, PetscInt joint) { return 3 * (size_t)mesh->joints[joint].num_functions; }
+// Block Jacobi has eigenvalues up to the number of blocks that one element couples: 2 for a strut. Damped to below 2,
+// they keep the cycle definite.
+#define STRUT_DAMPING 0.8
+#define MOST_DAMPED_EIGENVALUE 1.95
 
-void IsoJointBlocksCreate(const IsoMesh *mesh, const bool is_left_out[], IsoJointBlocks *blocks) {
-  size_t total = 0, largest = 0;
-  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    if (is_left_out[j]) continue;
-    total += BlockSize(mesh, j) * (BlockSize(mesh, j) + 1) / 2;
-    largest = PetscMax(largest, BlockSize(mesh, j));
+static size_t BlockSize(const IsoJointBlocks *blocks, PetscInt group) {
+  return 3 * (size_t)(blocks->starts[group + 1] - blocks->starts[group]);
+}
+
+static void ListNodes(IsoJointBlocks *blocks) {
+  const IsoCoarseSpace *space = blocks->space;
+  const PetscInt num_nodes = space->mesh->skeleton_size / 3;
+  PetscInt *starts = blocks->starts = IsoAllocate((size_t)space->num_groups + 1, sizeof *starts);
+  blocks->nodes = IsoAllocate((size_t)num_nodes, sizeof *blocks->nodes);
+  blocks->slots = IsoAllocate((size_t)num_nodes, sizeof *blocks->slots);
+  for (PetscInt n = 0; n < num_nodes; n++) {
+    if (space->halves[n] < 0) blocks->slots[n] = (int)starts[space->groups[n] - space->first_group + 1]++;
   }
-  *blocks = (IsoJointBlocks){mesh, is_left_out, IsoAllocate(total, sizeof(float)),
-                             IsoAllocate(largest * largest, sizeof(double))};
+  for (PetscInt g = 0; g < space->num_groups; g++) starts[g + 1] += starts[g];
+  for (PetscInt n = 0; n < num_nodes; n++) {
+    if (space->halves[n] < 0) blocks->nodes[starts[space->groups[n] - space->first_group] + blocks->slots[n]] = n;
+  }
+}
+
+static double FindClusterDamping(IsoCoarseSpace *space) {
+  const IsoMesh *mesh = space->mesh;
+  int most = 2;
+  for (int h = 0; h < mesh->num_hexes; h++)
+    most = (int)fmax(most, IsoCoarseSpaceCountRigid(space, mesh->hexes[h].nodes));
+  return MOST_DAMPED_EIGENVALUE / IsoTeamMax(&mesh->team, most);
+}
+
+void IsoJointBlocksCreate(IsoCoarseSpace *space, IsoJointBlocks *blocks) {
+  *blocks = (IsoJointBlocks){.space = space, .cluster_damping = FindClusterDamping(space)};
+  ListNodes(blocks);
+
+  size_t total = 0, largest = 0;
+  for (PetscInt g = 0; g < space->num_groups; g++) {
+    total += BlockSize(blocks, g) * (BlockSize(blocks, g) + 1) / 2;
+    largest = PetscMax(largest, BlockSize(blocks, g));
+  }
+  blocks->factors = IsoAllocate(total, sizeof(float));
+  blocks->square = IsoAllocate(largest * largest, sizeof(double));
 }
 
 void IsoJointBlocksDestroy(IsoJointBlocks *blocks) {
+  free(blocks->starts);
+  free(blocks->nodes);
+  free(blocks->slots);
   free(blocks->factors);
   free(blocks->square);
 }
@@ -29,15 +64,17 @@ typedef struct {
   double *values;
 } BlockRows;
 
-static void Extract(const BlockRows *matrix, const IsoMeshJoint *joint, double shift, double *square) {
-  const PetscInt first = joint->local / 3;
-  const size_t size = 3 * (size_t)joint->num_functions;
-  memset(square, 0, sizeof(double) * size * size);
-  for (PetscInt row = first; row < first + joint->num_functions; row++) {
+static void Extract(const IsoJointBlocks *blocks, const BlockRows *matrix, PetscInt group, double shift) {
+  const PetscInt *nodes = blocks->nodes + blocks->starts[group], *groups = blocks->space->groups;
+  const size_t size = BlockSize(blocks, group);
+  double *square = memset(blocks->square, 0, sizeof(double) * size * size);
+  for (size_t a = 0; a < size / 3; a++) {
+    const PetscInt row = nodes[a];
     for (size_t k = (size_t)matrix->rows[row]; k < (size_t)matrix->rows[row + 1]; k++) {
       const PetscInt column = matrix->columns[k];
-      if (column >= first + joint->num_functions) break;
-      double *target = square + 3 * size * (row - first) + 3 * (size_t)(column - first);
+      if (column > nodes[size / 3 - 1]) break;
+      if (groups[column] != groups[row]) continue;
+      double *target = square + 3 * size * a + 3 * (size_t)blocks->slots[column];
       for (size_t e = 0; e < 9; e++) target[e % 3 * size + e / 3] = matrix->values[9 * k + e];
     }
   }
@@ -45,7 +82,6 @@ static void Extract(const BlockRows *matrix, const IsoMeshJoint *joint, double s
 }
 
 PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *definite) {
-  const IsoMesh *mesh = blocks->mesh;
   Mat diagonal;
   BlockRows rows;
   PetscInt count;
@@ -55,11 +91,10 @@ PetscErrorCode IsoJointBlocksFactor(IsoJointBlocks *blocks, Mat matrix, bool *de
   PetscCall(MatGetRowIJ(diagonal, 0, PETSC_FALSE, PETSC_TRUE, &count, &rows.rows, &rows.columns, &done));
   PetscCall(MatSeqSBAIJGetArray(diagonal, &rows.values));
   float *packed = blocks->factors;
-  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    const size_t size = BlockSize(mesh, j);
-    if (blocks->is_left_out[j]) continue;
-    for (int attempt = 0; attempt < 10; attempt++) {
-      Extract(&rows, &mesh->joints[j], attempt ? pow(10, attempt - 5) : 0, blocks->square);
+  for (PetscInt g = 0; g < blocks->space->num_groups; g++) {
+    const size_t size = BlockSize(blocks, g);
+    for (int attempt = 0; size && attempt < 10; attempt++) {
+      Extract(blocks, &rows, g, attempt ? pow(10, attempt - 5) : 0);
       if (!LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, blocks->square, (lapack_int)size)) break;
       *definite = false;
     }
@@ -94,14 +129,22 @@ ISO_VECTORIZED static const float *SolveBlock(size_t size, const float *factor, 
 }
 
 void IsoJointBlocksSolve(const IsoJointBlocks *blocks, double *vector) {
-  const IsoMesh *mesh = blocks->mesh;
+  const IsoCoarseSpace *space = blocks->space;
   const float *factor = blocks->factors;
-  for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    double *own = vector + mesh->joints[j].local;
-    if (blocks->is_left_out[j]) {
-      memset(own, 0, BlockSize(mesh, j) * sizeof *own);
-    } else {
-      factor = SolveBlock(BlockSize(mesh, j), factor, own);
+  for (PetscInt j = 0; j < space->mesh->num_owned_joints; j++) {
+    const IsoMeshJoint *joint = &space->mesh->joints[j];
+    if (space->is_whole[j]) memset(vector + joint->local, 0, (size_t)joint->num_functions * sizeof(double[3]));
+    if (space->is_whole[j] || space->leaders[j] != j) continue;
+
+    const PetscInt group = space->groups[joint->local / 3] - space->first_group;
+    const PetscInt *nodes = blocks->nodes + blocks->starts[group];
+    const size_t size = BlockSize(blocks, group);
+    const double damping = joint->type == ISO_JOINT_CONTROL ? blocks->cluster_damping : STRUT_DAMPING;
+    double *own = blocks->square;
+    for (size_t a = 0; a < size / 3; a++) memcpy(own + 3 * a, vector + 3 * (size_t)nodes[a], sizeof(double[3]));
+    factor = SolveBlock(size, factor, own);
+    for (size_t a = 0; a < size / 3; a++) {
+      for (size_t x = 0; x < 3; x++) vector[3 * (size_t)nodes[a] + x] = damping * own[3 * a + x];
     }
   }
 }

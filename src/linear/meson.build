@@ -1,4 +1,5 @@
 sources += files(
+  'clusters.c',
   'coarse_factor.c',
   'coarse_order.c',
   'coarse_solver.c',

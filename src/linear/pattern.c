@@ -1,6 +1,7 @@
 #include "linear/pattern.h"
 
 #include "base/memory.h"
+#include "base/search.h"
 
 // Which rows each of this rank's blocks has. A row is named by its first node here.
 typedef struct {
@@ -54,13 +55,37 @@ static void CountColumns(const IsoMesh *mesh, const Incidence *self, bool upper,
   free(seen_by);
 }
 
+typedef struct {
+  PetscInt row;
+  int node;
+} Member;
+
+static int CompareMembers(const void *first, const void *second) {
+  const Member *a = first, *b = second;
+  return a->row != b->row ? ISO_COMPARE(a->row, b->row) : a->node - b->node;
+}
+
+// Returns the first node in each node's row.
+static int *FindFirsts(const PetscInt rows[], int num_nodes) {
+  Member *members = IsoAllocate((size_t)num_nodes, sizeof *members);
+  for (int n = 0; n < num_nodes; n++) members[n] = (Member){rows[n], n};
+  IsoSort(members, num_nodes, sizeof *members, CompareMembers);
+
+  int *firsts = IsoAllocate((size_t)num_nodes, sizeof *firsts);
+  for (const Member *member = members, *first = members; member < members + num_nodes; member++) {
+    if (member->row != first->row) first = member;
+    firsts[member->node] = first->node;
+  }
+  free(members);
+  return firsts;
+}
+
 static PetscErrorCode CountOnAllRanks(const IsoModel *model, const PetscInt rows[], bool upper, double *owned) {
   const IsoMesh *mesh = model->mesh;
   const int num_nodes = (int)mesh->ghosted_size / 3;
   double *ghosted = IsoAllocate((size_t)mesh->ghosted_size, sizeof *ghosted);
-  Incidence incidence = {rows, .firsts = IsoAllocate((size_t)num_nodes, sizeof(int))};
+  Incidence incidence = {rows, .firsts = FindFirsts(rows, num_nodes)};
   PetscFunctionBeginUser;
-  for (int n = 0; n < num_nodes; n++) incidence.firsts[n] = n && rows[n] == rows[n - 1] ? incidence.firsts[n - 1] : n;
   PetscCall(IsoModelCouplings(model, (IsoSink){AddBlock, &incidence}));
   CountColumns(mesh, &incidence, upper, ghosted);
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
@@ -75,17 +100,19 @@ PetscErrorCode IsoPreallocate(const IsoModel *model, const PetscInt rows[], Pets
                               Mat matrix) {
   const IsoMesh *mesh = model->mesh;
   double *counts = IsoAllocate((size_t)mesh->skeleton_size, sizeof *counts);
-  PetscInt size, row = -1;
+  PetscInt size, first;
   PetscFunctionBeginUser;
   PetscCall(CountOnAllRanks(model, rows, upper, counts));
   PetscCall(MatGetLocalSize(matrix, &size, NULL));
   size /= block_size;
+  PetscCallMPI(MPI_Scan(&size, &first, 1, MPIU_INT, MPI_SUM, mesh->comm));
+  first -= size;
 
   // A column that several ranks bring has been counted for each of them.
   const double elsewhere = (double)(IsoTeamSum(&mesh->team, size) - size);
   PetscInt *near = IsoAllocate(2 * (size_t)size, sizeof *near), *far = near + size;
   for (size_t n = 0; n < (size_t)mesh->skeleton_size / 3; n++) {
-    row += n == 0 || rows[n] < 0 || rows[n] != rows[n - 1];
+    const PetscInt row = rows[n] < 0 ? (PetscInt)n : rows[n] - first;
     near[row] = (PetscInt)fmax(1, fmin((double)near[row] + counts[3 * n], (double)size));
     far[row] = (PetscInt)fmin((double)far[row] + counts[3 * n + 1], elsewhere);
   }

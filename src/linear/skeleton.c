@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
+#include "linear/clusters.h"
 #include "linear/direct.h"
 #include "linear/null_space.h"
 #include "linear/pattern.h"
@@ -57,9 +58,17 @@ static PetscErrorCode CreateKrylov(const IsoSkeleton *skeleton, const char *pref
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Two levels gain nothing on control points that are kept whole.
+static bool PrefersTwoLevels(const IsoStructure *structure, double skeleton_size) {
+  const double in_solids = structure->continuum ? 3.0 * structure->continuum->num_nodes : 0;
+  return IsoContinuumHasClusters(structure->continuum) ||
+         (structure->is_lattice && skeleton_size - in_solids > fmax(MOST_UNKNOWNS_FOR_DIRECT, in_solids));
+}
+
 static PetscErrorCode CreateSolver(const IsoModel *model, IsoSkeleton *skeleton) {
   const IsoMesh *mesh = skeleton->mesh;
-  const bool is_small = !mesh->structure->is_lattice || mesh->total_skeleton <= MOST_UNKNOWNS_FOR_DIRECT;
+  const bool is_small = !PrefersTwoLevels(mesh->structure, (double)mesh->total_skeleton);
+  const PetscInt most = IsoContinuumHasClusters(mesh->structure->continuum) ? 2000 : 300;  // two-level iterations
   char type[64];
   PC pc;
   PetscFunctionBeginUser;
@@ -71,7 +80,7 @@ static PetscErrorCode CreateSolver(const IsoModel *model, IsoSkeleton *skeleton)
   PetscCall(PCRegister(TWO_LEVEL, CreateShell));
   PetscCall(CreateMatrix(model, skeleton, two_level));
   PetscCall(CreateKrylov(skeleton, NULL, skeleton->symmetric ? KSPCG : KSPGMRES, NULL, &skeleton->solver));
-  PetscCall(KSPSetTolerances(skeleton->solver, two_level ? NEWTON_TOLERANCE : 1e-8, 0, 1e12, two_level ? 300 : 10000));
+  PetscCall(KSPSetTolerances(skeleton->solver, two_level ? NEWTON_TOLERANCE : 1e-8, 0, 1e12, two_level ? most : 10000));
   PetscCall(KSPGetPC(skeleton->solver, &pc));
   if (direct) PetscCall(IsoDirectConfigure(skeleton->solver, !strcmp(type, PCCHOLESKY)));
   if (two_level) PetscCall(PCSetType(pc, PCSHELL));

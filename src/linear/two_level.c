@@ -4,10 +4,6 @@
 #include "linear/joint_blocks.h"
 #include "model/events.h"
 
-// A strut couples two joints, so block Jacobi has eigenvalues up to 2, and any damping below 1 keeps the cycle
-// definite.
-#define DAMPING 0.8
-
 struct IsoTwoLevel {
   const IsoMesh *mesh;
   Mat matrix;  // borrowed
@@ -35,7 +31,7 @@ static PetscErrorCode Smooth(IsoTwoLevel *self, Vec solution) {
   PetscCall(VecGetArray(self->residual, &values));
   IsoJointBlocksSolve(&self->blocks, values);
   PetscCall(VecRestoreArray(self->residual, &values));
-  PetscCall(VecAXPY(solution, DAMPING, self->residual));
+  PetscCall(VecAXPY(solution, 1, self->residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,7 +77,7 @@ PetscErrorCode IsoTwoLevelCreate(const IsoModel *model, Mat matrix, PC pc, IsoTw
   PetscFunctionBeginUser;
   *self = (IsoTwoLevel){.mesh = model->mesh, .matrix = matrix, .is_worn = true};
   PetscCall(IsoCoarseSpaceCreate(model, &self->space));
-  IsoJointBlocksCreate(model->mesh, self->space.is_whole, &self->blocks);
+  IsoJointBlocksCreate(&self->space, &self->blocks);
   PetscCall(MatCreateVecs(matrix, &self->residual, NULL));
   PetscCall(IsoCoarseSolverCreate(&self->space, &self->coarse));
   PetscCall(PCShellSetName(pc, "twolevel: block Jacobi over joints, and their rigid motions as the coarse space"));
