@@ -19,7 +19,7 @@ static PetscErrorCode Differentiate(IsoTangent *tangent, const IsoInstant *insta
 
   for (int k = 0; *solved && k < count; k++) {
     PetscCall(VecZeroEntries(response));
-    PetscCall(IsoModelPrescribe(model, &changes[k], response));
+    PetscCall(IsoModelPrescribeRate(model, instant->unknowns, &changes[k], response));
     PetscCall(IsoTangentSolve(tangent, response, true, solved));
     PetscCall(IsoTangentReact(tangent, response, reactions));
     PetscCall(IsoConstraintsAverageStress(&model->constraints, reactions, stresses[k]));

@@ -1,6 +1,8 @@
 #include "analysis/measures.h"
 
 #include "base/memory.h"
+#include "base/rotation.h"
+#include "mesh/frames.h"
 #include "mesh/joints.h"
 
 // On its rim, a probe reports the reactions of a support that reaches into it, or that lies wholly on that rim; and not
@@ -40,40 +42,62 @@ static bool *MarkReactions(const IsoModel *model, const IsoMeshPlace *probe) {
 }
 
 bool IsoMeasuresAddProbe(IsoMeasures *measures, const IsoPlace *place, IsoError *error) {
-  measures->reactions = IsoGrow(measures->reactions, measures->num_probes, sizeof *measures->reactions);
-  measures->probes = IsoGrow(measures->probes, measures->num_probes, sizeof *measures->probes);
-  IsoMeshPlace *probe = &ISO_APPEND(measures->places, measures->num_probes);
-  const bool ok = IsoMeshPlaceCreate(measures->model->mesh, place, probe, error);
-  measures->reactions[measures->num_probes - 1] = MarkReactions(measures->model, probe);
+  measures->readings = IsoGrow(measures->readings, measures->num_probes, sizeof(IsoReading));
+  IsoGauge *gauge = &ISO_APPEND(measures->gauges, measures->num_probes);
+  const bool ok = IsoMeshPlaceCreate(measures->model->mesh, place, &gauge->place, error);
+  gauge->at = *place;
+  gauge->reactions = MarkReactions(measures->model, &gauge->place);
   return ok;
 }
 
 void IsoMeasuresDestroy(IsoMeasures *measures) {
   for (int p = 0; p < measures->num_probes; p++) {
-    IsoMeshPlaceDestroy(&measures->places[p]);
-    free(measures->reactions[p]);
+    IsoMeshPlaceDestroy(&measures->gauges[p].place);
+    free(measures->gauges[p].reactions);
   }
-  free(measures->reactions);
-  free(measures->places);
-  free(measures->probes);
+  free(measures->gauges);
+  free(measures->readings);
   *measures = (IsoMeasures){0};
 }
 
-static void SumProbe(IsoMeasures *measures, int index, const double *unknowns, const double *force) {
-  const IsoMesh *mesh = measures->model->mesh;
-  const IsoMeshPlace *place = &measures->places[index];
-  double *probe = memset(measures->probes[index], 0, sizeof(double[6]));
+// This rank's share.
+static IsoReading ReadJoints(const IsoMesh *mesh, const IsoGauge *gauge, const double *unknowns, const double *force) {
+  IsoReading reading = {0};
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
     double mean[3];
-    if (place->shares[j] == 0 && place->members[j] == ISO_OUTSIDE) continue;
+    if (gauge->place.shares[j] == 0 && gauge->place.members[j] == ISO_OUTSIDE) continue;
     IsoJointMean(joint, unknowns, mean);
-    for (int x = 0; x < 3; x++) probe[x] += place->shares[j] * mean[x];
+    IsoAddScaled(gauge->place.shares[j], mean, reading.displacement);
     for (int i = 0; i < 3 * joint->num_functions; i++) {
-      if (measures->reactions[index][joint->local + i])
-        probe[3 + i % 3] += joint->unit[i / 3] * force[joint->local + i];
+      if (gauge->reactions[joint->local + i]) reading.force[i % 3] += joint->unit[i / 3] * force[joint->local + i];
     }
   }
+  return reading;
+}
+
+// Directors do not tell whole turns apart, so a rotation that is prescribed is reported as that.
+static void ReadHandle(const IsoModel *model, const IsoGauge *gauge, double load, const double *unknowns,
+                       const double *force, IsoReading *reading) {
+  const IsoMeshJoint *handle = &model->mesh->joints[IsoMeshHandle(model->mesh, &gauge->at)];
+  double axes[3][3], reaction[3], moment[3], rotation[3];
+  for (int k = 0; k < 3; k++) {
+    for (int x = 0, i = 3 + 3 * k; x < 3; x++, i++) {
+      axes[k][x] = (handle->offsets[i] + unknowns[handle->local + i]) / IsoFrameSize(handle);
+      reaction[x] = gauge->reactions[handle->local + i] ? force[handle->local + i] : 0;
+    }
+    IsoCross(axes[k], reaction, moment);
+    IsoAddScaled(IsoFrameSize(handle), moment, reading->moment);
+  }
+
+  const IsoConditions *conditions = model->conditions;
+  IsoRotationFromAxes(axes, rotation);
+  for (const IsoSupport *support = conditions->supports; support < conditions->supports + conditions->num_supports;
+       support++) {
+    if (support->at.coupling != gauge->at.coupling || IsoNorm(support->rotation) == 0) continue;
+    for (int x = 0; x < 3; x++) rotation[x] = IsoScheduleAt(&conditions->schedule, load).ramped * support->rotation[x];
+  }
+  IsoAddScaled(180 / M_PI, rotation, reading->rotation);
 }
 
 // The stress that is held is an external force, which P must not count.
@@ -111,13 +135,19 @@ PetscErrorCode IsoMeasure(IsoMeasures *measures, IsoState *state) {
   PetscCall(IsoStateEvaluate(state, &state->committed, &exact));
   PetscCheck(exact->valid, model->mesh->comm, PETSC_ERR_PLIB, "A converged state has an inverted element");
   measures->energy = exact->energy;
+  measures->bond_energy = exact->bond_energy;
   measures->peaks = exact->peaks;
 
   PetscCall(VecGetArrayRead(state->committed.unknowns, &unknowns));
   PetscCall(VecGetArrayRead(exact->force, &force));
-  for (int p = 0; p < measures->num_probes; p++) SumProbe(measures, p, unknowns, force);
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, measures->probes, 6 * measures->num_probes, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  for (int p = 0; p < measures->num_probes; p++) {
+    const IsoGauge *gauge = &measures->gauges[p];
+    measures->readings[p] = ReadJoints(model->mesh, gauge, unknowns, force);
+    if (!gauge->at.coupling || model->mesh->team.rank > 0) continue;
+    ReadHandle(model, gauge, state->load, unknowns, force, &measures->readings[p]);
+  }
+  const int count = measures->num_probes * (int)(sizeof(IsoReading) / sizeof(double));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, measures->readings, count, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
   if (model->conditions->is_homogenized) PetscCall(MeasureGradient(measures, state->load, unknowns));
   PetscCall(VecRestoreArrayRead(exact->force, &force));
   PetscCall(VecRestoreArrayRead(state->committed.unknowns, &unknowns));

@@ -4,16 +4,27 @@
 #include "mesh/place.h"
 #include "model/state.h"
 
+// What a probe reads.
+typedef struct {
+  double displacement[3], force[3];  // the mean, and that of the supports
+  double rotation[3], moment[3];     // of a coupling: a vector in degrees, and the supports' moment about its point
+} IsoReading;
+
+typedef struct {
+  IsoPlace at;
+  IsoMeshPlace place;
+  bool *reactions;  // [owned unknown]: whether the probe reports its reaction
+} IsoGauge;
+
 typedef struct {
   const IsoModel *model;
   int num_probes;
-  IsoMeshPlace *places;  // [probe]
-  bool **reactions;      // [probe][owned unknown]: whether the probe reports its reaction
+  IsoGauge *gauges;
 
   // Of the last state measured:
-  double energy;
+  double energy, bond_energy;
   IsoPeaks peaks;
-  double (*probes)[6];            // mean displacement, and the force of the supports
+  IsoReading *readings;
   double gradient[9], stress[9];  // F and P by rows, with homogenization
 } IsoMeasures;
 

@@ -25,7 +25,7 @@ static void ReadParts(IsoReader *reader, const IsoNode *root, IsoCase *input) {
       IsoReadMaterials,      IsoReadElement, IsoReadBeams,  IsoReadLattice,
       IsoReadHomogenization, IsoReadLoading, IsoReadControl};
   IsoGetMap(reader, root,
-            ISO_WORDS("title", "material", "materials", "element", "beams", "lattice", "supports", "loads",
+            ISO_WORDS("title", "material", "materials", "element", "beams", "lattice", "couplings", "supports", "loads",
                       "homogenization", "stability", "steps", "probes", "output", "sweep"));
   IsoRequireOneOf(reader, root, ISO_WORDS("beams", "lattice"));
   input->title = IsoArenaCopyText(reader->arena, IsoGetText(reader, IsoFind(root, "title"), ""));

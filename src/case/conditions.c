@@ -68,6 +68,8 @@ void IsoSetConditions(IsoArena *arena, IsoCase *input) {
   const IsoHomogenization *homogenization = &input->homogenization;
   input->conditions = (IsoConditions){.num_supports = input->num_supports,
                                       .num_loads = input->num_loads,
+                                      .num_couplings = input->conditions.num_couplings,
+                                      .couplings = input->conditions.couplings,
                                       .supports = input->supports,
                                       .loads = input->loads,
                                       .schedule = CreateSchedule(arena, homogenization, &input->steps),

@@ -40,6 +40,7 @@ void IsoSetSolidBoundary(IsoReader *reader, const IsoBeam *beam, const char *nam
 void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place);
 // The sets that places name, each once. The file is read before the places are, and looks for just these.
 const IsoPlaceName *IsoListPlaceSets(IsoReader *reader, const IsoNode *root, int *count);
+bool IsoIsFaceName(const char *text);
 IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *input);
 
 // A path relative to the case file.

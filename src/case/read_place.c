@@ -74,7 +74,7 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
 
 #define FACE_NAMES ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary")
 
-static bool IsFaceName(const char *text) {
+bool IsoIsFaceName(const char *text) {
   for (const char *const *name = FACE_NAMES; *name; name++) {
     if (IsoSameWord(text, *name)) return true;
   }
@@ -162,7 +162,7 @@ IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *inp
     IsoRefuse(reader, node->source, "a place is not a list; for a point write {node: [x, y, z]}");
   } else if (node->type == ISO_NODE_MAP) {
     ReadRegion(reader, node, input, &place);
-  } else if (input->has_lattice || IsFaceName(node->text)) {
+  } else if (input->has_lattice || IsoIsFaceName(node->text)) {
     ReadFace(reader, node, input, &place);
   } else {
     ReadBeamPlace(reader, node->text, input, &place);

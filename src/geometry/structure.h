@@ -91,6 +91,7 @@ typedef struct {
   int num_faces;
   IsoPatchFace *faces;
   bool is_held;  // by a support
+  int coupling;  // if not 0, the number of the rigid coupling of this place, which is meant as one point
   IsoSource source;
 } IsoPlace;
 

@@ -15,14 +15,14 @@ static PetscErrorCode FindWholeJoints(IsoCoarseSpace *space, double *owned, doub
   const IsoMesh *mesh = space->mesh;
   PetscFunctionBeginUser;
   for (const IsoMeshBond *bond = mesh->bonds; bond < mesh->bonds + mesh->num_bonds; bond++) {
-    for (int a = 0; a < bond->nodes.count; a++) ghosted[3 * (size_t)bond->nodes.nodes[a]] = 1;
+    for (int a = 0; !bond->has_frame && a < bond->nodes.count; a++) ghosted[3 * (size_t)bond->nodes.nodes[a]] = 1;
   }
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
 
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
     space->leaders[j] = j;
-    space->is_whole[j] = j == mesh->macro;
+    space->is_whole[j] = joint->id < 0;
     for (size_t a = 0; a < (size_t)joint->num_functions; a++) space->is_whole[j] |= owned[joint->local + 3 * a] > 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -155,7 +155,7 @@ PetscErrorCode IsoTangentRespond(IsoTangent *self, const IsoInstant *instant, co
   PetscFunctionBeginUser;
   PetscCall(IsoModelEvaluate(self->model, &loads));
   PetscCall(VecScale(response, -1));
-  PetscCall(IsoModelPrescribe(self->model, rate, response));
+  PetscCall(IsoModelPrescribeRate(self->model, instant->unknowns, rate, response));
   PetscCall(IsoTangentSolve(self, response, accurate, solved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

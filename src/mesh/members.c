@@ -53,7 +53,7 @@ void IsoCollectHexes(IsoMesh *mesh, PetscInt first_joint, int first_node, int nu
   IsoSort(mesh->hexes, mesh->num_hexes, sizeof(IsoMeshHex), CompareHexes);
 }
 
-// The macro joint is the last of its list.
+// The common joints, whose ids are negative, are the last of their list.
 static int CompareJoints(const void *first, const void *second) {
   return ISO_COMPARE((uint64_t)((const IsoMeshJoint *)first)->id, (uint64_t)((const IsoMeshJoint *)second)->id);
 }
@@ -119,6 +119,7 @@ void IsoLinkMembers(IsoMesh *mesh) {
   }
 
   for (IsoMeshBond *bond = mesh->bonds; bond < mesh->bonds + mesh->num_bonds; bond++) {
+    if (bond->has_frame) continue;
     bond->nodes = CreateNodes(bond->bond.num_nodes);
     for (int a = 0; a < bond->nodes.count; a++) bond->nodes.nodes[a] = FindNode(mesh, bond->bond.nodes[a]);
   }

@@ -6,6 +6,7 @@
 #include "base/spread.h"
 #include "base/tensor.h"
 #include "joint/hex.h"
+#include "mesh/frames.h"
 #include "mesh/joints.h"
 #include "mesh/members.h"
 #include "mesh/partition.h"
@@ -19,7 +20,8 @@ typedef struct {
 
 typedef struct {
   IsoMesh *mesh;
-  IsoIdList owned, touched;  // without the macro joint
+  const IsoConditions *conditions;
+  IsoIdList owned, touched;  // without the common joints
   IsoError fallback;         // one reason why a joint is not of the type asked for
 } Builder;
 
@@ -48,10 +50,16 @@ static IsoMeshJoint *AppendJoint(IsoMesh *mesh, IsoId id, int num_functions) {
   return joint;
 }
 
-static void AppendMacroJoint(IsoMesh *mesh) {
-  if (!mesh->structure->is_periodic) return;
-  mesh->macro = mesh->num_joints;
-  IsoJointAllocate(AppendJoint(mesh, ISO_MACRO_JOINT_ID, 3));
+// Those that rank 0 owns and every rank sees.
+static void AppendCommonJoints(IsoMesh *mesh) {
+  if (mesh->structure->is_periodic) {
+    mesh->macro = mesh->num_joints;
+    IsoJointAllocate(AppendJoint(mesh, ISO_MACRO_JOINT_ID, 3));
+  }
+  mesh->first_handle = mesh->num_joints;
+  for (int h = 0; h < mesh->num_handles; h++) {
+    IsoJointAllocate(AppendJoint(mesh, ISO_MACRO_JOINT_ID - 1 - h, ISO_FRAME_FUNCTIONS));
+  }
 }
 
 static bool CreateOwnedJoints(Builder *builder, IsoError *error) {
@@ -65,13 +73,15 @@ static bool CreateOwnedJoints(Builder *builder, IsoError *error) {
     IsoCollectBonds(mesh, id, &joint, &builder->touched);
     IsoMeshJoint *owned = AppendJoint(mesh, id, IsoJointCountFunctions(&joint, structure->kinds));
     if (!IsoJointSetUp(mesh, &joint, owned, error)) return false;
+    owned->material = joint.material;
+    IsoAddPivotIfHinged(mesh, builder->conditions, &joint);
 
     mesh->material_volume += structure->get_volume(structure, id, &joint);
     const char *reason = structure->get_fallback ? structure->get_fallback(structure, id, &joint) : NULL;
     if (reason && !mesh->total_fallbacks++) IsoFail(&builder->fallback, (IsoSource){0}, "%s", reason);
   }
 
-  if (mesh->team.rank == 0) AppendMacroJoint(mesh);
+  if (mesh->team.rank == 0) AppendCommonJoints(mesh);
   mesh->num_owned_joints = mesh->num_joints;
   mesh->skeleton_size = mesh->ghosted_size;
   return true;
@@ -99,8 +109,10 @@ static PetscErrorCode AddGhosts(Builder *builder) {
                                  sizeof(Address), count, ids);
   for (int g = 0; g < count; g++) AppendJoint(mesh, ids[g], found[g].num_functions)->global = found[g].global;
 
-  if (mesh->team.rank > 0) AppendMacroJoint(mesh);
-  if (mesh->macro >= 0) PetscCallMPI(MPI_Bcast(&mesh->joints[mesh->macro].global, 1, MPIU_INT, 0, mesh->comm));
+  if (mesh->team.rank > 0) AppendCommonJoints(mesh);
+  for (PetscInt j = mesh->first_handle - (mesh->macro >= 0); j < mesh->first_handle + mesh->num_handles; j++) {
+    PetscCallMPI(MPI_Bcast(&mesh->joints[j].global, 1, MPIU_INT, 0, mesh->comm));
+  }
   free(addresses);
   free(found);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -166,8 +178,8 @@ static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
 }
 
 PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const IsoMaterial materials[],
-                             IsoNotes *notes, IsoError *error, IsoMesh **mesh) {
-  Builder builder = {.mesh = *mesh = IsoAllocate(1, sizeof **mesh)};
+                             const IsoConditions *conditions, IsoNotes *notes, IsoError *error, IsoMesh **mesh) {
+  Builder builder = {.mesh = *mesh = IsoAllocate(1, sizeof **mesh), .conditions = conditions};
   PetscFunctionBeginUser;
   **mesh = (IsoMesh){.comm = comm,
                      .team = IsoTeamOf(comm),
@@ -176,18 +188,23 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const
                      .struts = IsoAllocate(0, sizeof(IsoMeshStrut)),
                      .joints = IsoAllocate(0, sizeof(IsoMeshJoint)),
                      .macro = -1,
+                     .num_handles = conditions->num_couplings,
                      .joint_cache = IsoUnionJointCacheCreate(structure->joint_fidelity),
                      .modulus = materials[0].young};
   PetscCall(ShareJoints(&builder));
-  if (IsoTeamAgree(&builder.mesh->team, CreateOwnedJoints(&builder, error), error)) {
+  bool ok = IsoTeamAgree(&builder.mesh->team, CreateOwnedJoints(&builder, error), error);
+  if (ok) {
     PetscCall(AddGhosts(&builder));
     PetscCall(CreateGhostForest(*mesh));
     IsoLinkMembers(*mesh);
     LayOutVectors(*mesh);
     PetscCall(SumTotals(&builder, notes));
-  } else {
-    PetscCall(IsoMeshDestroy(mesh));
   }
+  for (int h = 0; ok && h < conditions->num_couplings; h++) {
+    ok = IsoBindHandle(*mesh, &conditions->couplings[h], &(*mesh)->joints[(*mesh)->first_handle + h], error);
+  }
+
+  if (!ok) PetscCall(IsoMeshDestroy(mesh));
   free(builder.owned.ids);
   free(builder.touched.ids);
   PetscFunctionReturn(PETSC_SUCCESS);

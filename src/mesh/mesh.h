@@ -4,6 +4,7 @@
 // by the interior stations of its struts; rank 0 ends with the load parameter, which arc length solves for. The
 // unknowns are total displacements. A node is one function of a joint: three unknowns, from 3 * node on in a ghosted
 // skeleton array. A periodic model has one more joint, the macro joint, on rank 0: its three functions hold H = F - I.
+// Each rigid coupling has one there too, its handle (see frames.h).
 #pragma once
 
 #include <petscvec.h>
@@ -11,8 +12,10 @@
 #include "base/team.h"
 #include "geometry/continuum.h"
 #include "joint/union.h"
+#include "load/conditions.h"
 #include "mesh/compat.h"
 
+// The handles' ids go on downwards from this.
 #define ISO_MACRO_JOINT_ID ((IsoId)-1)
 
 // The end station of a strut, from `count` consecutive functions of a joint.
@@ -40,6 +43,8 @@ typedef struct {
   PetscInt global;  // the same in the distributed skeleton
   // The rest is set for owned joints only.
   IsoJointType type;
+  int material;
+  int pivot;         // the first function of its pivot (see frames.h); 0 without one
   PetscInt history;  // of its body, and then of the hexes that go with it
   double position[3];
   double *unit;        // [num_functions]: the coefficients of the constant 1
@@ -66,6 +71,7 @@ typedef struct {
 typedef struct {
   IsoBond bond;
   IsoNodes nodes;
+  bool has_frame;  // the mesh has made it, between a joint and a frame, and `bond` has no ids
 } IsoMeshBond;
 
 typedef struct {
@@ -80,7 +86,9 @@ typedef struct {
   IsoMeshBond *bonds;
   PetscInt num_owned_joints, num_joints;  // owned joints come first, ghosts after
   IsoMeshJoint *joints;
-  PetscInt macro;                        // index of the macro joint, on every rank; -1 without one
+  PetscInt macro;         // index of the macro joint, on every rank; -1 without one
+  PetscInt first_handle;  // likewise of the first handle
+  int num_handles;
   PetscInt skeleton_size, ghosted_size;  // this rank's skeleton unknowns, without and with ghosts
   PetscInt num_unknowns, history_size;   // this rank's
   PetscInt load_slot;                    // where a vector of unknowns keeps the load; -1 on other ranks
@@ -97,7 +105,7 @@ typedef struct {
 
 // Collective. On bad input `*mesh` is NULL and `error` is set, on every rank.
 PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const IsoMaterial materials[],
-                             IsoNotes *notes, IsoError *error, IsoMesh **mesh);
+                             const IsoConditions *conditions, IsoNotes *notes, IsoError *error, IsoMesh **mesh);
 PetscErrorCode IsoMeshDestroy(IsoMesh **mesh);
 
 // Collective. If any rank has failed, gives all of them the message of the first, and clears `*ok`.
@@ -105,6 +113,11 @@ PetscErrorCode IsoAgree(MPI_Comm comm, bool *ok, IsoError *error);
 
 static inline bool IsoMeshOwnsMacroJoint(const IsoMesh *mesh) {
   return mesh->macro >= 0 && mesh->macro < mesh->num_owned_joints;
+}
+
+// The index of the joint that stands for a place that is a coupling.
+static inline PetscInt IsoMeshHandle(const IsoMesh *mesh, const IsoPlace *place) {
+  return mesh->first_handle + place->coupling - 1;
 }
 
 // Where a ghosted skeleton array holds entry 3 i + j of H: as component i of the macro joint's function j.

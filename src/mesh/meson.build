@@ -1,4 +1,5 @@
 sources += files(
+  'frames.c',
   'joints.c',
   'members.c',
   'mesh.c',

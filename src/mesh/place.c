@@ -9,7 +9,7 @@ static double FindJointsOfStruts(const IsoMesh *mesh, const IsoPlace *place, Iso
   double area = 0;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
     const IsoMeshJoint *joint = &mesh->joints[j];
-    if (j == mesh->macro || joint->type == ISO_JOINT_CONTROL) continue;
+    if (joint->id < 0 || joint->type == ISO_JOINT_CONTROL) continue;
     structure->get_joint(structure, joint->id, &described);
     if (!structure->is_in_place(structure, place, joint->id, &described)) continue;
     found->members[j] = ISO_INSIDE;
@@ -37,6 +37,13 @@ static double FindControlPoints(const IsoMesh *mesh, const IsoPlace *place, IsoM
 bool IsoMeshPlaceCreate(const IsoMesh *mesh, const IsoPlace *place, IsoMeshPlace *found, IsoError *error) {
   *found = (IsoMeshPlace){IsoAllocate((size_t)mesh->num_owned_joints, sizeof(IsoMembership)),
                           IsoAllocate((size_t)mesh->num_owned_joints, sizeof(double))};
+  if (place->coupling) {
+    const PetscInt handle = IsoMeshHandle(mesh, place);
+    if (handle < mesh->num_owned_joints) found->members[handle] = ISO_INSIDE;
+    if (handle < mesh->num_owned_joints) found->shares[handle] = 1;
+    return true;
+  }
+
   IsoError why;
   IsoFail(&why, place->source, "no joint or strut end lies at this place");
   double area = FindJointsOfStruts(mesh, place, found);

@@ -18,7 +18,9 @@ IsoSegment *IsoMeshListSegments(const IsoMesh *mesh, IsoLayout layout, int *coun
   *count = (int)(mesh->num_owned_joints + mesh->num_struts);
   IsoSegment *segments = IsoAllocate((size_t)*count + 1, sizeof *segments), *next = segments;
   for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
-    *next++ = (IsoSegment){.key = joint->id - ISO_MACRO_JOINT_ID, .start = is_history ? joint->history : joint->local};
+    const int64_t key = joint->id - ISO_MACRO_JOINT_ID;
+    *next++ = (IsoSegment){.key = key < 0 ? IsoMeshCountKeys(mesh) + key : key,
+                           .start = is_history ? joint->history : joint->local};
   }
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
     *next++ = (IsoSegment){.key = 1 + mesh->structure->num_joint_ids + strut->id,

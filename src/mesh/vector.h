@@ -12,11 +12,15 @@ static inline PetscInt IsoMeshVectorSize(const IsoMesh *mesh, IsoLayout layout) 
 // Zero.
 PetscErrorCode IsoMeshCreateVector(const IsoMesh *mesh, IsoLayout layout, Vec *vector);
 
-// What a vector holds for one joint or strut. The key is 0 for the macro joint; then come the joints by id, and then
-// the struts. So it is the same on any number of ranks.
+// What a vector holds for one joint or strut. The key is 0 for the macro joint; then come the joints by id, the struts,
+// and the handles. So it is the same on any number of ranks.
 typedef struct {
   int64_t key, start, size;
 } IsoSegment;
+
+static inline int IsoMeshCountKeys(const IsoMesh *mesh) {
+  return (int)(1 + mesh->structure->num_joint_ids + mesh->structure->num_strut_ids) + mesh->num_handles;
+}
 
 // One for each owned joint, and then for each strut, with `start` in this rank's part. Release them with free().
 IsoSegment *IsoMeshListSegments(const IsoMesh *mesh, IsoLayout layout, int *count);

@@ -51,10 +51,11 @@ static PetscErrorCode Close(IsoModel *model, const IsoEvaluation *asked, IsoPart
 }
 
 static PetscErrorCode SumUp(const IsoMesh *mesh, const IsoPartJob *job, IsoEvaluation *found) {
-  double sums[] = {job->energy, (double)job->negative_pivots, job->has_failed};
+  double sums[] = {job->energy, (double)job->negative_pivots, job->has_failed, job->bond_energy};
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPI_DOUBLE, MPI_SUM, mesh->comm));
   found->energy = sums[0];
+  found->bond_energy = sums[3];
   found->negative_pivots = (PetscInt)sums[1];
   found->valid = sums[2] == 0 && isfinite(found->energy);
   if (found->is_final) {

@@ -35,8 +35,16 @@ static bool Evaluate(IsoNodalPart *self, PetscInt element, const IsoPartJob *job
   return true;
 }
 
+static PetscErrorCode EvaluateAll(IsoPart *part, IsoPartJob *job) {
+  const double before = job->energy;
+  PetscFunctionBeginUser;
+  PetscCall(IsoNodalEvaluate(part, job));
+  job->bond_energy += job->energy - before;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 IsoPart *IsoBondsCreate(const IsoMesh *mesh) {
-  static const IsoPartMethods methods = {IsoNodalCouplings, IsoNodalEvaluate, .destroy = IsoNodalDestroy};
+  static const IsoPartMethods methods = {IsoNodalCouplings, EvaluateAll, .destroy = IsoNodalDestroy};
   const IsoNodalPart part = {{&methods, mesh}, mesh->num_bonds, GetNodes, .evaluate = Evaluate};
   return IsoCopy(&part, 1, sizeof part);
 }

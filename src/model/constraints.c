@@ -1,10 +1,18 @@
 #include "model/constraints.h"
 
 #include "base/memory.h"
-#include "base/tensor.h"
+#include "base/rotation.h"
+#include "mesh/frames.h"
 #include "mesh/joints.h"
 #include "mesh/place.h"
 #include "mesh/vector.h"
+
+// Relative to a section's size: the most that a parallelogram's corners, or a symmetric section's centre, may be off.
+#define ROUNDED_SECTION 1e-6
+#define OFF_CENTRE 1e-4
+// Cosines. A face that is inclined less would hold a hinge's axis by too short a lever.
+#define PARALLEL (1 - 1e-9)
+#define INCLINED 0.1
 
 static bool Prescribe(IsoConstraints *constraints, const IsoSupport *support, PetscInt unknown, double value,
                       IsoError *error) {
@@ -25,40 +33,74 @@ static double Spread(const IsoMeshJoint *joint, int first, int end) {
   return largest / sqrt(joint->area);
 }
 
-// A hinge about one axis keeps the direction of the joint's fibre along that axis.
+// Keeps the direction of a function's coefficient, which lies along `axis`.
+static bool HoldFibre(IsoConstraints *constraints, const IsoSupport *support, PetscInt first, int axis,
+                      IsoError *error) {
+  return Prescribe(constraints, support, first + (axis + 1) % 3, 0, error) &&
+         Prescribe(constraints, support, first + (axis + 2) % 3, 0, error);
+}
+
+// A hinge about one axis keeps the direction of the joint's fibre along that axis. An end face that is inclined to the
+// axis has no such fibre; then no point of it moves along the axis.
 static bool HoldHingeAxis(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
                           IsoError *error) {
   const int axis = support->hinge_axis;
-  if (joint->type == ISO_JOINT_FACE && Spread(joint, 3, joint->num_functions) > 1e-6) {
+  if (joint->type == ISO_JOINT_FACE && Spread(joint, 3, joint->num_functions) > ROUNDED_SECTION) {
     return IsoFail(error, support->at.source, "a hinge about an axis needs a solid whose section is a parallelogram");
   }
-  for (int a = 1; a < joint->num_functions; a++) {
+  for (int a = joint->pivot + 1; a < joint->num_functions; a++) {
     const double *offset = joint->offsets + 3 * (size_t)a;
-    if (fabs(offset[axis]) <= (1 - 1e-9) * IsoNorm(offset)) continue;
-    return Prescribe(constraints, support, joint->local + 3 * a + (axis + 1) % 3, 0, error) &&
-           Prescribe(constraints, support, joint->local + 3 * a + (axis + 2) % 3, 0, error);
+    if (fabs(offset[axis]) > PARALLEL * IsoNorm(offset))
+      return HoldFibre(constraints, support, joint->local + 3 * a, axis, error);
+  }
+
+  double normal[3];
+  IsoCross(joint->offsets + 3, joint->offsets + 6, normal);
+  if (joint->type == ISO_JOINT_FACE && fabs(normal[axis]) > INCLINED * IsoNorm(normal)) {
+    return Prescribe(constraints, support, joint->local + 3 + axis, 0, error) &&
+           Prescribe(constraints, support, joint->local + 6 + axis, 0, error);
   }
   return IsoFail(error, support->at.source, "a hinge about %c needs the section's width or height (see `up`) along %c",
                  "xyz"[axis], "xyz"[axis]);
 }
 
+// The rotation about one axis is held by keeping the next axis out of the third's direction. With two held, the free
+// axis keeps its direction; with all three, every director is prescribed.
+static bool HoldRotation(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *handle,
+                         IsoError *error) {
+  const bool *is_fixed = support->is_rotation_fixed;
+  const int count = is_fixed[0] + is_fixed[1] + is_fixed[2];
+  const PetscInt directors = handle->local + 3;
+  bool ok = true;
+  for (int k = 0; ok && k < 3; k++) {
+    if (count == 1 && is_fixed[k])
+      ok = Prescribe(constraints, support, directors + 3 * ((k + 1) % 3) + (k + 2) % 3, 0, error);
+    if (count == 2 && !is_fixed[k]) ok = HoldFibre(constraints, support, directors + 3 * k, k, error);
+    for (int x = 0; ok && count == 3 && x < 3; x++)
+      ok = Prescribe(constraints, support, directors + 3 * k + x, 0, error);
+  }
+  return ok;
+}
+
 static bool SupportJoint(IsoConstraints *constraints, const IsoSupport *support, const IsoMeshJoint *joint,
                          IsoError *error) {
   if (support->hinged && joint->type == ISO_JOINT_CONTROL) {
-    return IsoFail(error, support->at.source,
-                   "a continuum cannot be hinged; hold a line of it, by a box without width");
+    return IsoFail(
+        error, support->at.source,
+        "a continuum cannot be hinged; hold a line of it, by a box without width, or hinge an entry of `couplings`");
   }
-  if (support->hinged && joint->type == ISO_JOINT_SOLID) {
-    return IsoFail(error, support->at.source, "a solid joint cannot be hinged; use `joints: point`, or a strut's end");
-  }
-  if (support->hinged && joint->type == ISO_JOINT_FACE && Spread(joint, 0, 1) > 1e-4) {
+  if (support->hinged && joint->type == ISO_JOINT_FACE && Spread(joint, 0, 1) > OFF_CENTRE) {
     return IsoFail(error, support->at.source, "a hinge needs a solid whose section is symmetric about its centre");
   }
-  for (int i = 0; i < (support->hinged ? 3 : 3 * joint->num_functions); i++) {
+
+  const bool holds_one_point = support->hinged || support->at.coupling;
+  const int first = holds_one_point ? joint->pivot : 0, end = holds_one_point ? first + 1 : joint->num_functions;
+  for (int i = 3 * first; i < 3 * end; i++) {
     const double value = joint->unit[i / 3] * support->displacement[i % 3];
     if (support->fixed[i % 3] && !Prescribe(constraints, support, joint->local + i, value, error)) return false;
   }
-  return !support->hinged || !support->has_hinge_axis || HoldHingeAxis(constraints, support, joint, error);
+  if (support->at.coupling) return HoldRotation(constraints, support, joint, error);
+  return !support->has_hinge_axis || HoldHingeAxis(constraints, support, joint, error);
 }
 
 static bool ApplySupport(IsoConstraints *constraints, const IsoSupport *support, IsoError *error) {
@@ -157,6 +199,36 @@ double IsoConstraintsValue(const IsoConstraints *constraints, const IsoLoading *
   const double value = loading->ramped * constraints->values[unknown];
   if (!constraints->levers) return value;
   return value + IsoDot(loading->gradient + 3 * (size_t)component, constraints->levers + unknown - component);
+}
+
+// NULL unless the support turns a handle that this rank owns.
+static const IsoMeshJoint *TurnedHandle(const IsoMesh *mesh, const IsoSupport *support) {
+  return IsoNorm(support->rotation) > 0 && mesh->team.rank == 0 ? &mesh->joints[IsoMeshHandle(mesh, &support->at)]
+                                                                : NULL;
+}
+
+void IsoConstraintsTurn(const IsoConstraints *constraints, double ramped, double *unknowns) {
+  for (int s = 0; s < constraints->conditions->num_supports; s++) {
+    const IsoSupport *support = &constraints->conditions->supports[s];
+    const IsoMeshJoint *handle = TurnedHandle(constraints->mesh, support);
+    double rotation[3] = {0};
+    IsoAddScaled(ramped, support->rotation, rotation);
+    for (int i = 3; handle && i < 3 * ISO_FRAME_FUNCTIONS; i += 3) {
+      IsoRotationMove(rotation, handle->offsets + i, unknowns + handle->local + i);
+    }
+  }
+}
+
+void IsoConstraintsSpin(const IsoConstraints *constraints, double rate, const double *unknowns, double *derivative) {
+  for (int s = 0; s < constraints->conditions->num_supports; s++) {
+    const IsoSupport *support = &constraints->conditions->supports[s];
+    const IsoMeshJoint *handle = TurnedHandle(constraints->mesh, support);
+    for (int i = 3; handle && i < 3 * ISO_FRAME_FUNCTIONS; i += 3) {
+      double director[3];
+      for (int x = 0; x < 3; x++) director[x] = rate * (handle->offsets[i + x] + unknowns[handle->local + i + x]);
+      IsoCross(support->rotation, director, derivative + handle->local + i);
+    }
+  }
 }
 
 PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]) {

@@ -21,6 +21,10 @@ void IsoConstraintsDestroy(IsoConstraints *constraints);
 
 // The value of an owned, fixed unknown.
 double IsoConstraintsValue(const IsoConstraints *constraints, const IsoLoading *loading, PetscInt unknown);
+// Not linear in the loading, and so left out above: the directors of handles whose rotation is prescribed. The first
+// sets them in this rank's `unknowns`; the second sets their derivative there, as `ramped` changes at `rate`.
+void IsoConstraintsTurn(const IsoConstraints *constraints, double ramped, double *unknowns);
+void IsoConstraintsSpin(const IsoConstraints *constraints, double rate, const double *unknowns, double *derivative);
 // Fixes all of F, for the effective tangent; or frees again what the conditions leave free.
 void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold);
 // Collective. The first Piola stress that a skeleton force means, averaged over the whole box, by rows.

@@ -45,7 +45,7 @@ bool IsoDeadLoadsCreate(const IsoMesh *mesh, const IsoConditions *conditions, co
   DeadLoads *self = IsoCopy(&(DeadLoads){.part = {&methods, mesh}}, 1, sizeof *self);
   *part = &self->part;
   for (const IsoLoad *load = conditions->loads; load < conditions->loads + conditions->num_loads; load++) {
-    if (IsoLoadFollows(load)) continue;
+    if (load->type != ISO_LOAD_FORCE && load->type != ISO_LOAD_BODY_FORCE) continue;
     double **force = &self->forces[load->ramp];
     if (!*force) *force = IsoAllocate((size_t)mesh->num_unknowns, sizeof(double));
     if (load->type == ISO_LOAD_FORCE && !AddForce(mesh, load, *force, error)) return false;

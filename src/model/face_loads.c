@@ -52,7 +52,8 @@ static bool AddFollower(FaceLoads *self, const IsoLoad *load, PetscInt index, do
   Follower follower = {.joint = index, .ramp = load->ramp};
   if (joint->type != ISO_JOINT_FACE) {
     return IsoFail(error, load->at.source,
-                   "a moment or a pressure acts on a strut's section, but this place has a joint");
+                   "a moment or a pressure acts on a strut's section, but this place has a joint%s",
+                   load->type == ISO_LOAD_MOMENT ? "; put the moment on an entry of `couplings`" : "");
   }
 
   if (load->type == ISO_LOAD_PRESSURE) {
@@ -63,7 +64,8 @@ static bool AddFollower(FaceLoads *self, const IsoLoad *load, PetscInt index, do
         IsoFacePressureFromMoment(FaceSection(mesh, joint), joint->offsets, moment, &follower.pressure);
     if (fabs(twist) > NEGLIGIBLE_TWIST * IsoNorm(moment)) {
       return IsoFail(error, load->at.source,
-                     "%g of this moment twists the strut; a moment is a pressure on the section, and can only bend it",
+                     "%g of this moment twists the strut; a moment is a pressure on the section, and can only bend it. "
+                     "An entry of `couplings` takes a torque",
                      fabs(twist) / share);
     }
   }

@@ -5,11 +5,20 @@
 #include "model/nodal_part.h"
 #include "model/parts.h"
 
+// A body knows nothing of its joint's pivot, so its rows are shorter than the joint's.
+static void WidenRows(size_t narrow, size_t wide, double *tangent) {
+  for (size_t i = narrow; i-- > 0;) {
+    memmove(tangent + i * wide, tangent + i * narrow, narrow * sizeof(double));
+    memset(tangent + i * wide + narrow, 0, (wide - narrow) * sizeof(double));
+  }
+}
+
 static bool Evaluate(IsoNodalPart *self, PetscInt element, const IsoPartJob *job, IsoBodyJob body) {
   const IsoMeshJoint *joint = &self->part.mesh->joints[element];
   const size_t size = 3 * (size_t)joint->num_functions;
   body = IsoWithHistory(body, job, joint->history);
   if (joint->body && !joint->body->methods->evaluate(joint->body, &body)) return false;
+  if (joint->pivot && body.tangent) WidenRows(3 * (size_t)joint->pivot, size, body.tangent);
   for (size_t i = 0; body.tangent && i < size; i++) {
     body.tangent[i * size + i] += job->shift * job->metric[joint->local + i];
   }

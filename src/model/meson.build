@@ -16,5 +16,6 @@ sources += files(
   'struts.c',
   'surface_loads.c',
   'ties.c',
+  'torques.c',
   'unknowns.c',
 )

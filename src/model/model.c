@@ -59,6 +59,7 @@ static PetscErrorCode AddLoads(IsoModel *self, bool *ok, IsoError *error) {
   PetscCall(Integrate(self, &volumes));
   self->first_load = self->num_parts;
   *NextPart(self) = IsoHeldStressCreate(mesh, conditions->cauchy);
+  *NextPart(self) = IsoTorquesCreate(mesh, conditions);
   *ok = IsoDeadLoadsCreate(mesh, conditions, volumes, NextPart(self), error) &&
         IsoFaceLoadsCreate(mesh, conditions, NextPart(self), error) &&
         IsoSurfaceLoadsCreate(mesh, conditions, NextPart(self), error);

@@ -45,7 +45,7 @@ typedef struct {
   double shift;
 
   bool valid;  // no element is inverted or outside its material's domain
-  double energy;
+  double energy, bond_energy;
   IsoPeaks peaks;
   PetscInt negative_pivots;  // of the interiors that were condensed
 } IsoEvaluation;
@@ -66,10 +66,12 @@ PetscErrorCode IsoModelReport(IsoModel *model, const IsoInstant *instant, const 
 // The inner product and the norm by the metric.
 PetscErrorCode IsoModelDot(const IsoModel *model, Vec a, Vec b, double *product);
 PetscErrorCode IsoModelNorm(const IsoModel *model, Vec vector, double *norm);
-// Sets the fixed unknowns to their values under `loading`.
-PetscErrorCode IsoModelPrescribe(const IsoModel *model, const IsoLoading *loading, Vec vector);
+// Sets the fixed entries to their derivative at `unknowns`, by whatever changes the loading at `rate`.
+PetscErrorCode IsoModelPrescribeRate(const IsoModel *model, Vec unknowns, const IsoLoading *rate, Vec vector);
 // Sets the load parameter, and the fixed unknowns to their values at that load.
 PetscErrorCode IsoModelImposeLoad(const IsoModel *model, double load, Vec vector);
+// The same for the load parameter that the vector has. After a straight step, a prescribed rotation needs it.
+PetscErrorCode IsoModelFollowLoad(const IsoModel *model, Vec vector);
 // Zeroes the fixed unknowns and the load parameter.
 PetscErrorCode IsoModelKeepFree(const IsoModel *model, Vec vector);
 // Random free unknowns that depend on `seed`, and not on the number of ranks.

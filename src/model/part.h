@@ -38,9 +38,9 @@ typedef struct {
   IsoField force;  // internal less external; NULL if it is not wanted
   IsoSink sink;    // for the tangent, with interiors condensed; NULL if it is not wanted
   IsoPeaks *peaks;
-  double energy;
-  PetscInt negative_pivots;  // of the interiors
-  bool has_failed;           // an element is inverted, or outside its material's domain
+  double energy, bond_energy;  // the second is a part of the first
+  PetscInt negative_pivots;    // of the interiors
+  bool has_failed;             // an element is inverted, or outside its material's domain
 } IsoPartJob;
 
 typedef struct {

@@ -19,11 +19,13 @@ bool IsoDeadLoadsCreate(const IsoMesh *mesh, const IsoConditions *conditions, co
 // Moments and pressures: on the end faces of struts, and on the surface of a continuum.
 bool IsoFaceLoadsCreate(const IsoMesh *mesh, const IsoConditions *conditions, IsoPart **part, IsoError *error);
 bool IsoSurfaceLoadsCreate(const IsoMesh *mesh, const IsoConditions *conditions, IsoPart **part, IsoError *error);
+// Moments on rigid couplings.
+IsoPart *IsoTorquesCreate(const IsoMesh *mesh, const IsoConditions *conditions);
 // The stress that is held on the free entries of F.
 IsoPart *IsoHeldStressCreate(const IsoMesh *mesh, bool cauchy);
 
 static inline bool IsoLoadFollows(const IsoLoad *load) {
-  return load->type == ISO_LOAD_MOMENT || load->type == ISO_LOAD_PRESSURE;
+  return (load->type == ISO_LOAD_MOMENT || load->type == ISO_LOAD_PRESSURE) && !load->at.coupling;
 }
 
 static inline double IsoLoadFactor(const IsoLoading *loading, bool ramp) {

@@ -24,22 +24,42 @@ PetscErrorCode IsoModelNorm(const IsoModel *model, Vec vector, double *norm) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoModelPrescribe(const IsoModel *model, const IsoLoading *loading, Vec vector) {
-  double *values;
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArray(vector, &values));
+static void SetFixed(const IsoModel *model, const IsoLoading *loading, double *values) {
   for (PetscInt i = 0; i < model->mesh->skeleton_size; i++) {
     if (model->constraints.fixed[i]) values[i] = IsoConstraintsValue(&model->constraints, loading, i);
   }
+}
+
+PetscErrorCode IsoModelPrescribeRate(const IsoModel *model, Vec unknowns, const IsoLoading *rate, Vec vector) {
+  const double *at;
+  double *values;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(unknowns, &at));
+  PetscCall(VecGetArray(vector, &values));
+  SetFixed(model, rate, values);
+  IsoConstraintsSpin(&model->constraints, rate->ramped, at, values);
   PetscCall(VecRestoreArray(vector, &values));
+  PetscCall(VecRestoreArrayRead(unknowns, &at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoModelImposeLoad(const IsoModel *model, double load, Vec vector) {
   const IsoLoading loading = IsoScheduleAt(&model->conditions->schedule, load);
+  double *values;
   PetscFunctionBeginUser;
-  PetscCall(IsoModelPrescribe(model, &loading, vector));
+  PetscCall(VecGetArray(vector, &values));
+  SetFixed(model, &loading, values);
+  IsoConstraintsTurn(&model->constraints, loading.ramped, values);
+  PetscCall(VecRestoreArray(vector, &values));
   PetscCall(IsoSetLoad(model->mesh, vector, load));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelFollowLoad(const IsoModel *model, Vec vector) {
+  double load;
+  PetscFunctionBeginUser;
+  PetscCall(IsoGetLoad(model->mesh, vector, &load));
+  PetscCall(IsoModelImposeLoad(model, load, vector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

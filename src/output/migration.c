@@ -55,7 +55,7 @@ static bool FindRoots(const IsoMesh *mesh, IsoLayout layout, int num_keys, int n
 
 PetscErrorCode IsoCreateMigration(const IsoMesh *mesh, IsoLayout layout, int num_stored, const IsoSegment stored[],
                                   PetscSF *forest) {
-  const int num_keys = (int)(1 + mesh->structure->num_joint_ids + mesh->structure->num_strut_ids);
+  const int num_keys = IsoMeshCountKeys(mesh);
   const PetscInt size = IsoMeshVectorSize(mesh, layout);
   PetscInt *roots = IsoAllocate((size_t)size, sizeof *roots);
   PetscLayout entries;

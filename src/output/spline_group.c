@@ -131,13 +131,14 @@ void IsoSplineGroupAdd(IsoSplineGroup *group, const IsoStrutView *view) {
   group->rows += rows;
 }
 
-// They are the last of a rank's joints.
 PetscErrorCode IsoSplineGroupAddNodes(IsoSplineGroup *group, const IsoMesh *mesh, Vec unknowns) {
   const double *values;
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(unknowns, &values));
-  if (group->num_nodes)
-    IsoHdfAppend(group->node_displacement, group->num_nodes, values + mesh->skeleton_size - 3 * group->num_nodes);
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    if (group->num_nodes && joint->type == ISO_JOINT_CONTROL)
+      IsoHdfAppend(group->node_displacement, 1, values + joint->local);
+  }
   PetscCall(VecRestoreArrayRead(unknowns, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,7 +42,10 @@ static PetscErrorCode Attempt(Trial *trial, Vec direction, double length, bool *
   IsoPath *path = trial->path;
   PetscFunctionBeginUser;
   PetscCall(VecWAXPY(IsoTrial(path), length, direction, IsoCommitted(path)));
-  PetscCall(IsoNewtonSolve(path->newton, IsoCommitted(path), (IsoNewtonTerms){.normal = direction}, converged));
+  PetscCall(IsoModelFollowLoad(path->model, IsoTrial(path)));
+  // The line searches of PETSc move straight, and would stretch a coupling that is being turned.
+  const IsoNewtonTerms terms = {.normal = direction, .needs_default_search = path->model->mesh->num_handles > 0};
+  PetscCall(IsoNewtonSolve(path->newton, IsoCommitted(path), terms, converged));
   PetscCall(IsoGetLoad(path->model->mesh, IsoTrial(path), &trial->load));
   if (*converged && trial->load > 1) PetscCall(Land(trial, converged));
   if (*converged) PetscCall(FindTangent(path, &path->state.trial, direction, trial->tangent, converged));

@@ -202,6 +202,7 @@ static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
   for (int halving = 0; halving <= most_halvings && !isfinite(norm); halving++) {
     length *= halving ? 0.5 : 1;
     PetscCall(VecWAXPY(unknowns, -length, correction, self->current));
+    if (self->terms.normal) PetscCall(IsoModelFollowLoad(self->model, unknowns));
     PetscCall(SNESComputeFunction(self->snes, unknowns, residual));
     PetscCall(VecNorm(residual, NORM_2, &norm));
   }

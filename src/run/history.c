@@ -12,6 +12,7 @@ static void AddColumn(IsoHistoryRow *row, const char *stem, const char *suffix) 
 void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row) {
   static const char *const leading[] = {"step", "load", "iterations", "energy"};
   static const char *const of_probe[] = {".ux", ".uy", ".uz", ".fx", ".fy", ".fz"};
+  static const char *const of_coupling[] = {".rx", ".ry", ".rz", ".mx", ".my", ".mz"};
   static const char *const entries[] = {"11", "12", "13", "21", "22", "23", "31", "32", "33"};
   *row = (IsoHistoryRow){0};
   for (int k = 0; k < 4; k++) AddColumn(row, leading[k], "");
@@ -21,6 +22,9 @@ void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row) {
     AddColumn(row, (char[]){'A', entries[k / 9][0], entries[k / 9][1], 0}, entries[k % 9]);
   }
   if (input->steps.arc_length) AddColumn(row, "unstable_modes", "");
+  for (int k = 0; k < 6 * input->num_probes; k++) {
+    if (input->probes[k / 6].at.coupling) AddColumn(row, input->probes[k / 6].name, of_coupling[k % 6]);
+  }
   row->values = IsoAllocate((size_t)row->count, sizeof(double));
   for (int k = 0; k < row->count; k++) row->values[k] = NAN;
 }
@@ -39,10 +43,17 @@ void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFa
   *next++ = facts->load;
   *next++ = (double)facts->iterations;
   *next++ = measures->energy;
-  for (int k = 0; k < 6 * input->num_probes; k++) *next++ = measures->probes[k / 6][k % 6];
+  for (int p = 0; p < input->num_probes; p++) {
+    for (int x = 0; x < 3; x++) *next++ = measures->readings[p].displacement[x];
+    for (int x = 0; x < 3; x++) *next++ = measures->readings[p].force[x];
+  }
   for (int k = 0; input->homogenization.enabled && k < 18; k++) {
     *next++ = (k < 9 ? measures->gradient : measures->stress)[k % 9];
   }
   for (int k = 0; input->homogenization.tangent && k < 81; k++) *next++ = facts->tangent[k];
-  if (input->steps.arc_length) *next = facts->unstable_modes < 0 ? NAN : (double)facts->unstable_modes;
+  if (input->steps.arc_length) *next++ = facts->unstable_modes < 0 ? NAN : (double)facts->unstable_modes;
+  for (int p = 0; p < input->num_probes; p++) {
+    for (int x = 0; input->probes[p].at.coupling && x < 3; x++) *next++ = measures->readings[p].rotation[x];
+    for (int x = 0; input->probes[p].at.coupling && x < 3; x++) *next++ = measures->readings[p].moment[x];
+  }
 }

@@ -26,7 +26,7 @@ typedef struct {
   int step;                     // rows of the history
   double row_load;              // of the last of them
   int64_t iterations_reported;  // Newton iterations that those rows account for
-  bool has_ended_at_critical;
+  bool has_ended_at_critical, has_doubted_bonds;
 
   double start_time, solve_time;  // when the job, and its steps, began
   double start_load;

@@ -98,7 +98,8 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double r
 PetscErrorCode IsoSimulationSetUp(IsoSimulation *self, IsoNotes *notes, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_MESH));
-  PetscCall(IsoMeshCreate(self->comm, self->structure, self->input->materials, notes, error, &self->mesh));
+  PetscCall(
+      IsoMeshCreate(self->comm, self->structure, self->input->materials, &self->conditions, notes, error, &self->mesh));
   PetscCall(IsoEventEnd(ISO_EVENT_MESH));
   *ok = self->mesh != NULL;
   if (*ok) PetscCall(CreateSolver(self, ok, error));

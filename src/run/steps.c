@@ -142,6 +142,19 @@ static PetscErrorCode WriteFields(IsoJob *job) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The springs of bonds are so stiff that they store energy only if they are forced apart.
+static void DoubtBonds(IsoJob *job) {
+  const double most_share = 0.01;
+  const IsoMeasures *measures = &job->simulation.measures;
+  const double energy = fmax(measures->energy, job->simulation.path->state.largest_energy);
+  if (job->has_doubted_bonds || measures->bond_energy <= most_share * energy) return;
+  job->has_doubted_bonds = true;
+  IsoWarn(job->notes,
+          "couplings or ties are forced apart, and hold %.2g%% of the energy at load %g, so forces may be wrong by any "
+          "factor. Look for supports that hold a part of a coupling's place in another way than the coupling moves",
+          100 * measures->bond_energy / energy, job->simulation.path->state.load);
+}
+
 static PetscErrorCode WriteStep(IsoJob *job) {
   IsoPath *path = job->simulation.path;
   double tangent[81];
@@ -154,6 +167,7 @@ static PetscErrorCode WriteStep(IsoJob *job) {
   PetscFunctionBeginUser;
   job->iterations_reported = path->newton->iterations;
   PetscCall(IsoMeasure(&job->simulation.measures, &path->state));
+  DoubtBonds(job);
   if (job->input->homogenization.tangent)
     PetscCall(IsoEffectiveTangent(&path->tangent, &path->state.committed, tangent, &solved));
   if (!solved) IsoNote(job->notes, "dP/dF could not be found at load %g, and is left empty", path->state.load);
