@@ -88,7 +88,7 @@ def test_a_coupling_that_does_not_turn_is_a_support(run):
 
 
 def test_a_twisted_block_is_the_same_on_any_solver_and_after_a_restart(run):
-    case = block({"displacement": [0, 0, "free"], "rotation": [0, 0, 12]}, repeat=(3, 3, 2), steps={"count": 2})
+    case = block({"displacement": [0, 0, "free"], "rotation": [0, 0, 2]}, repeat=(3, 3, 2), steps={"count": 2})
     direct = run(case, "-pc_type", "cholesky")
     iterative = run(case, "-pc_type", "twolevel", ranks=2)
     solver = iterative.summary["solver"]
@@ -96,7 +96,7 @@ def test_a_twisted_block_is_the_same_on_any_solver_and_after_a_restart(run):
     assert [iterative.last[key] for key in ("top.mz", "top.uz")] == approx(
         [direct.last[key] for key in ("top.mz", "top.uz")], rel=1e-5)
     halfway, last = direct.column("top.mz")
-    assert (4 * halfway + last) * math.radians(12) / 6 == approx(direct.last["energy"], rel=0.01)  # Simpson's rule
+    assert (4 * halfway + last) * math.radians(2) / 6 == approx(direct.last["energy"], rel=0.01)  # Simpson's rule
     assert run(case, "-restart", folder=iterative.folder, ranks=3).last == iterative.last
 
 

@@ -3,35 +3,10 @@
 #include "joint/brick.h"
 #include "joint/hex.h"
 #include "joint/union.h"
-#include "material/law.h"
+#include "maxwell.h"
 #include "spline/quadrature.h"
 #include "strut_body.h"
 
-enum { WEIGHT = 2, RELAXATION_TIME };
-
-// S = C (E - w E_v), and the viscous strain E_v creeps towards E. The update is exact for a strain that is held.
-static bool EvaluateMaxwell(const IsoMaterial *material, const IsoMaterialPoints *points) {
-  const double weight = material->parameters[WEIGHT];
-  const double crept = 1 - exp(-points->time_step / material->parameters[RELAXATION_TIME]);
-  double *effective = Zeros(6 * points->count);
-  for (int i = 0; i < 6 * points->count; i++) {
-    const double viscous = points->old_history[i] + crept * (points->strain[i] - points->old_history[i]);
-    effective[i] = points->strain[i] - weight * viscous;
-    if (points->new_history) points->new_history[i] = viscous;
-  }
-
-  IsoMaterialPoints elastic = *points;
-  elastic.strain = effective;
-  ISO_SVK.evaluate(material, &elastic);
-  for (int i = 0; i < 36 * points->count; i++) points->tangent[i] *= 1 - weight * crept;
-  for (int q = 0; q < points->count; q++) points->energy[q] /= 1 - weight * crept;
-  free(effective);
-  return true;
-}
-
-static const IsoMaterialLaw MAXWELL = {
-    .name = "maxwell", .is_linear = true, .num_history = 6, .evaluate = EvaluateMaxwell};
-static const IsoMaterial VISCOUS = {&MAXWELL, 80, 0.3, {80, 0.3, [WEIGHT] = 0.6, [RELAXATION_TIME] = 2}};
 static const IsoMaterial ELASTIC = {&ISO_SVK, 80, 0.3, {80, 0.3}};
 
 // Sets the force and, unless it is NULL, the new history.
