@@ -1,8 +1,8 @@
 sources = []
 kernels = []
 # A folder includes only those before it.
-foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'load', 'lattice', 'import', 'case',
-                  'mesh', 'model', 'linear', 'path', 'analysis', 'output', 'run']
+foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'load', 'lattice', 'skin', 'import',
+                  'case', 'mesh', 'model', 'linear', 'path', 'analysis', 'output', 'run']
   subdir(folder)
 endforeach
 

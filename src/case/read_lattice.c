@@ -4,7 +4,7 @@
 #include "case/parts.h"
 #include "joint/union.h"
 
-enum { MAX_REPEAT = 100000 };
+enum { MAX_REPEAT = 100000, MAX_SKIN_REFINEMENT = 20 };
 
 // One value stands for all three periods.
 static const IsoNode *AlongPeriod(IsoReader *reader, const IsoNode *node, int period) {
@@ -87,11 +87,38 @@ static void ReadImperfections(IsoReader *reader, const IsoNode *node, IsoImperfe
   imperfections->missing = ReadShare(reader, IsoFind(map, "missing"), 1);
 }
 
-void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+// Without a material of its own, a skin is of the lattice's.
+static void ReadSkin(IsoReader *reader, const IsoNode *root, const IsoNode *lattice, const IsoNode *node,
+                     IsoSkin *skin) {
   const IsoNode *map =
-      IsoGetMap(reader, IsoFind(root, "lattice"),
-                ISO_WORDS("cell", "angle", "size", "repeat", "section", "relative_density", "taper", "grading",
-                          "joints", "joint_fidelity", "elements", "material", "imperfections"));
+      IsoIsType(node, ISO_NODE_MAP) ? IsoGetMap(reader, node, ISO_WORDS("thickness", "material")) : NULL;
+  skin->source = node->source;
+  skin->thickness = IsoGetNumber(reader, map ? IsoRequire(reader, map, "thickness") : node, ISO_POSITIVE, 0);
+  skin->material = IsoReadMaterialName(reader, root, IsoFind(map, "material") ? map : lattice);
+}
+
+static void ReadSkins(IsoReader *reader, const IsoNode *root, const IsoNode *map, IsoLattice *lattice) {
+  const IsoNode *skins = IsoGetMap(reader, IsoFind(map, "skins"), ISO_FACE_NAMES);
+  for (int face = 0; face < 6; face++) {
+    const IsoNode *node = IsoFind(skins, ISO_FACE_NAMES[face]);
+    if (node) ReadSkin(reader, root, map, node, &lattice->skins[face]);
+  }
+  lattice->skin_refinement = IsoGetBetween(reader, IsoFind(map, "skin_refinement"), 0, MAX_SKIN_REFINEMENT, 1);
+
+  if (!skins || !IsoHasSkins(lattice->skins)) {
+    IsoForbid(reader, map, ISO_WORDS("skin_refinement"), "needs 'skins'");
+  } else if (IsoFind(root, "homogenization")) {
+    IsoRefuse(reader, skins->source, "skins belong on a block with supports, and a homogenized lattice has no faces");
+  } else if (lattice->joints != ISO_JOINT_SOLID) {
+    IsoRefuse(reader, skins->source, "only solid joints can sit on skins; use 'joints: solid'");
+  }
+}
+
+void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  const IsoNode *map = IsoGetMap(
+      reader, IsoFind(root, "lattice"),
+      ISO_WORDS("cell", "angle", "size", "repeat", "section", "relative_density", "taper", "grading", "joints",
+                "joint_fidelity", "elements", "material", "imperfections", "skins", "skin_refinement"));
   if (!map) return;
   IsoLattice *lattice = &input->lattice;
   input->has_lattice = true;
@@ -104,4 +131,5 @@ void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   if (IsoFind(map, "material") || NeedsMaterial(&lattice->digest))
     lattice->material = IsoReadMaterialName(reader, root, map);
   ReadImperfections(reader, IsoFind(map, "imperfections"), &lattice->imperfections);
+  ReadSkins(reader, root, map, lattice);
 }

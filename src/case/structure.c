@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "case/parts.h"
+#include "skin/skinned.h"
 
 // The places of the supports, of the loads, and then of the probes. Release with free().
 static IsoPlace *ListPlaces(const IsoCase *input, int *count) {
@@ -32,6 +33,7 @@ static IsoStructure *CreateLattice(const IsoCase *input, int num_places, const I
 
   IsoStructure *structure =
       IsoLatticeStructureCreate(&lattice, IsoCaseIsPeriodic(input), &input->element, notes, error);
+  if (structure && IsoHasSkins(lattice.skins)) structure = IsoSkinnedStructureCreate(structure, &lattice, notes, error);
   free(lattice.named_nodes);
   return structure;
 }

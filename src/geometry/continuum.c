@@ -77,6 +77,16 @@ static void Destroy(IsoStructure *structure) {
   free(structure);
 }
 
+IsoStructure *IsoContinuumStructureAdopt(IsoContinuum *continuum) {
+  const IsoStructure structure = {.num_joint_ids = continuum->num_nodes,
+                                  .continuum = continuum,
+                                  .get_joint = GetJoint,
+                                  .get_strut = GetStrut,
+                                  .get_volume = GetVolume,
+                                  .destroy = Destroy};
+  return IsoCopy(&structure, 1, sizeof structure);
+}
+
 static void AddPatch(IsoContinuum *continuum, const IsoBeam *beam, const IsoSolid *solid) {
   continuum->patches = IsoResize(continuum->patches, (size_t)continuum->num_patches + 1, sizeof(IsoContinuumPatch));
   IsoContinuumPatch *patch = &continuum->patches[continuum->num_patches++];
@@ -151,6 +161,11 @@ static bool Integrate(IsoContinuum *continuum, IsoError *error) {
   return true;
 }
 
+bool IsoContinuumAddElements(IsoContinuum *continuum, IsoError *error) {
+  for (int p = 0; p < continuum->num_patches; p++) AddHexes(continuum, &continuum->patches[p]);
+  return Integrate(continuum, error);
+}
+
 static void NotePatch(const IsoContinuumPatch *patch, IsoNotes *notes) {
   int elements[3], degrees[3];
   for (int d = 0; d < 3; d++) {
@@ -170,13 +185,11 @@ static bool Build(IsoContinuum *continuum, int num_places, const IsoPlace places
                   IsoContinuumRefine(continuum, &list, num_places, places, element, notes, error) &&
                   IsoContinuumJoin(continuum, &list, error);
   free(list.interfaces);
-  if (!ok) return false;
-  for (int p = 0; p < continuum->num_patches; p++) {
-    AddHexes(continuum, &continuum->patches[p]);
-    if (p < MOST_NOTES) NotePatch(&continuum->patches[p], notes);
-  }
+  if (!ok || !IsoContinuumAddElements(continuum, error)) return false;
+
+  for (int p = 0; p < continuum->num_patches && p < MOST_NOTES; p++) NotePatch(&continuum->patches[p], notes);
   IsoNote(notes, "the continuum has %d elements; %d pairs of faces are joined", continuum->num_hexes, list.count);
-  return Integrate(continuum, error) && IsoContinuumCheckContacts(continuum, error);
+  return IsoContinuumCheckContacts(continuum, error);
 }
 
 // `boundary` sounds like the whole surface, and is only what lies flat in the bounding box.
@@ -200,12 +213,7 @@ IsoStructure *IsoContinuumStructureCreate(int num_beams, const IsoBeam beams[], 
                                           const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
   IsoContinuum *continuum =
       IsoCopy(&(IsoContinuum){.thickness = INFINITY, .tolerance = INFINITY}, 1, sizeof *continuum);
-  const IsoStructure methods = {.continuum = continuum,
-                                .get_joint = GetJoint,
-                                .get_strut = GetStrut,
-                                .get_volume = GetVolume,
-                                .destroy = Destroy};
-  IsoStructure *structure = IsoCopy(&methods, 1, sizeof methods);
+  IsoStructure *structure = IsoContinuumStructureAdopt(continuum);
   for (const IsoBeam *beam = beams; beam < beams + num_beams; beam++) {
     if (beam->patches.count == 0) AddPatch(continuum, beam, &beam->solid);
     for (int p = 0; p < beam->patches.count; p++) AddPatch(continuum, beam, &beam->patches.solids[p]);

@@ -15,6 +15,11 @@ typedef struct {
   double tolerance;
 } IsoInterfaces;
 
+// Takes over a continuum whose nodes are to be the joints.
+IsoStructure *IsoContinuumStructureAdopt(IsoContinuum *continuum);
+// Sets the elements and the nodes' volumes, once the patches have their nodes. Refuses an inverted patch.
+bool IsoContinuumAddElements(IsoContinuum *continuum, IsoError *error);
+
 // Also sets `is_outer`.
 bool IsoContinuumFindInterfaces(IsoContinuum *continuum, IsoInterfaces *list, IsoError *error);
 // Raises the degrees, puts C0 knots at the places that need them, and divides the elements, alike across interfaces.

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "element/strut_kind.h"
+#include "geometry/seat.h"
 
 typedef int64_t IsoId;
 
@@ -39,6 +40,7 @@ typedef struct {
   int material;
   int num_ports;
   IsoPort ports[ISO_MAX_PORTS];
+  IsoSeat seat;  // only solid joints have one
 } IsoJoint;
 
 typedef struct {

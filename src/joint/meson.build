@@ -5,6 +5,7 @@ sources += files(
   'union_cell.c',
   'union_draw.c',
   'union_law.c',
+  'union_pad.c',
   'union_port.c',
   'union_rule.c',
   'union_shape.c',

@@ -37,7 +37,7 @@ IsoAffineFit IsoUnionBodyFit(const IsoUnionBody *body, const double *displacemen
 }
 
 void IsoUnionBodyToShape(const IsoUnionBody *body, const double *pseudo, double *unknowns) {
-  for (int p = 0; p < body->placement.shape->stubs.count; p++) {
+  for (int p = 0; p < body->placement.shape->num_terminals; p++) {
     const IsoPortMap *map = &body->ports[p];
     for (int a = 0; a < map->count; a++) {
       double sum[3] = {0};
@@ -52,7 +52,7 @@ void IsoUnionBodyToShape(const IsoUnionBody *body, const double *pseudo, double 
 
 // The transpose of IsoUnionBodyToShape.
 static void FromShape(const IsoUnionBody *body, const double *shape_force, double *force) {
-  for (int p = 0; p < body->placement.shape->stubs.count; p++) {
+  for (int p = 0; p < body->placement.shape->num_terminals; p++) {
     const IsoPortMap *map = &body->ports[p];
     for (int b = 0; b < map->count; b++) {
       double sum[3] = {0};
@@ -139,7 +139,7 @@ static void SetPortBlock(const IsoPortMap *map, const double turn[9], double *bl
 
 // Takes `matrix` from the shape's unknowns to du, in place.
 static void PushForward(const IsoUnionBody *body, const IsoAffineFit *fit, double *matrix) {
-  const int n = body->placement.shape->size, num_ports = body->placement.shape->stubs.count;
+  const int n = body->placement.shape->size, num_ports = body->placement.shape->num_terminals;
   double turn[9];
   for (size_t i = 0; i < 3; i++) {
     double column[3];

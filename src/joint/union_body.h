@@ -12,7 +12,7 @@
 
 #include "joint/union_cache.h"
 
-// Where a port's functions begin, in the joint and in its shape, and how the former combine into the latter.
+// Where a terminal's functions begin, in the joint and in its shape, and how the former combine into the latter.
 typedef struct {
   int count, first, shape_first;
   double *mixing;  // [count][count]

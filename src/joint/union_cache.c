@@ -9,6 +9,7 @@
 #include "base/random.h"
 #include "base/tensor.h"
 #include "joint/union_cell.h"
+#include "joint/union_pad.h"
 
 // The walls of a hollow joint bend as shells, which polynomials of low degree follow poorly.
 enum { DEFAULT_FIDELITY = 3, HOLLOW_FIDELITY = 6, NUM_BUCKETS = 1 << 14 };
@@ -40,7 +41,7 @@ IsoUnionJointCache *IsoUnionJointCacheCreate(int fidelity) {
 
 static void DestroyEntry(IsoCachedShape *entry) {
   free(entry->shape.stubs.stubs);
-  free((void *)entry->shape.sections);
+  free(entry->shape.terminals);
   free(entry->shape.stiffness);
   free(entry->shape.samples);
   free(entry->shape.volumes);
@@ -99,15 +100,44 @@ static bool IsSameStub(const double rotation[9], const IsoStub *known, const Iso
 static bool MatchPorts(const IsoUnionShape *known, const IsoUnionShape *shape, IsoShapePlacement *placement) {
   const int count = shape->stubs.count;
   for (int i = 0; i < count; i++) {
-    const IsoSectionSpace *section = shape->sections[i];
+    const IsoSectionSpace *section = shape->terminals[i].section;
     int j = 0;
     while (j < count && !(IsSameStub(placement->rotation, &known->stubs.stubs[j], &shape->stubs.stubs[i],
                                      section->num_functions == 3) &&
-                          IsSameSection(known->sections[j], section))) {
+                          IsSameSection(known->terminals[j].section, section))) {
       j++;
     }
     if (j == count) return false;
-    placement->ports[i] = (unsigned char)j;
+    placement->terminals[i] = (unsigned char)j;
+  }
+  return true;
+}
+
+// The known plane that `rotation` lays on this one, or -1.
+static int FindPlane(const IsoStubs *known, const double rotation[9], const IsoSeatPlane *plane) {
+  for (int k = 0; k < known->num_planes; k++) {
+    double normal[3];
+    IsoMultiplyVector(rotation, known->planes[k].normal, normal);
+    if (known->planes[k].has_skin == plane->has_skin && IsoDistance(normal, plane->normal) < CONGRUENT) return k;
+  }
+  return -1;
+}
+
+static bool MatchSeats(const IsoUnionShape *known, const IsoUnionShape *shape, IsoShapePlacement *placement) {
+  int planes[ISO_MAX_SEAT_PLANES];
+  for (int k = 0; k < shape->stubs.num_planes; k++) {
+    planes[k] = FindPlane(&known->stubs, placement->rotation, &shape->stubs.planes[k]);
+    if (planes[k] < 0) return false;
+  }
+
+  for (int i = shape->stubs.count; i < shape->num_terminals; i++) {
+    int j = shape->stubs.count;
+    while (j < known->num_terminals &&
+           known->terminals[j].footprint.plane != planes[shape->terminals[i].footprint.plane])
+      j++;
+    if (j == known->num_terminals || known->terminals[j].num_functions != shape->terminals[i].num_functions)
+      return false;
+    placement->terminals[i] = (unsigned char)j;
   }
   return true;
 }
@@ -139,6 +169,8 @@ static bool Match(const IsoUnionShape *known, const IsoUnionShape *shape, IsoSha
   if (known->stubs.count != count || known->poisson != shape->poisson || known->num_samples != shape->num_samples) {
     return false;
   }
+  if (known->stubs.num_planes != shape->stubs.num_planes || known->num_terminals != shape->num_terminals) return false;
+
   const double cosine = IsoDot(shape->stubs.stubs[0].axis, shape->stubs.stubs[crossing].axis);
   double to[3][3], from[3][3];
   CreateFrame(&shape->stubs, 0, crossing, to);
@@ -151,7 +183,7 @@ static bool Match(const IsoUnionShape *known, const IsoUnionShape *shape, IsoSha
         const int r = entry / 3, c = entry % 3;
         placement->rotation[entry] = to[0][r] * from[0][c] + to[1][r] * from[1][c] + mirror * to[2][r] * from[2][c];
       }
-      if (MatchPorts(known, shape, placement)) return true;
+      if (MatchPorts(known, shape, placement) && MatchSeats(known, shape, placement)) return true;
     }
   }
   return false;
@@ -178,7 +210,7 @@ static IsoCachedShape *Insert(IsoUnionJointCache *cache, const IsoUnionShape *sh
   IsoCachedShape *entry = IsoAllocate(1, sizeof *entry);
   entry->shape = *shape;
   entry->shape.stubs.stubs = IsoCopy(shape->stubs.stubs, count, sizeof(IsoStub));
-  entry->shape.sections = (const IsoSectionSpace **)IsoCopy((const void *)shape->sections, count, sizeof(void *));
+  entry->shape.terminals = IsoCopy(shape->terminals, (size_t)shape->num_terminals, sizeof(IsoTerminal));
   if (!IsoUnionShapeReduce(&entry->shape, error)) {
     DestroyEntry(entry);
     return NULL;
@@ -188,16 +220,27 @@ static IsoCachedShape *Insert(IsoUnionJointCache *cache, const IsoUnionShape *sh
   *Bucket(cache, entry->key) = entry;
   cache->num_shapes++;
   for (int i = 0; i < 9; i++) placement->rotation[i] = i % 4 == 0;
-  for (size_t i = 0; i < count; i++) placement->ports[i] = (unsigned char)i;
+  for (int i = 0; i < shape->num_terminals; i++) placement->terminals[i] = (unsigned char)i;
   return entry;
 }
 
 static int ChooseFidelity(const IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[]) {
   if (cache->fidelity > 0) return cache->fidelity;
-  for (int i = 0; i < joint->num_ports; i++) {
+  for (int i = 0; i < IsoJointCountStubs(joint); i++) {
     if (kinds[joint->ports[i].kind].section->bore > 0) return HOLLOW_FIDELITY;
   }
   return DEFAULT_FIDELITY;
+}
+
+static IsoTerminal CreateTerminal(const IsoJoint *joint, const IsoStrutKind kinds[], int index, double scale) {
+  const int num_stubs = IsoJointCountStubs(joint);
+  const IsoSectionSpace *section = index < num_stubs ? kinds[joint->ports[index].kind].section : NULL;
+  if (section && index < joint->num_ports) return (IsoTerminal){section->num_functions, .section = section};
+
+  const IsoPad pad = IsoJointGetPad(joint, kinds, index - joint->num_ports);
+  const int plane = section ? -1 : joint->seat.footprints[index - num_stubs].plane;
+  const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+  return (IsoTerminal){pad.num_functions, section, {plane, IsoPadTransform(&pad, 1 / scale, identity)}};
 }
 
 bool IsoUnionJointCachePlace(IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[],
@@ -205,21 +248,28 @@ bool IsoUnionJointCachePlace(IsoUnionJointCache *cache, const IsoJoint *joint, c
   if (cache->fidelity > ISO_MAX_JOINT_FIDELITY) {
     return IsoFail(error, (IsoSource){0}, "its fidelity can be %d at most", ISO_MAX_JOINT_FIDELITY);
   }
-  if (joint->num_ports < 2) return IsoFail(error, (IsoSource){0}, "it has fewer than two struts");
+  const int num_stubs = IsoJointCountStubs(joint), num_terminals = joint->num_ports + IsoJointCountPads(joint);
+  if (num_terminals < 2) return IsoFail(error, (IsoSource){0}, "it has fewer than two struts");
+
   IsoStub stubs[ISO_MAX_PORTS];
-  const IsoSectionSpace *sections[ISO_MAX_PORTS];
-  IsoUnionShape shape = {.sections = sections,
+  IsoTerminal terminals[ISO_MAX_TERMINALS];
+  IsoUnionShape shape = {.num_ports = joint->num_ports,
+                         .num_terminals = num_terminals,
+                         .terminals = terminals,
                          .degree = 1 + ChooseFidelity(cache, joint, kinds),
                          .poisson = material->poisson,
-                         .num_samples = material->law->is_linear ? 0 : ISO_CELL_SAMPLES * joint->num_ports};
+                         .num_samples = material->law->is_linear ? 0 : ISO_CELL_SAMPLES * num_stubs};
   placement->scale = 0;
-  for (int i = 0; i < joint->num_ports; i++) {
+  for (int i = 0; i < num_stubs; i++) {
     const IsoPort *port = &joint->ports[i];
     if (!(IsoNorm(port->center) > 0)) return IsoFail(error, (IsoSource){0}, "a port lies at the node");
-    sections[i] = kinds[port->kind].section;
-    shape.size += 3 * sections[i]->num_functions;
-    placement->scale += sqrt(IsoNorm(port->directors[0]) * IsoNorm(port->directors[1])) / joint->num_ports;
+    placement->scale += sqrt(IsoNorm(port->directors[0]) * IsoNorm(port->directors[1])) / num_stubs;
   }
+  for (int i = 0; i < num_terminals; i++) {
+    terminals[i] = CreateTerminal(joint, kinds, i, placement->scale);
+    shape.size += 3 * terminals[i].num_functions;
+  }
+
   shape.stubs = IsoStubsCreate(joint, kinds, placement->scale, stubs);
   placement->entry = Find(cache, &shape, placement);
   if (!placement->entry) placement->entry = Insert(cache, &shape, placement, error);

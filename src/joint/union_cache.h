@@ -11,8 +11,8 @@ typedef struct {
   IsoCachedShape *entry;
   const IsoUnionShape *shape;
   double scale;
-  double rotation[9];                  // by rows; it may be a reflection
-  unsigned char ports[ISO_MAX_PORTS];  // the shape's port for each of the joint's
+  double rotation[9];                          // by rows; it may be a reflection
+  unsigned char terminals[ISO_MAX_TERMINALS];  // the shape's terminal for each of the joint's
 } IsoShapePlacement;
 
 // Reduces the joint's shape if no congruent one is known.

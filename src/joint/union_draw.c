@@ -85,26 +85,27 @@ static int64_t AddPoint(const Painter *painter, const double foot[3], double s, 
 // The drawing's points on one bare stretch of a mantle line, and on its image at the bore.
 typedef struct {
   int64_t inner[LAYERS + 1], outer[LAYERS + 1];
-} Rib;
+} Spoke;
 
-// Without a bore, all ribs of a stretch share the inner points of `before`.
-static Rib AddRib(const Painter *painter, const IsoMantleLine *line, int end, const Rib *before) {
-  const double bore = painter->stub->bore, from = line->ends[end].t, to = line->ends[end + 1].t;
-  const double inner_to = end + 2 == line->num_ends ? to : bore * to;
-  Rib rib;
+// Without a bore, all spokes of a stretch share the inner points of `before`.
+static Spoke AddSpoke(const Painter *painter, const IsoMantleLine *line, int end, const Spoke *before) {
+  const double reach = IsoMantleEndReach(painter->stub, &line->ends[end]), bore = fmin(painter->stub->bore, reach);
+  const double from = line->ends[end].t, to = line->ends[end + 1].t;
+  const double inner_to = end + 1 == IsoMantleCountEdges(line) ? to : bore * to;
+  Spoke spoke;
   for (int layer = 0; layer <= LAYERS; layer++) {
     const double share = (double)layer / LAYERS;
-    rib.outer[layer] = AddPoint(painter, line->foot, 1, from + share * (to - from));
-    rib.inner[layer] = before && bore == 0
-                           ? before->inner[layer]
-                           : AddPoint(painter, line->foot, bore, (1 - share) * bore * from + share * inner_to);
+    spoke.outer[layer] = AddPoint(painter, line->foot, reach, (1 - share) * reach * from + share * to);
+    spoke.inner[layer] = before && bore == 0
+                             ? before->inner[layer]
+                             : AddPoint(painter, line->foot, bore, (1 - share) * bore * from + share * inner_to);
   }
-  return rib;
+  return spoke;
 }
 
-// (radius, angle, t) is right-handed from rib `a` to rib `b`. Without a bore the bricks collapse on the axis. They are
-// not written as wedges, whose points VTK orders one way before version 9.7 and the other way since.
-static void AddSlice(const Painter *painter, const Rib *a, const Rib *b) {
+// (radius, angle, t) is right-handed from spoke `a` to spoke `b`. Without a bore the bricks collapse on the axis. They
+// are not written as wedges, whose points VTK orders one way before version 9.7 and the other way since.
+static void AddSlice(const Painter *painter, const Spoke *a, const Spoke *b) {
   for (int k = 0; k < LAYERS; k++) {
     const IsoDrawingCell brick = {ISO_CELL_HEXAHEDRON,
                                   -1,
@@ -119,7 +120,7 @@ static void DrawArc(const Painter *painter, IsoMantleArc arc) {
   const double from = arc.from + TOLERANCE, width = arc.to - arc.from - 2 * TOLERANCE;
   const int slices = 1 + (int)(width / WIDEST_SLICE);
   const bool is_right_handed = painter->stub->jacobian * IsoDeterminant(placement->rotation) > 0;
-  Rib ribs[ISO_MAX_PORTS + 1];
+  Spoke spokes[ISO_MAX_PORTS + ISO_MAX_SEAT_PLANES + 1];
   int num_ends = 0;
   for (int slice = 0; slice <= slices; slice++) {
     IsoMantleLine line;
@@ -127,10 +128,10 @@ static void DrawArc(const Painter *painter, IsoMantleArc arc) {
     const bool continues = line.num_ends == num_ends;
     num_ends = line.num_ends;
     for (int end = 0; end < num_ends; end += 2) {
-      Rib *before = &ribs[end / 2];
-      const Rib rib = AddRib(painter, &line, end, continues ? before : NULL);
-      if (continues) AddSlice(painter, is_right_handed ? before : &rib, is_right_handed ? &rib : before);
-      *before = rib;
+      Spoke *before = &spokes[end / 2];
+      const Spoke spoke = AddSpoke(painter, &line, end, continues ? before : NULL);
+      if (continues) AddSlice(painter, is_right_handed ? before : &spoke, is_right_handed ? &spoke : before);
+      *before = spoke;
     }
   }
 }

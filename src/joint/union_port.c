@@ -11,6 +11,10 @@
 
 enum { MAX_ORDER = 2 * (ISO_MAX_CELL_DEGREE + ISO_MAX_DEGREE) };
 
+// A footprint lies on a layer this deep, over the stubs' size. It stands for the give that the skin's elements do not
+// resolve, and keeps the stiffness finite for functions that the cells cannot follow.
+static const double BED_DEPTH = 0.05;
+
 // Exact for products of section functions and polynomials of `degree`. Rows are eta, zeta and the share of the area.
 static double (*CreateFaceRule(const IsoSectionSpace *section, int degree, int *count))[3] {
   const bool is_round = section->shape != ISO_RECTANGLE;
@@ -98,6 +102,37 @@ IsoPortTie IsoPortTieCreate(const IsoStub *stub, const IsoSectionSpace *section,
   free(duals);
   free(polynomials);
   return tie;
+}
+
+// A point's `neighbour` counts its cell from the first of `num_cells` stubs.
+static IsoPortTie CreatePadTie(const IsoStub stubs[], int num_cells, const IsoPad *pad, const IsoStubCellPoints *list,
+                               int degree, double depth) {
+  const int f = pad->num_functions, m = IsoCountCellFunctions(degree), count = list->count;
+  const IsoPortTie tie = {IsoAllocate((size_t)f * m * num_cells, sizeof(double)),
+                          IsoAllocate((size_t)f * f, sizeof(double))};
+  double *fit = IsoPadCreateFit(pad, list), values[ISO_MAX_CELL_FUNCTIONS];
+  for (int q = 0; q < count; q++) {
+    const IsoStubCellPoint *point = &list->points[q];
+    IsoStubCellFunctions(&stubs[point->neighbour], degree, point->position, values, NULL);
+    cblas_dger(CblasRowMajor, f, m, 1, fit + q, count, values, 1, tie.projection + (size_t)m * point->neighbour,
+               m * num_cells);
+    if (point->weight == 0) continue;
+    cblas_dger(CblasRowMajor, f, f, depth / point->weight, fit + q, count, fit + q, count, tie.compliance, f);
+  }
+
+  free(fit);
+  free(list->points);
+  return tie;
+}
+
+IsoPortTie IsoRibTieCreate(const IsoStubs *stubs, int index, const IsoPad *pad, int degree) {
+  const IsoStubCellPoints list = IsoStubSamplePort(stubs, index, degree);
+  return CreatePadTie(&stubs->stubs[index], 1, pad, &list, degree, 0);
+}
+
+IsoPortTie IsoFootprintTieCreate(const IsoStubs *stubs, const IsoFootprint *footprint, int degree) {
+  const IsoStubCellPoints list = IsoStubsSampleFootprint(stubs, footprint->plane, degree);
+  return CreatePadTie(stubs->stubs, stubs->count, &footprint->pad, &list, degree, BED_DEPTH);
 }
 
 void IsoPortTieDestroy(IsoPortTie *tie) {

@@ -1,7 +1,7 @@
-// The weak tie between a stub's polynomial field and its port.
+// The weak tie between a stub's polynomial field and its port, or a pad.
 #pragma once
 
-#include "joint/union_stubs.h"
+#include "joint/union_pad.h"
 
 // With f section functions and m cell functions.
 typedef struct {
@@ -13,4 +13,8 @@ typedef struct {
 } IsoPortTie;
 
 IsoPortTie IsoPortTieCreate(const IsoStub *stub, const IsoSectionSpace *section, int degree);
+// At the end of a rib.
+IsoPortTie IsoRibTieCreate(const IsoStubs *stubs, int index, const IsoPad *pad, int degree);
+// The projection is from the functions of all cells, one cell after another.
+IsoPortTie IsoFootprintTieCreate(const IsoStubs *stubs, const IsoFootprint *footprint, int degree);
 void IsoPortTieDestroy(IsoPortTie *tie);

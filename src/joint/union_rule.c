@@ -49,11 +49,12 @@ static IsoStubCellPoint *AddPoint(IsoStubCellPoints *list) {
 static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double angle_weight) {
   const IsoStub *stub = builder->stub;
   const double swept = angle_weight * fabs(stub->jacobian) * IsoUnitShapeArea(stub->shape, 0) / M_PI;
-  for (int r = 0; r < builder->radial.count; r++) {
-    double ring = swept;
-    const double s = GaussPoint(&builder->radial, r, stub->bore, 1, &ring);
-    for (int k = 0; k < line->num_ends; k += 2) {
-      const double to = k + 2 == line->num_ends ? stub->length : s * line->ends[k + 1].t;
+  for (int k = 0; k < line->num_ends; k += 2) {
+    const double reach = IsoMantleEndReach(stub, &line->ends[k]);
+    for (int r = 0; reach > stub->bore && r < builder->radial.count; r++) {
+      double ring = swept;
+      const double s = GaussPoint(&builder->radial, r, stub->bore, reach, &ring);
+      const double to = k + 1 == IsoMantleCountEdges(line) ? stub->length : s * line->ends[k + 1].t;
       for (int q = 0; q < builder->axial.count; q++) {
         IsoStubCellPoint point = {.weight = s * ring};
         const double t = GaussPoint(&builder->axial, q, s * line->ends[k].t, to, &point.weight);
@@ -65,12 +66,16 @@ static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double 
 }
 
 // The sliver of surface from the node to `edge`, as far as both cells have material. `area` is edge x d edge, outward.
-static void AddSurfacePoints(Builder *builder, const double edge[3], const double area[3], int neighbour) {
-  if (neighbour < 0) return;
-  const IsoStub *other = &builder->stubs->stubs[neighbour];
-  const double gauge = IsoStubGauge(other, edge);
-  const double from = fmax(builder->stub->bore, other->bore > 0 ? other->bore / gauge : 0);
-  const double to = gauge > 1 ? 1 / gauge : 1;
+static void AddSurfacePoints(Builder *builder, const double edge[3], const double area[3], int neighbour, double to) {
+  if (neighbour == ISO_NO_CELL) return;
+  double from = builder->stub->bore;
+  if (neighbour != ISO_SKIN) {
+    const IsoStub *other = &builder->stubs->stubs[neighbour];
+    const double gauge = IsoStubGauge(other, edge);
+    if (other->bore > 0) from = fmax(from, other->bore / gauge);
+    if (gauge > 1) to = 1 / gauge;
+  }
+
   for (int r = 0; from < to && r < builder->radial.count; r++) {
     IsoStubCellPoint point = {.normal = {area[0], area[1], area[2]}, .neighbour = neighbour};
     point.weight = IsoNormalize(point.normal);
@@ -83,7 +88,7 @@ static void AddSurfacePoints(Builder *builder, const double edge[3], const doubl
 
 static void AddEnds(Builder *builder, const IsoMantleLine *line, double angle_weight) {
   const IsoStub *stub = builder->stub;
-  for (int k = 0; k < line->num_ends - 1; k++) {
+  for (int k = 0; k < IsoMantleCountEdges(line); k++) {
     const IsoMantleEnd *end = &line->ends[k];
     const double slope = -IsoDot(end->normal, line->tangent) / IsoDot(end->normal, stub->axis);
     const double factor = copysign(angle_weight, k % 2 ? stub->jacobian : -stub->jacobian);
@@ -93,7 +98,7 @@ static void AddEnds(Builder *builder, const IsoMantleLine *line, double angle_we
       step[d] = factor * (line->tangent[d] + slope * stub->axis[d]);
     }
     IsoCross(edge, step, area);
-    AddSurfacePoints(builder, edge, area, end->neighbour);
+    AddSurfacePoints(builder, edge, area, end->neighbour, IsoMantleEndReach(stub, end));
   }
 }
 
@@ -122,7 +127,28 @@ static void AddStraightEdge(Builder *builder, const IsoMantleLine *line, double 
       edge[d] = line->foot[d] + t * stub->axis[d];
       beyond[d] = edge[d] + 10 * SLIVER * sense * line->tangent[d];
     }
-    AddSurfacePoints(builder, edge, area, IsoStubsFindOwner(builder->stubs, builder->index, beyond));
+    AddSurfacePoints(builder, edge, area, IsoStubsFindOwner(builder->stubs, builder->index, beyond), 1);
+  }
+}
+
+// Where a rib's mantle enters the skin, the cone over the port touches the skin too: from the port's radius to the
+// node.
+static void AddPortEdge(Builder *builder, const IsoMantleLine *line, double sense) {
+  const IsoStub *stub = builder->stub;
+  for (int r = 0; r < builder->radial.count; r++) {
+    double strip = 1;
+    const double s = GaussPoint(&builder->radial, r, stub->bore, 1, &strip);
+    for (int q = 0; q < builder->radial.count; q++) {
+      IsoStubCellPoint point = {.neighbour = ISO_SKIN};
+      IsoCross(line->foot, stub->axis, point.normal);
+      point.weight = strip * IsoNormalize(point.normal);
+      const double t = GaussPoint(&builder->radial, q, s * stub->length, stub->length, &point.weight);
+      for (int d = 0; d < 3; d++) {
+        point.position[d] = s * line->foot[d] + t * stub->axis[d];
+        point.normal[d] *= stub->jacobian > 0 ? -sense : sense;
+      }
+      *AddPoint(&builder->rule.surface) = point;
+    }
   }
 }
 
@@ -137,6 +163,7 @@ static void AddJumps(Builder *builder, const IsoMantleLine *before, const IsoMan
     }
     from = to;
   }
+  if (before->is_buried != after->is_buried) AddPortEdge(builder, before, after->is_buried ? 1 : -1);
 }
 
 // `travel` is how far the ends move along the arc, over the stub's length. Long arcs are cut into parts. The constants
@@ -159,12 +186,12 @@ static void AddArc(Builder *builder, IsoMantleArc arc, double travel) {
   }
 }
 
-static double Travel(const IsoMantleLine *first, const IsoMantleLine *last) {
+static double Travel(const IsoMantleLine *first, const IsoMantleLine *last, double length) {
   double travel = 0;
   for (int k = 0; k < first->num_ends && k < last->num_ends; k++) {
-    travel = fmax(travel, fabs(last->ends[k].t - first->ends[k].t));
+    travel = fmax(travel, fabs(fmin(last->ends[k].t, length) - fmin(first->ends[k].t, length)));
   }
-  return travel;
+  return travel / length;
 }
 
 IsoStubCellRule IsoStubCellRuleCreate(const IsoStubs *stubs, int index, int degree) {
@@ -183,7 +210,31 @@ IsoStubCellRule IsoStubCellRuleCreate(const IsoStubs *stubs, int index, int degr
     IsoStubsTraceLine(stubs, index, arcs[a].from + TOLERANCE, &first);
     AddJumps(&builder, &last, &first);
     IsoStubsTraceLine(stubs, index, arcs[a].to - TOLERANCE, &last);
-    AddArc(&builder, arcs[a], Travel(&first, &last) / builder.stub->length);
+    AddArc(&builder, arcs[a], Travel(&first, &last, builder.stub->length));
   }
   return builder.rule;
+}
+
+IsoStubCellPoints IsoStubSamplePort(const IsoStubs *stubs, int index, int degree) {
+  const IsoStub *stub = &stubs->stubs[index];
+  const Gauss radial = CreateGauss(degree + 1), around = CreateGauss(MAX_ORDER);
+  const double swept = fabs(stub->jacobian) * IsoUnitShapeArea(stub->shape, 0) / M_PI;
+  IsoMantleArc arcs[ISO_MAX_ARCS];
+  IsoStubCellPoints list = {0};
+  const int num_arcs = IsoStubsFindArcs(stubs, index, TOLERANCE, arcs);
+  for (int q = 0; q < num_arcs * around.count; q++) {
+    const IsoMantleArc arc = arcs[q / around.count];
+    IsoMantleLine line;
+    double sector = swept;
+    IsoStubsTraceLine(stubs, index, GaussPoint(&around, q % around.count, arc.from, arc.to, &sector), &line);
+
+    for (int r = 0; !line.is_buried && r < radial.count; r++) {
+      IsoStubCellPoint point = {.weight = sector};
+      const double s = GaussPoint(&radial, r, stub->bore, 1, &point.weight);
+      point.weight *= s;
+      for (int d = 0; d < 3; d++) point.position[d] = s * line.foot[d] + stub->length * stub->axis[d];
+      *AddPoint(&list) = point;
+    }
+  }
+  return list;
 }

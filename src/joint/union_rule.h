@@ -1,4 +1,4 @@
-// Quadrature over the cell of one stub, and over the surfaces where it meets other cells.
+// Quadrature over the cell of one stub, and over the surfaces where it meets other cells or a skin.
 #pragma once
 
 #include "joint/union_stubs.h"
@@ -10,7 +10,7 @@ typedef struct {
   double position[3];
   double weight;     // a volume or an area
   double normal[3];  // on a surface: unit, out of the cell
-  int neighbour;     // on a surface: the cell beyond
+  int neighbour;     // on a surface: the cell beyond, or ISO_SKIN
 } IsoStubCellPoint;
 
 typedef struct {
@@ -26,3 +26,5 @@ typedef struct {
 
 // For products of two polynomials of `degree` on the surfaces, and of their gradients in the volume.
 IsoStubCellRule IsoStubCellRuleCreate(const IsoStubs *stubs, int index, int degree);
+// The same over the part of a stub's port that no skin buries. Free the points.
+IsoStubCellPoints IsoStubSamplePort(const IsoStubs *stubs, int index, int degree);

@@ -3,7 +3,8 @@
 //
 //   K = (C (A + C^T W C)^-1 C^T + D)^-1 - W.
 //
-// W acts on each port's mean and directors, where D is zero. Matrices lie by rows, with the upper triangle valid.
+// W acts on the mean and directors of each stub's end, where D is zero. Matrices lie by rows, with the upper triangle
+// valid.
 #include "joint/union_shape.h"
 
 #include <cblas.h>
@@ -24,7 +25,7 @@ typedef struct {
   int count, functions, strain_functions;  // cells, and the functions of each
   int size;                                // the length of a
   IsoStubCell cells[ISO_MAX_PORTS];
-  IsoPortTie ties[ISO_MAX_PORTS];
+  IsoPortTie ties[ISO_MAX_TERMINALS];
   double *matrix;     // [size][size]: A + C^T W C, then its factor U
   double *responses;  // [size][shape size]: C^T, then U^-T C^T
   double *held;       // [shape size][shape size]: K + W
@@ -108,22 +109,29 @@ static void AddPorts(const Problem *problem) {
   const int m = problem->functions;
   const size_t n = (size_t)problem->shape->size;
   double *squares = IsoAllocate((size_t)m * m, sizeof(double));
-  size_t first = 0;
   for (int i = 0; i < problem->count; i++) {
-    const IsoPortTie *tie = &problem->ties[i];
-    const size_t f = (size_t)problem->shape->sections[i]->num_functions;
-    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, m, HELD_FUNCTIONS, 1, tie->projection, m, 0, squares, m);
+    const double *projection = problem->ties[i].projection;
+    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, m, HELD_FUNCTIONS, 1, projection, m, 0, squares, m);
     AddScalarBlock(problem, i, i, Spring(&problem->shape->stubs.stubs[i]), squares, m);
+  }
+  free(squares);
+
+  size_t first = 0;
+  for (int i = 0; i < problem->shape->num_terminals; i++) {
+    const IsoPortTie *tie = &problem->ties[i];
+    const size_t f = (size_t)problem->shape->terminals[i].num_functions;
+    // The end of a stub sees its own cell, and a footprint all.
+    const size_t start = i < problem->count ? (size_t)i * m : 0,
+                 width = (size_t)m * (i < problem->count ? 1 : problem->count);
     for (size_t unknown = 0; unknown < 3 * f; unknown++) {
       const size_t a = unknown / 3, d = unknown % 3, column = first + unknown;
-      for (size_t b = 0; b < (size_t)m; b++) {
-        problem->responses[(3 * ((size_t)i * m + b) + d) * n + column] = tie->projection[a * m + b];
+      for (size_t b = 0; b < width; b++) {
+        problem->responses[(3 * (start + b) + d) * n + column] = tie->projection[a * width + b];
       }
       for (size_t b = 0; b < f; b++) problem->held[(first + 3 * b + d) * n + column] = tie->compliance[a * f + b];
     }
     first += 3 * f;
   }
-  free(squares);
 }
 
 static bool IsConnected(const Problem *problem) {
@@ -140,6 +148,14 @@ static bool IsConnected(const Problem *problem) {
   return count == problem->count;
 }
 
+static IsoPortTie CreateTie(const IsoUnionShape *shape, int index) {
+  const IsoTerminal *terminal = &shape->terminals[index];
+  const IsoStubs *stubs = &shape->stubs;
+  if (index < shape->num_ports) return IsoPortTieCreate(&stubs->stubs[index], terminal->section, shape->degree);
+  if (index < stubs->count) return IsoRibTieCreate(stubs, index, &terminal->footprint.pad, shape->degree);
+  return IsoFootprintTieCreate(stubs, &terminal->footprint, shape->degree);
+}
+
 static const char *const TOO_THIN = "its stubs are too thin or too long for this fidelity";
 
 // These two return the cause of a failure, or NULL.
@@ -150,9 +166,9 @@ static const char *CreateCells(Problem *problem) {
     if (!IsoStubCellCreate(&shape->stubs, i, shape->degree, &problem->cells[i])) return TOO_THIN;
     // A bowed or tapered strut may end a little inside its neighbours; the cell is then cut off at the port.
     if (problem->cells[i].overrun > 0.25 * stub->length) return "a strut still overlaps another one at its port";
-    problem->ties[i] = IsoPortTieCreate(stub, shape->sections[i], shape->degree);
   }
-  return IsConnected(problem) ? NULL : "its struts do not all touch";
+  for (int i = 0; i < shape->num_terminals; i++) problem->ties[i] = CreateTie(shape, i);
+  return shape->stubs.num_planes > 0 || IsConnected(problem) ? NULL : "its struts do not all touch";
 }
 
 static const char *Solve(const IsoUnionShape *shape, Problem *problem) {
@@ -181,10 +197,8 @@ static const char *Solve(const IsoUnionShape *shape, Problem *problem) {
 }
 
 static void DestroyProblem(Problem *problem) {
-  for (int i = 0; i < problem->count; i++) {
-    IsoStubCellDestroy(&problem->cells[i]);
-    IsoPortTieDestroy(&problem->ties[i]);
-  }
+  for (int i = 0; i < problem->count; i++) IsoStubCellDestroy(&problem->cells[i]);
+  for (int i = 0; i < problem->shape->num_terminals; i++) IsoPortTieDestroy(&problem->ties[i]);
   free(problem->matrix);
   free(problem->responses);
   free(problem->held);
@@ -195,10 +209,10 @@ static double *PackStiffness(const Problem *problem) {
   const size_t n = (size_t)shape->size;
   double *packed = IsoAllocate(n * (n + 1) / 2, sizeof(double)), *next = packed;
   size_t row = 0;
-  for (int i = 0; i < problem->count; i++) {
-    for (int unknown = 0; unknown < 3 * shape->sections[i]->num_functions; unknown++, row++) {
+  for (int i = 0; i < shape->num_terminals; i++) {
+    for (int unknown = 0; unknown < 3 * shape->terminals[i].num_functions; unknown++, row++) {
       memcpy(next, problem->held + row * (n + 1), (n - row) * sizeof(double));
-      if (unknown < 3 * HELD_FUNCTIONS) *next -= Spring(&shape->stubs.stubs[i]);
+      if (i < problem->count && unknown < 3 * HELD_FUNCTIONS) *next -= Spring(&shape->stubs.stubs[i]);
       next += n - row;
     }
   }

@@ -6,12 +6,23 @@
 // Strains that stand for a cell in a nonlinear law: the mean, plus and minus its trend along the stub.
 #define ISO_CELL_SAMPLES 2
 
+#define ISO_MAX_TERMINALS (ISO_MAX_PORTS + ISO_MAX_SEAT_PLANES)
+
+// A port or a pad: a face whose coefficients are unknowns of the shape.
+typedef struct {
+  int num_functions;
+  const IsoSectionSpace *section;  // of a stub
+  IsoFootprint footprint;          // of a rib, only the pad
+} IsoTerminal;
+
 typedef struct {
   IsoStubs stubs;
-  const IsoSectionSpace **sections;  // of each port
-  int degree;                        // of the cells' polynomials
+  // The terminals are the ports, the ends of the ribs, and the footprints. The first two are the stubs, in order.
+  int num_ports, num_terminals;
+  IsoTerminal *terminals;
+  int degree;  // of the cells' polynomials
   double poisson;
-  int size;  // the number of unknowns: three for each section function of each port
+  int size;  // the number of unknowns: three for each function of each terminal
   // ISO_CELL_SAMPLES for each stub, or 0 for a linear law. Each sample has an inner mode: the answer to a unit pressure
   // in it while the ports are held. Maps from the unknowns have the modes as further columns.
   int num_samples;

@@ -1,15 +1,19 @@
 // How far a solid joint reaches, and its volume.
+#include <stdlib.h>
+
 #include "base/tensor.h"
 #include "joint/union.h"
-#include "joint/union_stubs.h"
+#include "joint/union_rule.h"
 #include "spline/quadrature.h"
 
 // In units of the section's larger half-width. A stub needs some length to have a stiffness at all. Self-balanced
 // stresses in a rod fade like exp(-2.7 t / radius), so DECAY leaves a fiftieth of their energy.
 static const double SHORTEST = 0.25, DECAY = 0.75;
+// The sine of the angle below which a strut lies in a plane.
+static const double IN_PLANE = 1e-11;
 
-// The section's half-width along `direction`, times the length of that vector's part across the strut.
-static double Support(const IsoPort *port, IsoShape shape, const double direction[3]) {
+double IsoPortHalfWidth(const IsoPort *port, const IsoStrutKind kinds[], const double direction[3]) {
+  const IsoShape shape = kinds[port->kind].section->shape;
   const double eta = IsoDot(port->directors[0], direction), zeta = IsoDot(port->directors[1], direction);
   return shape == ISO_RECTANGLE ? fabs(eta) + fabs(zeta) : sqrt(eta * eta + zeta * zeta);
 }
@@ -18,18 +22,41 @@ static double Support(const IsoPort *port, IsoShape shape, const double directio
 static double Overlap(const IsoPort *port, const IsoPort *other, const IsoStrutKind kinds[]) {
   const double cosine = IsoDot(port->axis, other->axis), sine_squared = 1 - cosine * cosine;
   if (sine_squared < 1e-14) return cosine > 0 ? 1e7 * IsoNorm(port->directors[0]) : 0;
-  const double own = Support(port, kinds[port->kind].section->shape, other->axis);
-  const double foreign = Support(other, kinds[other->kind].section->shape, port->axis);
+  const double own = IsoPortHalfWidth(port, kinds, other->axis);
+  const double foreign = IsoPortHalfWidth(other, kinds, port->axis);
   if (cosine >= 0) return (foreign + own * cosine) / sine_squared;
   return -cosine * foreign < own ? foreign : own / -cosine;
 }
 
+bool IsoPortLiesIn(const IsoPort *port, const IsoSeatPlane *plane) {
+  return fabs(IsoDot(plane->normal, port->axis)) < IN_PLANE;
+}
+
+bool IsoPortIsRib(const IsoPort *port, const IsoSeat *seat) {
+  for (const IsoSeatPlane *plane = seat->planes; plane < seat->planes + seat->num_planes; plane++) {
+    if (plane->has_skin && IsoPortLiesIn(port, plane)) return true;
+  }
+  return false;
+}
+
+// Where a strut has left the skins, and a rib their edges too, so that its section stays the same from there on.
+static double LeaveSeat(const IsoPort *port, const IsoSeat *seat, const IsoStrutKind kinds[]) {
+  double distance = 0;
+  for (const IsoSeatPlane *plane = seat->planes; plane < seat->planes + seat->num_planes; plane++) {
+    const double sine = IsoDot(plane->normal, port->axis);
+    if (sine < IN_PLANE || !(plane->has_skin || IsoPortIsRib(port, seat))) continue;
+    distance = fmax(distance, IsoPortHalfWidth(port, kinds, plane->normal) / sine);
+  }
+  return distance;
+}
+
 void IsoUnionJointReach(const IsoJoint *joint, const IsoStrutKind kinds[], double least[], double wanted[]) {
-  for (int i = 0; i < joint->num_ports; i++) {
+  const int count = IsoJointCountStubs(joint);
+  for (int i = 0; i < count; i++) {
     const IsoPort *port = &joint->ports[i];
     const double size = fmax(IsoNorm(port->directors[0]), IsoNorm(port->directors[1]));
-    least[i] = SHORTEST * size;
-    for (int j = 0; j < joint->num_ports; j++) {
+    least[i] = fmax(SHORTEST * size, LeaveSeat(port, &joint->seat, kinds));
+    for (int j = 0; j < count; j++) {
       const double overlap = j == i ? 0 : Overlap(port, &joint->ports[j], kinds);
       if (overlap > least[i]) least[i] = overlap;
     }
@@ -59,12 +86,26 @@ static double IntegrateCover(const IsoStubs *stubs, int index, IsoMantleArc arc,
   return sum * fabs(stub->jacobian) * IsoUnitShapeArea(stub->shape, 0) / M_PI;
 }
 
-// Each stub, less the cone from the node over its covered mantle.
+// The general way, which is slower.
+static double SumCellRules(const IsoStubs *stubs) {
+  double volume = 0;
+  for (int i = 0; i < stubs->count; i++) {
+    const IsoStubCellRule rule = IsoStubCellRuleCreate(stubs, i, 1);
+    for (int q = 0; q < rule.volume.count; q++) volume += rule.volume.points[q].weight;
+    free(rule.volume.points);
+    free(rule.surface.points);
+  }
+  return volume;
+}
+
+// Away from skins: each stub, less the cone from the node over its covered mantle.
 double IsoUnionJointVolume(const IsoJoint *joint, const IsoStrutKind kinds[]) {
-  if (joint->num_ports == 0) return 0;
+  if (IsoJointCountStubs(joint) == 0) return 0;
   const double unit = IsoNorm(joint->ports[0].directors[0]);
   IsoStub storage[ISO_MAX_PORTS];
   const IsoStubs stubs = IsoStubsCreate(joint, kinds, unit, storage);
+  if (stubs.num_planes > 0) return SumCellRules(&stubs) * unit * unit * unit;
+
   double points[ARC_POINTS], weights[ARC_POINTS], volume = 0;
   IsoGaussRule(ARC_POINTS, points, weights);
   for (int i = 0; i < stubs.count; i++) {

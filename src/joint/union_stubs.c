@@ -13,6 +13,7 @@ static const double MITRE_COSINE = -0.6427876096865393;
 
 // What bounds a bare stretch. A rectangle has four sides; SHARED_SIDE splits a plane that two rectangles share.
 enum { OWN_END, OTHER_END, SIDE, SHARED_SIDE = SIDE + 4, PORT, NUM_FACES };
+enum { SKIN_FACES = NUM_FACES * (ISO_MAX_PORTS + 1) };
 
 static IsoStub CreateStub(const IsoPort *port, const IsoSectionSpace *section, double unit) {
   IsoStub stub = {.shape = section->shape, .bore = section->bore};
@@ -44,8 +45,16 @@ static int FindContinuation(const IsoStubs *stubs, int index) {
   return found;
 }
 
+double IsoPortArea(const IsoPort *port, const IsoStrutKind kinds[]) {
+  const IsoSectionSpace *section = kinds[port->kind].section;
+  double normal[3];
+  IsoCross(port->directors[0], port->directors[1], normal);
+  return IsoUnitShapeArea(section->shape, section->bore) * IsoNorm(normal);
+}
+
 IsoStubs IsoStubsCreate(const IsoJoint *joint, const IsoStrutKind kinds[], double unit, IsoStub storage[]) {
-  const IsoStubs stubs = {joint->num_ports, storage};
+  IsoStubs stubs = {.count = IsoJointCountStubs(joint), .stubs = storage, .num_planes = joint->seat.num_planes};
+  memcpy(stubs.planes, joint->seat.planes, sizeof stubs.planes);
   for (int i = 0; i < stubs.count; i++) {
     storage[i] = CreateStub(&joint->ports[i], kinds[joint->ports[i].kind].section, unit);
   }
@@ -65,9 +74,20 @@ double IsoStubGauge(const IsoStub *stub, const double point[3]) {
   return sqrt(eta * eta + zeta * zeta);
 }
 
+static bool IsInSkin(const IsoStubs *stubs, const double point[3]) {
+  bool is_beyond_face = false;
+  for (const IsoSeatPlane *plane = stubs->planes; plane < stubs->planes + stubs->num_planes; plane++) {
+    if (IsoDot(plane->normal, point) >= 0) continue;
+    if (!plane->has_skin) return false;
+    is_beyond_face = true;
+  }
+  return is_beyond_face;
+}
+
 // Where flat sides lie in one plane, the stub that points more nearly at the point owns it.
 int IsoStubsFindOwner(const IsoStubs *stubs, int except, const double point[3]) {
-  int owner = -1;
+  if (IsInSkin(stubs, point)) return ISO_SKIN;
+  int owner = ISO_NO_CELL;
   double least = INFINITY;
   for (int j = 0; j < stubs->count; j++) {
     const IsoStub *stub = &stubs->stubs[j];
@@ -150,6 +170,20 @@ static bool FindCover(const IsoMantleLine *line, const IsoStub *stub, const IsoS
   return cover->exit.t > line->ends[0].t + COINCIDENT && cover->exit.t > cover->entry.t + COINCIDENT;
 }
 
+// One skin: beyond its own plane, and within those that have none.
+static bool FindSkinCover(const IsoMantleLine *line, const IsoStub *stub, const IsoStubs *stubs, int skin,
+                          Cover *cover) {
+  cover->entry = (IsoMantleEnd){.t = -INFINITY};
+  cover->exit = (IsoMantleEnd){.t = INFINITY};
+  for (int k = 0; k < stubs->num_planes; k++) {
+    if (k != skin && stubs->planes[k].has_skin) continue;
+    double normal[3];
+    for (int d = 0; d < 3; d++) normal[d] = (k == skin ? -1 : 1) * stubs->planes[k].normal[d];
+    ClipByPlane(line->foot, stub->axis, normal, 0, SIDE + k, cover);
+  }
+  return cover->entry.t < stub->length && cover->exit.t > fmax(line->ends[0].t, cover->entry.t) + COINCIDENT;
+}
+
 // Takes a cover out of the bare stretches. The last of them is still endless.
 static void RemoveCover(const Cover *cover, IsoMantleLine *line) {
   for (int k = line->num_ends - 2; k >= 0; k -= 2) {
@@ -195,11 +229,33 @@ static int PlaceFoot(const IsoStub *stub, double angle, IsoMantleLine *line) {
   return side;
 }
 
-static void StopAtPort(const IsoStub *stub, IsoMantleLine *line) {
+// The faces of skins are numbered as those of one more stub.
+static void RemoveCovers(const IsoStubs *stubs, int index, IsoMantleLine *line) {
+  const IsoStub *stub = &stubs->stubs[index];
+  Cover cover;
+  for (int j = 0; j < stubs->count; j++) {
+    if (j == index || !FindCover(line, stub, &stubs->stubs[j], &cover)) continue;
+    cover.entry.face += NUM_FACES * (j + 1);
+    cover.exit.face += NUM_FACES * (j + 1);
+    RemoveCover(&cover, line);
+  }
   line->overrun = fmax(0, line->ends[line->num_ends - 2].t - stub->length);
+
+  line->is_buried = false;
+  for (int k = 0; k < stubs->num_planes; k++) {
+    if (!stubs->planes[k].has_skin || !FindSkinCover(line, stub, stubs, k, &cover)) continue;
+    cover.entry.face += SKIN_FACES;
+    cover.exit.face += SKIN_FACES;
+    RemoveCover(&cover, line);
+    line->is_buried |= isinf(cover.exit.t);
+  }
+  if (line->is_buried) line->num_ends -= 2;
+}
+
+static void StopAtPort(const IsoStub *stub, IsoMantleLine *line) {
   while (line->num_ends > 2 && line->ends[line->num_ends - 3].t >= stub->length) line->num_ends -= 2;
   IsoMantleEnd *last = line->ends + line->num_ends - 2;
-  if (last[0].t > stub->length + COINCIDENT) {
+  if (last[0].t > stub->length + COINCIDENT && last[0].face < SKIN_FACES) {
     last[0] = (IsoMantleEnd){stub->length, {-stub->duals[0][0], -stub->duals[0][1], -stub->duals[0][2]}, PORT, -1};
   }
   last[1] = (IsoMantleEnd){.t = stub->length, .neighbour = -1};
@@ -217,15 +273,10 @@ void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantle
   line->ends[0] = (IsoMantleEnd){.t = -IsoDot(stub->back, line->foot) / IsoDot(stub->back, stub->axis),
                                  .normal = {-stub->back[0], -stub->back[1], -stub->back[2]}};
   line->ends[1] = (IsoMantleEnd){.t = INFINITY};
-  for (int j = 0; j < stubs->count; j++) {
-    Cover cover;
-    if (j == index || !FindCover(line, stub, &stubs->stubs[j], &cover)) continue;
-    cover.entry.face += NUM_FACES * (j + 1);
-    cover.exit.face += NUM_FACES * (j + 1);
-    RemoveCover(&cover, line);
-  }
-  StopAtPort(stub, line);
-  for (int k = 0; k < line->num_ends - 1; k++) {
+  RemoveCovers(stubs, index, line);
+  if (!line->is_buried) StopAtPort(stub, line);
+
+  for (int k = 0; k < IsoMantleCountEdges(line); k++) {
     IsoMantleEnd *end = &line->ends[k];
     double beyond[3];
     IsoNormalize(end->normal);
@@ -233,7 +284,9 @@ void IsoStubsTraceLine(const IsoStubs *stubs, int index, double angle, IsoMantle
     end->neighbour = IsoStubsFindOwner(stubs, index, beyond);
     const bool is_rim = end->face == OWN_END && end->neighbour >= 0;
     const int side = is_rim ? FacingSide(&stubs->stubs[end->neighbour], beyond) : 0;
-    line->label = IsoHash(line->label) ^ (uint64_t)(2 * (end->face * (ISO_MAX_PORTS + 1) + end->neighbour + 1) + side);
+    const int is_cut = IsoMantleEndReach(stub, end) < 1;
+    const int border = end->face * (ISO_MAX_PORTS - ISO_SKIN) + end->neighbour - ISO_SKIN;
+    line->label = IsoHash(line->label) ^ (uint64_t)(2 * border + (side | is_cut));
   }
 }
 
@@ -255,20 +308,22 @@ static int CompareAngles(const void *a, const void *b) {
 }
 
 enum { FEW_STEPS = 16, MANY_STEPS = 96 };
+static const double FIRST_SAMPLE = 0.1, SAMPLE_TURN = 1e-3;
 
 // Even steps, and the direction of each stub that leans this way, so that narrow outlines are not stepped over. The
-// samples are turned a little, off the planes of symmetry where surfaces touch. The last repeats the first.
+// samples are turned a little, off the planes of symmetry where surfaces touch. All lie within one turn from
+// the first, which the last repeats.
 static int ListSamples(const IsoStubs *stubs, int index, int steps, double samples[]) {
   const IsoStub *stub = &stubs->stubs[index];
   int count = 0;
   while (count < steps) {
-    samples[count] = 0.1 + 2 * M_PI * count / steps;
+    samples[count] = FIRST_SAMPLE + 2 * M_PI * count / steps;
     count++;
   }
   for (int j = 0; j < stubs->count; j++) {
     const double *axis = stubs->stubs[j].axis;
     if (j == index || IsoDot(stub->axis, axis) < MITRE_COSINE) continue;
-    samples[count++] = fmod(AngleTowards(stub, axis) + 1e-3 + 2 * M_PI, 2 * M_PI);
+    samples[count++] = FIRST_SAMPLE + fmod(AngleTowards(stub, axis) + SAMPLE_TURN - FIRST_SAMPLE + 2 * M_PI, 2 * M_PI);
   }
   qsort(samples, (size_t)count, sizeof *samples, CompareAngles);
   samples[count] = samples[0] + 2 * M_PI;

@@ -9,6 +9,8 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "geometry/continuum.h"
+#include "joint/union_stubs.h"
 
 enum { CURVED_SEGMENTS = 8 };
 
@@ -29,8 +31,7 @@ static const char MODEL_START[] =
     "<metadata name=\"Application\">isobeam " ISO_VERSION
     "</metadata>\n"
     "<resources><object id=\"1\" type=\"model\"><mesh>\n<vertices>\n";
-static const char MODEL_END[] =
-    "</b:beams></b:beamlattice>\n</mesh></object></resources>\n<build><item objectid=\"1\"/></build>\n</model>\n";
+static const char LATTICE_END[] = "</b:beams></b:beamlattice>\n</mesh></object>\n";
 
 // As a share of the box: how far outside it a point may be and still count as on its face.
 static const double SLACK = 1e-9;
@@ -46,6 +47,7 @@ typedef struct {
   bool has_failed;       // to read that
   int64_t num_vertices;
   double radius;  // of some strut
+  bool has_skins;
 } Writer;
 
 typedef struct {
@@ -131,10 +133,12 @@ static bool GetChain(Writer *writer, IsoId id, Chain *chain) {
   return true;
 }
 
+static void WriteVertex(FILE *stream, const double at[3]) {
+  (void)fprintf(stream, "<vertex x=\"%.12g\" y=\"%.12g\" z=\"%.12g\"/>\n", at[0], at[1], at[2]);
+}
+
 static int64_t AddVertex(Writer *writer, const double at[3]) {
-  if (!writer->writes_beams) {
-    (void)fprintf(writer->stream, "<vertex x=\"%.12g\" y=\"%.12g\" z=\"%.12g\"/>\n", at[0], at[1], at[2]);
-  }
+  if (!writer->writes_beams) WriteVertex(writer->stream, at);
   return writer->num_vertices++;
 }
 
@@ -166,6 +170,11 @@ static double NextCut(const Writer *writer, const Sample ends[2], double from) {
   return cut;
 }
 
+static void WriteBeam(const Writer *writer, const long long vertices[2], double first_radius, double second_radius) {
+  (void)fprintf(writer->stream, "<b:beam v1=\"%lld\" v2=\"%lld\" r1=\"%.12g\" r2=\"%.12g\"/>\n", vertices[0],
+                vertices[1], first_radius, second_radius);
+}
+
 static void WriteSegment(Writer *writer, Chain *chain, const Sample ends[2]) {
   double from = 0;
   while (from < 1) {
@@ -177,19 +186,24 @@ static void WriteSegment(Writer *writer, Chain *chain, const Sample ends[2]) {
       Wrap(writer, middle.position, beam[side].position);
       vertices[side] = FindOrAddVertex(writer, chain, beam[side].position);
     }
-    if (writer->writes_beams && vertices[0] != vertices[1]) {
-      (void)fprintf(writer->stream, "<b:beam v1=\"%lld\" v2=\"%lld\" r1=\"%.12g\" r2=\"%.12g\"/>\n", vertices[0],
-                    vertices[1], beam[0].radius, beam[1].radius);
-    }
+    if (writer->writes_beams && vertices[0] != vertices[1]) WriteBeam(writer, vertices, beam[0].radius, beam[1].radius);
     from = to;
   }
+}
+
+// The beams of ribs are whole, so their caps need nothing of their own.
+static bool GetNode(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
+  if (!structure->get_joint(structure, id, joint) || joint->type == ISO_JOINT_CONTROL) return false;
+  if (joint->type != ISO_JOINT_SOLID) joint->seat = (IsoSeat){0};
+  return !joint->seat.is_cap;
 }
 
 static void WriteJoints(Writer *writer) {
   for (IsoId id = 0; id < writer->structure->num_joint_ids; id++) {
     IsoJoint joint;
     int32_t number = -1;
-    if (writer->structure->get_joint(writer->structure, id, &joint)) {
+    if (GetNode(writer->structure, id, &joint)) {
+      writer->has_skins |= joint.seat.num_planes > 0;
       Wrap(writer, joint.position, joint.position);
       number = (int32_t)AddVertex(writer, joint.position);
     }
@@ -205,6 +219,51 @@ static void WriteStruts(Writer *writer) {
     for (int s = 0; s < chain.num_segments; s++) WriteSegment(writer, &chain, chain.samples + s);
     writer->radius = chain.samples[0].radius;
   }
+}
+
+static void WriteRibs(Writer *writer) {
+  for (IsoId id = 0; id < writer->structure->num_joint_ids; id++) {
+    IsoJoint joint;
+    if (!GetNode(writer->structure, id, &joint)) continue;
+    for (const IsoPort *port = joint.ports + joint.num_ports; port < joint.ports + IsoJointCountStubs(&joint); port++) {
+      if (port->side == 1) continue;
+      const double radius = sqrt(IsoPortArea(port, writer->structure->kinds) / M_PI);
+      WriteBeam(writer, (long long[]){FindJointVertex(writer, id), FindJointVertex(writer, port->neighbour)}, radius,
+                radius);
+    }
+  }
+}
+
+// A patch of the skins is a box along the axes. Bit k of a corner's number is its side along axis k.
+static void WriteBox(FILE *stream, int object, const IsoSolid *solid) {
+  static const int FACES[6][4] = {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}};
+  double bounds[2][3];
+  IsoSolidBounds(solid, bounds);
+  (void)fprintf(stream, "<object id=\"%d\" type=\"model\"><mesh>\n<vertices>\n", object);
+  for (int corner = 0; corner < 8; corner++) {
+    WriteVertex(stream, (double[]){bounds[corner & 1][0], bounds[corner >> 1 & 1][1], bounds[corner >> 2][2]});
+  }
+
+  (void)fputs("</vertices>\n<triangles>\n", stream);
+  for (int face = 0; face < 6; face++) {
+    const int *corners = FACES[face];
+    for (int c = 2; c < 4; c++) {
+      (void)fprintf(stream, "<triangle v1=\"%d\" v2=\"%d\" v3=\"%d\"/>\n", corners[0], corners[c - 1], corners[c]);
+    }
+  }
+  (void)fputs("</triangles>\n</mesh></object>\n", stream);
+}
+
+// Object 1 is the lattice.
+static void WriteSkinsAndBuild(const Writer *writer) {
+  const IsoContinuum *skins = writer->structure->continuum;
+  const int num_patches = writer->has_skins ? skins->num_patches : 0;
+  for (int p = 0; p < num_patches; p++) WriteBox(writer->stream, 2 + p, &skins->patches[p].solid);
+
+  (void)fputs("</resources>\n<build>", writer->stream);
+  for (int object = 1; object < 2 + num_patches; object++)
+    (void)fprintf(writer->stream, "<item objectid=\"%d\"/>", object);
+  (void)fputs("</build>\n</model>\n", writer->stream);
 }
 
 // Returns 0, or the cause of a failure as an errno value.
@@ -227,7 +286,9 @@ static int WriteModel(const IsoStructure *structure, FILE *stream, FILE *joint_v
   writer.writes_beams = true;
   writer.num_vertices = num_joints;
   WriteStruts(&writer);
-  (void)fputs(MODEL_END, stream);
+  if (writer.has_skins) WriteRibs(&writer);
+  (void)fputs(LATTICE_END, stream);
+  WriteSkinsAndBuild(&writer);
   free(writer.net);
   if (writer.num_vertices > INT32_MAX) return EFBIG;  // the format's limit
   if (fflush(stream) != 0 || fseek(stream, 0, SEEK_SET) != 0) return errno;

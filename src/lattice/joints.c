@@ -99,7 +99,12 @@ static int ChooseMaterial(const IsoLatticeModel *model, const IsoJoint *joint) {
   return best;
 }
 
-// Leaves the ports' centres at the node.
+// The end of a single strut is a bare face, unless it sits on a skin.
+static bool HasBody(const IsoLatticeModel *model, const IsoSite *site, int num_ports) {
+  return num_ports > 1 || IsoLatticeIsSeated(model, site);
+}
+
+// Leaves the ports' centres at the node. Ribs are ports like any other here.
 static bool GetStar(const IsoLatticeModel *model, const IsoSite *site, Star *star, IsoJoint *joint) {
   joint->num_ports = IsoTilingGetPorts(&model->tiling, site, star->ends);
   if (joint->num_ports < 1) return false;
@@ -108,7 +113,8 @@ static bool GetStar(const IsoLatticeModel *model, const IsoSite *site, Star *sta
     star->lengths[p] = shape.length;
     SetPort(model, &star->ends[p], &shape, &joint->ports[p]);
   }
-  joint->type = joint->num_ports == 1 ? ISO_JOINT_FACE : model->options.joints;
+  joint->type = HasBody(model, site, joint->num_ports) ? model->options.joints : ISO_JOINT_FACE;
+  joint->seat = IsoLatticeGetSeat(model, site);
   joint->material = ChooseMaterial(model, joint);
   IsoLatticePosition(model, site, joint->position);
   return true;
@@ -131,7 +137,7 @@ int IsoLatticeFindPort(const IsoLatticeModel *model, const IsoTiledStrut *strut,
   return FindPort(model, strut, side, &(int){0});
 }
 
-// The slot of a joint with two or more ports, with its reach. It is valid until the next call.
+// The slot of a joint that has a body, with its reach. It is valid until the next call.
 static Slot *RecallReach(const IsoLatticeModel *model, const IsoSite *site) {
   const IsoJointMemo *memo = model->memo;
   const IsoId key = MemoKey(model, site);
@@ -150,7 +156,7 @@ static void GetReach(const IsoLatticeModel *model, const IsoTiledStrut *strut, i
   int num_ports;
   const int port = FindPort(model, strut, side, &num_ports);
   reach[LEAST] = reach[WANTED] = 0;
-  if (num_ports < 2) return;
+  if (!HasBody(model, &strut->ends[side], num_ports)) return;
   const Slot *slot = RecallReach(model, &strut->ends[side]);
   reach[LEAST] = Distances(model->memo, slot, LEAST)[port];
   reach[WANTED] = Distances(model->memo, slot, WANTED)[port];
@@ -177,7 +183,12 @@ static Slot *RecallSetbacks(const IsoLatticeModel *model, const IsoSite *site) {
   double *setbacks = Distances(model->memo, slot, SETBACK);
   for (int p = 0; p < count; p++) {
     const double near[2] = {Distances(model->memo, slot, LEAST)[p], Distances(model->memo, slot, WANTED)[p]};
-    setbacks[p] = ShareStrut(IsoLatticeStrutShape(model, &ends[p].strut).length, near, far[p]);
+    const double length = IsoLatticeStrutShape(model, &ends[p].strut).length;
+    setbacks[p] = ShareStrut(length, near, far[p]);
+    // No point joint can sit on a skin, so a joint there takes what room the other leaves.
+    if (setbacks[p] < 0 && IsoLatticeIsSeated(model, site)) {
+      setbacks[p] = fmax(UTMOST_ROOM * length / 2, UTMOST_ROOM * length - far[p][LEAST]);
+    }
     slot->falls_back |= setbacks[p] < 0;
   }
   for (int p = 0; p < count && slot->falls_back; p++) setbacks[p] = 0;
@@ -207,7 +218,7 @@ void IsoLatticeGetSetbacks(const IsoLatticeModel *model, const IsoTiledStrut *st
   for (int side = 0; side < 2 && model->options.joints != ISO_JOINT_POINT; side++) {
     int num_ports;
     const int port = FindPort(model, strut, side, &num_ports);
-    if (num_ports < 2) continue;
+    if (!HasBody(model, &strut->ends[side], num_ports)) continue;
     setbacks[side] = model->options.joints == ISO_JOINT_CUBE
                          ? IsoLatticeStrutShape(model, strut).radii[side]
                          : Distances(model->memo, RecallSetbacks(model, &strut->ends[side]), SETBACK)[port];
@@ -242,7 +253,7 @@ double IsoLatticeJointVolume(const IsoLatticeModel *model, const IsoSite *site) 
   if (type == ISO_JOINT_CUBE) volume = pow(2 * IsoNorm(joint.ports[0].center), 3);
   if (type == ISO_JOINT_SOLID) volume = SolidVolume(model, site, &star, &joint);
   for (const IsoStrutEnd *end = star.ends; end < star.ends + joint.num_ports; end++) {
-    if (end->side == 1) continue;
+    if (end->side == 1 || IsoPortIsRib(&joint.ports[end - star.ends], &joint.seat)) continue;
     IsoLatticeGetSetbacks(model, &end->strut, setbacks);
     volume += IsoLatticeStrutVolume(model, &end->strut, setbacks);
   }

@@ -191,6 +191,7 @@ static bool CheckValences(const IsoCell *cell, int max_valence, IsoError *error)
 static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes, IsoError *error) {
   const IsoCell *cell = &model->cell;
   IsoTiling *tiling = &model->tiling;
+  if (!IsoLatticePrepareForSkins(model, error)) return false;
   *tiling = IsoTilingCreate(&model->cell, model->options.repeat, periodic);
   tiling->seed = model->options.imperfections.seed;
   tiling->missing = model->options.imperfections.missing;
@@ -244,6 +245,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoTilingResetView(&model->tiling);
   IsoLatticeResetJoints(model);
   WarnOfThinWalls(&model->options, notes);
+  IsoLatticeWarnOfLooseBits(model, notes);
   return IsoLatticeCheckContact(model, notes, error);
 }
 

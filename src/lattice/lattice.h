@@ -4,6 +4,7 @@
 #include "base/team.h"
 #include "geometry/structure.h"
 #include "lattice/graph.h"
+#include "lattice/skin.h"
 
 typedef struct {
   uint64_t seed;
@@ -33,7 +34,9 @@ typedef struct {
   int elements;        // per whole strut; 0 asks for the default
   int material;
   IsoImperfections imperfections;
-  int num_named_nodes;  // points that places name: a node there stays, even if it only divides a straight strut
+  IsoSkin skins[6];        // the lattice only seats its joints on them: see skin/skinned.h
+  double skin_refinement;  // divides the size of their elements
+  int num_named_nodes;     // points that places name: a node there stays, even if it only divides a straight strut
   double (*named_nodes)[3];
   int num_places, num_acting_places;  // those of the supports and loads come first, and then those of the probes
   const IsoPlace *places;

@@ -18,6 +18,7 @@ sources += files(
   'pruning.c',
   'rejoin.c',
   'repair.c',
+  'seats.c',
   'sizing.c',
   'stars.c',
   'strut_kinds.c',

@@ -70,6 +70,15 @@ void IsoLatticeGetSetbacks(const IsoLatticeModel *model, const IsoTiledStrut *st
 // The volume of a joint and of the struts that start at it.
 double IsoLatticeJointVolume(const IsoLatticeModel *model, const IsoSite *site);
 
+// Skins
+
+// Moves the nodes on a whole part's faces right into them, and refuses a graph that can have no skins.
+bool IsoLatticePrepareForSkins(IsoLatticeModel *model, IsoError *error);
+void IsoLatticeWarnOfLooseBits(const IsoLatticeModel *model, IsoNotes *notes);
+bool IsoLatticeIsSeated(const IsoLatticeModel *model, const IsoSite *site);
+// Only its planes.
+IsoSeat IsoLatticeGetSeat(const IsoLatticeModel *model, const IsoSite *site);
+
 // Sizes
 
 // Gives every edge its radii and material, from the graph or the lattice's section.

@@ -100,6 +100,7 @@ static void CreateSample(const IsoLatticeModel *model, IsoLatticeModel *sample) 
   sample->memo = NULL;
   sample->options.imperfections = (IsoImperfections){0};
   for (int k = 0; k < 3; k++) sample->options.grading[k] = 1;
+  for (int face = 0; face < 6; face++) sample->options.skins[face].thickness = 0;
 }
 
 static void DestroySample(IsoLatticeModel *sample) {

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "joint/brick.h"
+#include "joint/union_pad.h"
 
 static const IsoSectionSpace *PortSection(const IsoJoint *joint, const IsoStrutKind kinds[], int port) {
   return kinds[joint->ports[port].kind].section;
@@ -20,7 +21,8 @@ int IsoJointCountFunctions(const IsoJoint *joint, const IsoStrutKind kinds[]) {
   const int along_edge = PortSection(joint, kinds, 0)->degree + PortSection(joint, kinds, 0)->elements;
   if (joint->type == ISO_JOINT_CUBE) return along_edge * along_edge * along_edge;
   if (joint->type == ISO_JOINT_POINT) return 4;
-  return CountPortFunctions(joint, kinds, joint->type == ISO_JOINT_FACE ? 1 : joint->num_ports);
+  if (joint->type == ISO_JOINT_FACE) return CountPortFunctions(joint, kinds, 1);
+  return IsoJointFirstPadFunction(joint, kinds, IsoJointCountPads(joint));
 }
 
 static IsoJointBody *CreateBrick(const IsoMesh *mesh, const IsoJoint *joint) {
@@ -36,13 +38,24 @@ static void SetUpBrick(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint 
   IsoBrickGetMeans(owned->body, owned->mean);
 }
 
-static void SetUpPorts(const IsoMesh *mesh, const IsoJoint *joint, int num_ports, IsoMeshJoint *owned) {
-  for (int p = 0; p < num_ports; p++) {
-    const size_t first = (size_t)CountPortFunctions(joint, mesh->structure->kinds, p);
-    owned->unit[first] = 1;
-    owned->mean[first] = 1.0 / num_ports;
-    memcpy(owned->offsets + 3 * first, joint->ports[p].center, sizeof(double[3]));
-    memcpy(owned->offsets + 3 * first + 3, joint->ports[p].directors, sizeof(double[2][3]));
+// The functions of a port or a pad, from `first` on. `share` is its weight in the joint's mean.
+static void SetUpFrame(IsoPad frame, size_t first, double share, IsoMeshJoint *owned) {
+  owned->unit[first] = 1;
+  owned->mean[first] = share;
+  memcpy(owned->offsets + 3 * first, frame.center, sizeof frame.center);
+  memcpy(owned->offsets + 3 * first + 3, frame.directors, sizeof frame.directors);
+}
+
+static void SetUpUnion(const IsoJoint *joint, const IsoStrutKind kinds[], IsoMeshJoint *owned) {
+  const double share = 1.0 / IsoJointCountStubs(joint);
+  for (int p = 0; p < joint->num_ports; p++) {
+    SetUpFrame(IsoPortGetFrame(&joint->ports[p], kinds), (size_t)CountPortFunctions(joint, kinds, p), share, owned);
+  }
+  for (int p = 0; p < IsoJointCountPads(joint); p++) {
+    const IsoPad pad = IsoJointGetPad(joint, kinds, p);
+    const bool is_rib = p < joint->seat.num_ribs;
+    SetUpFrame(pad, (size_t)IsoJointFirstPadFunction(joint, kinds, p), is_rib ? share : 0, owned);
+    if (is_rib) owned->area += pad.area;
   }
 }
 
@@ -52,7 +65,7 @@ static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *
   const IsoStrutKind *kind = &mesh->structure->kinds[port->kind];
   const int m = IsoStationSize(kind);
   double *net = IsoAllocate((size_t)IsoNetSize(kind), sizeof(double));
-  SetUpPorts(mesh, joint, 1, owned);
+  SetUpFrame(IsoPortGetFrame(port, mesh->structure->kinds), 0, 1, owned);
   mesh->structure->get_net(mesh->structure, port->strut, net);
   memcpy(owned->offsets + 3, net + (port->side ? IsoNetSize(kind) - m : 0) + 3, sizeof(double) * (m - 3));
   owned->area = joint->num_ports * IsoFaceArea(kind->section, owned->offsets, owned->mean);
@@ -77,16 +90,11 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   }
   owned->kind = joint->ports[0].kind;
   owned->side = joint->ports[0].side;
-  for (int p = 0; p < joint->num_ports; p++) {
-    const IsoSectionSpace *section = PortSection(joint, kinds, p);
-    double normal[3];
-    IsoCross(joint->ports[p].directors[0], joint->ports[p].directors[1], normal);
-    owned->area += IsoNorm(normal) * IsoUnitShapeArea(section->shape, section->bore);
-  }
+  for (int p = 0; p < joint->num_ports; p++) owned->area += IsoPortArea(&joint->ports[p], kinds);
   if (joint->type == ISO_JOINT_FACE) {
     SetUpFace(mesh, joint, owned);
   } else if (joint->type == ISO_JOINT_SOLID) {
-    SetUpPorts(mesh, joint, joint->num_ports, owned);
+    SetUpUnion(joint, kinds, owned);
     owned->body = IsoUnionJointCreate(mesh->joint_cache, joint, kinds, &mesh->materials[joint->material], error);
     return owned->body != NULL;
   } else {

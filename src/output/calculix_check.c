@@ -16,6 +16,9 @@ static bool CheckMaterial(const IsoCase *input, int material, IsoError *error) {
 }
 
 static bool CheckSections(const IsoCase *input, const IsoStructure *structure, IsoError *error) {
+  if (IsoHasSkins(input->lattice.skins))
+    return Refuse(error, input->lattice.source, "skins are not meshed with bricks");
+
   const char *round = "its bricks need rectangular sections, and this one is round";
   for (const IsoBeam *beam = input->beams; beam < input->beams + input->num_beams; beam++) {
     if (beam->shape == ISO_BEAM_SOLID) return Refuse(error, beam->source, "a NURBS solid is not meshed with bricks");

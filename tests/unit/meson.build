@@ -13,6 +13,7 @@ foreach name : [
   'material',
   'peaks',
   'sampler',
+  'seated_joint',
   'section',
   'solid',
   'solid_geometry',
