@@ -9,6 +9,7 @@
 #include "analysis/bloch_cell.h"
 #include "analysis/bloch_search.h"
 #include "base/memory.h"
+#include "base/stop.h"
 #include "base/tensor.h"
 #include "model/events.h"
 
@@ -47,6 +48,7 @@ typedef struct {
 static double WaveSoftening(void *context, const double k[3]) {
   const Step *step = context;
   double largest = 0;
+  if (IsoStopIsPending()) return INFINITY;  // which ends any search
   for (int x = 0; x < 3; x++) largest = fmax(largest, fabs(remainder(k[x], 1)));
   if (largest < LEAST_WAVE_NUMBER) return -INFINITY;
   return IsoBlochCellSoftening(step->bloch->cell, step->before->matrix, step->now->matrix, k);
@@ -172,6 +174,7 @@ PetscErrorCode IsoBlochTest(IsoBloch *self, const IsoInstant *instant, bool *sta
     self->stable = self->trial;
     self->trial = spare;
   }
+  PetscCall(IsoHaltPoll(self->mesh->comm, &self->tangent->skeleton.halt));
   PetscCall(IsoEventEnd(ISO_EVENT_STABILITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -238,6 +241,7 @@ PetscErrorCode IsoBlochDescribe(IsoBloch *self, IsoCritical *critical) {
     DescribeLongWave(self, &long_wave, critical);
   }
   PetscCallMPI(MPI_Bcast(critical, sizeof *critical / sizeof(double), MPI_DOUBLE, 0, self->mesh->comm));
+  PetscCall(IsoHaltPoll(self->mesh->comm, &self->tangent->skeleton.halt));
   PetscCall(IsoEventEnd(ISO_EVENT_STABILITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

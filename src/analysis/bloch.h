@@ -1,5 +1,6 @@
 // The stability of the infinite lattice, from one periodic volume: Bloch waves, and their long-wave limit.
-// doc/bloch.md has the method. All functions are collective.
+// doc/bloch.md has the method. All functions are collective. A signal cuts a search short and halts the tangent's
+// solver; what the search gives is then void.
 #pragma once
 
 #include "analysis/critical.h"

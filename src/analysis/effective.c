@@ -5,7 +5,8 @@
 
 // The change of P for each of some changes of F.
 static PetscErrorCode Differentiate(IsoTangent *tangent, const IsoInstant *instant, int count,
-                                    const IsoLoading changes[], double stresses[][9], bool *solved) {
+                                    const IsoLoading changes[], IsoResponseHook hook, double stresses[][9],
+                                    bool *solved) {
   IsoModel *model = tangent->model;
   double *reactions = IsoAllocate((size_t)model->mesh->skeleton_size, sizeof *reactions);
   // The stress that is held on free entries of F has a tangent too, which is no part of the material.
@@ -23,6 +24,7 @@ static PetscErrorCode Differentiate(IsoTangent *tangent, const IsoInstant *insta
     PetscCall(IsoTangentSolve(tangent, response, true, solved));
     PetscCall(IsoTangentReact(tangent, response, reactions));
     PetscCall(IsoConstraintsAverageStress(&model->constraints, reactions, stresses[k]));
+    if (*solved && hook.see) PetscCall(hook.see(hook.context, response));
   }
 
   IsoConstraintsHoldGradient(&model->constraints, false);
@@ -37,13 +39,13 @@ PetscErrorCode IsoEffectiveTangent(IsoTangent *tangent, const IsoInstant *instan
   double stresses[9][9] = {{0}};
   PetscFunctionBeginUser;
   for (int k = 0; k < 9; k++) changes[k].gradient[k] = 1;
-  PetscCall(Differentiate(tangent, instant, 9, changes, stresses, solved));
+  PetscCall(Differentiate(tangent, instant, 9, changes, (IsoResponseHook){0}, stresses, solved));
   for (int e = 0; e < 81; e++) moduli[e] = *solved ? stresses[e % 9][e / 9] : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoEffectiveStiffness(IsoTangent *tangent, const IsoInstant *instant, double stiffness[36],
-                                     bool *solved) {
+PetscErrorCode IsoEffectiveStiffness(IsoTangent *tangent, const IsoInstant *instant, IsoResponseHook hook,
+                                     double stiffness[36], bool *solved) {
   IsoLoading changes[6] = {0};
   double stresses[6][9] = {{0}};
   PetscFunctionBeginUser;
@@ -52,7 +54,7 @@ PetscErrorCode IsoEffectiveStiffness(IsoTangent *tangent, const IsoInstant *inst
     changes[v].gradient[3 * i + j] += 0.5;
     changes[v].gradient[3 * j + i] += 0.5;
   }
-  PetscCall(Differentiate(tangent, instant, 6, changes, stresses, solved));
+  PetscCall(Differentiate(tangent, instant, 6, changes, hook, stresses, solved));
   for (int e = 0; e < 36; e++) {
     const int i = ISO_VOIGT_PAIR[e / 6][0], j = ISO_VOIGT_PAIR[e / 6][1];
     stiffness[e] = *solved ? (stresses[e % 6][3 * i + j] + stresses[e % 6][3 * j + i]) / 2 : NAN;

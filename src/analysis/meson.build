@@ -7,4 +7,5 @@ sources += files(
   'imperfection.c',
   'measures.c',
   'moduli.c',
+  'strut_survey.c',
 )

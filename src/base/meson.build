@@ -6,5 +6,6 @@ sources += files(
   'search.c',
   'sorted.c',
   'spread.c',
+  'stop.c',
   'team.c',
 )

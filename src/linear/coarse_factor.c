@@ -11,14 +11,15 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "linear/coarse_order.h"
+#include "linear/mumps_status.h"
 
 enum { INITIALIZE = -1, TERMINATE = -2, ANALYZE = 1, FACTORIZE = 2, SOLVE = 3 };  // MUMPS's jobs
 enum { DEFINITE = 1, INDEFINITE = 2 };                                            // its kinds of symmetry
-enum { FEW_INTEGERS = -8, FEW_REALS = -9, SINGULAR = -10, SEND_BUFFER = -17, RECEIVE_BUFFER = -20 };  // its errors
 
 struct IsoCoarseFactor {
   MPI_Comm comm;
-  bool is_single, is_started, is_singular;
+  IsoHalt *halt;  // borrowed
+  bool is_single, is_started, has_failed;
   SMUMPS_STRUC_C single;
   DMUMPS_STRUC_C full;
   int *places;   // of the unknowns in the order of elimination; on rank 0
@@ -50,13 +51,8 @@ static void Run(IsoCoarseFactor *self, int job) {
 #endif
 }
 
-static PetscErrorCode CheckStatus(IsoCoarseFactor *self) {
-  PetscFunctionBeginUser;
-  PetscCheck(INFOG(self, 1) >= 0, self->comm, PETSC_ERR_LIB,
-             "MUMPS failed on the coarse problem with INFOG(1) = %d, INFOG(2) = %d. If memory ran out (-13), use more "
-             "nodes, or multigrid: -coarse_pc_type gamg -coarse_direct_limit 0",
-             (int)INFOG(self, 1), (int)INFOG(self, 2));
-  PetscFunctionReturn(PETSC_SUCCESS);
+static void CheckStatus(IsoCoarseFactor *self) {
+  IsoMumpsCheck((int)INFOG(self, 1), (int)INFOG(self, 2), 0, "coarse_", self->halt);
 }
 
 static void Start(IsoCoarseFactor *self, PetscInt size, bool has_order) {
@@ -127,12 +123,15 @@ static PetscErrorCode LoadMatrix(IsoCoarseFactor *self, Mat matrix) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool WantsRoom(int status) {
-  return status == FEW_INTEGERS || status == FEW_REALS || status == SEND_BUFFER || status == RECEIVE_BUFFER;
+static void FactorizeWithRoom(IsoCoarseFactor *self) {
+  Run(self, FACTORIZE);
+  while (IsoMumpsWantsRoom((int)INFOG(self, 1)) && ICNTL(self, 14) < ISO_MOST_MUMPS_ROOM) {
+    ICNTL(self, 14) = IsoMumpsMoreRoom((int)ICNTL(self, 14));
+    Run(self, FACTORIZE);
+  }
 }
 
 static PetscErrorCode Factorize(IsoCoarseFactor *self, Mat matrix) {
-  const int most_room = 1000;  // in percent, for the pivots that indefiniteness delays
   const bool is_new = !self->is_started;
   bool has_order = self->places != NULL;
   PetscInt size;
@@ -142,16 +141,14 @@ static PetscErrorCode Factorize(IsoCoarseFactor *self, Mat matrix) {
   if (is_new) Start(self, size, has_order);
   PetscCall(LoadMatrix(self, matrix));
   if (is_new) Run(self, ANALYZE);
-  if (is_new) PetscCall(CheckStatus(self));
-  for (Run(self, FACTORIZE); WantsRoom(INFOG(self, 1)) && ICNTL(self, 14) < most_room; Run(self, FACTORIZE)) {
-    ICNTL(self, 14) = 2 * ICNTL(self, 14) + 20;
-  }
+  if (!is_new || INFOG(self, 1) >= 0) FactorizeWithRoom(self);
   free(MUMPS(self, irn_loc));
   free(MUMPS(self, jcn_loc));
   free(Values(self));
-  self->is_singular = INFOG(self, 1) == SINGULAR;
-  if (!self->is_singular) PetscCall(CheckStatus(self));
-  self->negative = self->is_singular ? 1 : INFOG(self, 12);
+  CheckStatus(self);
+  self->has_failed = INFOG(self, 1) < 0;
+  self->negative = self->has_failed ? 1 : INFOG(self, 12);
+  if (self->halt->cause && self->has_failed) Stop(self);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,7 +174,7 @@ static PetscErrorCode Apply(PC pc, Vec load, Vec solution) {
   double *vector;
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &self));
-  if (self->is_singular) PetscFunctionReturn(VecSet(solution, INFINITY));
+  if (self->has_failed) PetscFunctionReturn(VecSet(solution, INFINITY));
   PetscCall(VecPointwiseMult(solution, load, self->scales));
   PetscCall(VecScatterBegin(self->gather, solution, self->gathered, INSERT_VALUES, SCATTER_FORWARD));
   PetscCall(VecScatterEnd(self->gather, solution, self->gathered, INSERT_VALUES, SCATTER_FORWARD));
@@ -185,7 +182,7 @@ static PetscErrorCode Apply(PC pc, Vec load, Vec solution) {
   PetscCall(VecGetArray(self->gathered, &vector));
   SolveGathered(self, size, vector);
   PetscCall(VecRestoreArray(self->gathered, &vector));
-  PetscCall(CheckStatus(self));
+  CheckStatus(self);
   PetscCall(VecScatterBegin(self->gather, self->gathered, solution, INSERT_VALUES, SCATTER_REVERSE));
   PetscCall(VecScatterEnd(self->gather, self->gathered, solution, INSERT_VALUES, SCATTER_REVERSE));
   PetscCall(VecPointwiseMult(solution, solution, self->scales));
@@ -232,7 +229,7 @@ static PetscErrorCode SetUp(PC pc) {
   }
   PetscCall(Factorize(self, matrix));
   if (self->is_single && !self->negative) PetscCall(IsFaithful(pc, matrix, &faithful));
-  if (!self->is_single || faithful) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!self->is_single || faithful || (self->has_failed && self->halt->cause)) PetscFunctionReturn(PETSC_SUCCESS);
   Stop(self);
   self->is_single = false;
   PetscCall(Factorize(self, matrix));
@@ -263,10 +260,11 @@ static PetscErrorCode Destroy(PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoCoarseFactor **factor) {
+PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoHalt *halt, IsoCoarseFactor **factor) {
   IsoCoarseFactor *self = *factor = IsoAllocate(1, sizeof *self);
   PetscFunctionBeginUser;
   self->is_single = true;
+  self->halt = halt;
   PetscCallMPI(MPI_Comm_dup(PetscObjectComm((PetscObject)pc), &self->comm));
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetName(pc, "factorisation by MUMPS"));
@@ -284,8 +282,8 @@ struct IsoCoarseFactor {
   PetscInt negative;
 };
 
-PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoCoarseFactor **factor) {
-  (void)pc;
+PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoHalt *halt, IsoCoarseFactor **factor) {
+  (void)pc, (void)halt;
   *factor = NULL;
   return PETSC_SUCCESS;
 }

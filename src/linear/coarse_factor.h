@@ -7,12 +7,13 @@
 
 #include <petscksp.h>
 
-#include "mesh/compat.h"
+#include "linear/halt.h"
 
 typedef struct IsoCoarseFactor IsoCoarseFactor;
 
 // Collective. Makes `pc` a shell that factors its matrix, which is symmetric, in blocks, and keeps its pattern. The
-// shell owns `*factor`. In a build that cannot call MUMPS, that is NULL and `pc` is left as it is.
-PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoCoarseFactor **factor);
+// shell owns `*factor`. In a build that cannot call MUMPS, that is NULL and `pc` is left as it is. If MUMPS fails,
+// the shell halts, and gives infinite solutions.
+PetscErrorCode IsoCoarseFactorAttach(PC pc, IsoHalt *halt, IsoCoarseFactor **factor);
 // Of the matrix that was factored last. A singular one counts 1.
 PetscInt IsoCoarseFactorCountNegative(const IsoCoarseFactor *factor);

@@ -1,6 +1,7 @@
 #include "linear/coarse_solver.h"
 
 #include "linear/direct.h"
+#include "linear/options.h"
 #include "model/events.h"
 
 PetscErrorCode IsoPreferEnergyNorm(KSP ksp) {
@@ -13,6 +14,9 @@ PetscErrorCode IsoPreferEnergyNorm(KSP ksp) {
   if (is_cg && !is_chosen) PetscCall(KSPSetNormType(ksp, KSP_NORM_NATURAL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+// No option gets through to the second prefix: see IsoDropUnsafeOptions.
+static const char *Prefix(const IsoCoarseSolver *self) { return self->ignores_options ? "rescue_coarse_" : "coarse_"; }
 
 // The inner CG is accurate enough for the outer one to see a fixed preconditioner.
 static PetscErrorCode ConfigureMultilevel(KSP ksp) {
@@ -28,16 +32,15 @@ static PetscErrorCode ConfigureMultilevel(KSP ksp) {
 
 // Options that choose or tune a factorisation of PETSc's ask for that one.
 static PetscErrorCode ConfigureDirect(IsoCoarseSolver *self) {
-  char *options;
+  static const char *const patterns[] = {"-coarse_pc_type", "-coarse_pc_factor_*", "-coarse_mat_mumps_*"};
+  bool wants_petscs = false;
   PC pc;
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsGetAll(NULL, &options));
-  const bool is_tuned = strstr(options, "-coarse_pc_type") || strstr(options, "-coarse_pc_factor_") ||
-                        strstr(options, "-coarse_mat_mumps_");
-  PetscCall(PetscFree(options));
+  for (int p = 0; p < 3 && !wants_petscs && !self->ignores_options; p++)
+    PetscCall(IsoOptionsMatch(patterns[p], &wants_petscs));
   PetscCall(KSPSetType(self->ksp, KSPPREONLY));
   PetscCall(KSPGetPC(self->ksp, &pc));
-  if (!is_tuned) PetscCall(IsoCoarseFactorAttach(pc, &self->factor));
+  if (!wants_petscs) PetscCall(IsoCoarseFactorAttach(pc, self->halt, &self->factor));
   if (!self->factor) PetscCall(IsoDirectConfigure(self->ksp, true));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -47,8 +50,9 @@ static PetscErrorCode CreateKsp(IsoCoarseSolver *self, bool multilevel) {
   PC pc;
   PetscFunctionBeginUser;
   PetscCall(KSPDestroy(&self->ksp));
+  self->factor = NULL;
   PetscCall(KSPCreate(self->space->mesh->comm, &self->ksp));
-  PetscCall(KSPSetOptionsPrefix(self->ksp, "coarse_"));
+  PetscCall(KSPSetOptionsPrefix(self->ksp, Prefix(self)));
   PetscCall(KSPSetOperators(self->ksp, self->space->matrix, self->space->matrix));
   PetscCall(multilevel ? ConfigureMultilevel(self->ksp) : ConfigureDirect(self));
   PetscCall(KSPSetFromOptions(self->ksp));
@@ -60,22 +64,40 @@ static PetscErrorCode CreateKsp(IsoCoarseSolver *self, bool multilevel) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoCoarseSolver *self) {
-  PetscMPIInt ranks;
+// By the size of the problem, and by the options unless they are ignored.
+static PetscErrorCode Choose(IsoCoarseSolver *self) {
+  const IsoMesh *mesh = self->space->mesh;
   PetscInt size, fallback_limit = ISO_COARSE_FALLBACK_LIMIT;
-  PetscBool is_chosen;
+  PetscInt direct_limit = IsoCoarseDirectLimit(mesh->structure, mesh->team.size);
+  PetscBool is_chosen, is_exact;
+  PC pc;
   PetscFunctionBeginUser;
-  *self = (IsoCoarseSolver){.space = space};
-  PetscCall(MatCreateVecs(space->matrix, &self->solution, &self->load));
-  PetscCallMPI(MPI_Comm_size(space->mesh->comm, &ranks));
-  PetscInt direct_limit = IsoCoarseDirectLimit(space->mesh->structure, ranks);
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_direct_limit", &direct_limit, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-coarse_fallback_limit", &fallback_limit, NULL));
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-coarse_pc_type", &is_chosen));
+  PetscCall(PetscOptionsHasName(NULL, Prefix(self), "-pc_type", &is_chosen));
   PetscCall(MatGetSize(self->space->matrix, &size, NULL));
   PetscCall(CreateKsp(self, size > direct_limit));
   self->is_on_trial = self->is_multilevel && !is_chosen && size <= fallback_limit;
+
+  PetscCall(KSPGetPC(self->ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCCHOLESKY, &is_exact));
+  PetscCall(IsoOptionsTuneSolver(Prefix(self), &self->is_tuned));
+  self->is_tuned |= is_chosen && !is_exact;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoHalt *halt, IsoCoarseSolver *self) {
+  PetscFunctionBeginUser;
+  *self = (IsoCoarseSolver){.space = space, .halt = halt};
+  PetscCall(MatCreateVecs(space->matrix, &self->solution, &self->load));
+  PetscCall(Choose(self));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoCoarseSolverDropOptions(IsoCoarseSolver *self) {
+  self->ignores_options = true;
+  self->widenings = 0;
+  return Choose(self);
 }
 
 PetscErrorCode IsoCoarseSolverDestroy(IsoCoarseSolver *self) {
@@ -104,13 +126,14 @@ static PetscErrorCode WidenSmoothers(IsoCoarseSolver *self) {
 // Smoothing a joint's six motions together halves the iterations on lattices that bend. GAMG makes its smoothers as it
 // is set up, so an option is the one way to choose them.
 static PetscErrorCode RenewMultilevel(IsoCoarseSolver *self) {
-  const char *option = "-coarse_mg_levels_pc_type";
+  char option[64];
   PetscBool is_chosen;
   PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(option, sizeof option, "-%smg_levels_pc_type", Prefix(self)));
   PetscCall(IsoCoarseSpaceSetNearNullSpace(self->space));
   PetscCall(PetscOptionsHasName(NULL, NULL, option, &is_chosen));
   if (!is_chosen) PetscCall(PetscOptionsSetValue(NULL, option, PCPBJACOBI));
-  PetscCall(IsoRenewPreconditioner(self->ksp));
+  PetscCall(IsoRenewPreconditioner(self->ksp, self->halt));
   if (!is_chosen) PetscCall(PetscOptionsClearValue(NULL, option));
   PetscCall(WidenSmoothers(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,12 +166,12 @@ PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *self) {
   PetscCall(KSPSetReusePreconditioner(self->ksp, PETSC_FALSE));
   if (self->is_multilevel) PetscCall(RenewMultilevel(self));
   if (self->is_on_trial) PetscCall(TryMultilevel(self));
-  PetscCall(IsoRenewPreconditioner(self->ksp));
-  PetscCall(IsoDirectCountNegative(self->ksp, &negative));
+  PetscCall(IsoRenewPreconditioner(self->ksp, self->halt));
+  PetscCall(IsoDirectCountNegative(self->ksp, self->halt, &negative));
   if (self->factor) negative = IsoCoarseFactorCountNegative(self->factor);
   PetscCall(KSPSetReusePreconditioner(self->ksp, PETSC_TRUE));
   PetscCall(IsoEventEnd(ISO_EVENT_COARSE_FACTOR));
-  self->is_definite = negative <= 0;
+  self->is_definite = negative <= 0 || self->is_tuned;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,7 +16,10 @@ static inline PetscInt IsoCoarseDirectLimit(const IsoStructure *structure, int r
 
 typedef struct {
   IsoCoarseSpace *space;  // borrowed
+  IsoHalt *halt;          // likewise
   KSP ksp;
+  bool is_tuned;  // by options, so that its failure proves nothing about the matrix
+  bool ignores_options;
   IsoCoarseFactor *factor;  // the KSP's preconditioner, unless that is one of PETSc's
   Vec load, solution;
   bool is_multilevel, is_on_trial;
@@ -25,10 +28,12 @@ typedef struct {
 } IsoCoarseSolver;
 
 // All are collective.
-PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoCoarseSolver *solver);
+PetscErrorCode IsoCoarseSolverCreate(IsoCoarseSpace *space, IsoHalt *halt, IsoCoarseSolver *solver);
 PetscErrorCode IsoCoarseSolverDestroy(IsoCoarseSolver *solver);
 // Takes up the space's present matrix. Until the next call, solves are preconditioned as for that one.
 PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *solver);
+// Goes over to the solver that no option has tuned. It must be renewed next.
+PetscErrorCode IsoCoarseSolverDropOptions(IsoCoarseSolver *solver);
 // From `load` to `solution`.
 PetscErrorCode IsoCoarseSolverSolve(IsoCoarseSolver *solver);
 

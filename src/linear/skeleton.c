@@ -1,21 +1,19 @@
 #include "linear/skeleton.h"
 
 #include "base/memory.h"
-#include "base/random.h"
 #include "base/tensor.h"
 #include "linear/clusters.h"
 #include "linear/direct.h"
 #include "linear/null_space.h"
+#include "linear/options.h"
 #include "linear/pattern.h"
 #include "mesh/joints.h"
-#include "model/events.h"
 
 #define TWO_LEVEL "twolevel"
 #define MOST_UNKNOWNS_FOR_DIRECT 3000
 // Of the two-level solver, whose residual measures the error's energy well. Newton's next iteration takes up the rest.
 #define NEWTON_TOLERANCE 1e-4
-#define PROBE_TOLERANCE 1e-6
-#define ACCURATE_TOLERANCE 1e-10
+#define KRYLOV_TOLERANCE 1e-8  // of any other
 
 static void FillRigidMotion(const void *context, const double shift[3], const double turn[3], double *values) {
   const IsoMesh *mesh = context;
@@ -47,7 +45,7 @@ static PetscErrorCode CreateMatrix(const IsoModel *model, IsoSkeleton *skeleton,
 // Lets -pc_type name the preconditioner, which is a shell.
 static PetscErrorCode CreateShell(PC pc) { return PCSetType(pc, PCSHELL); }
 
-static PetscErrorCode CreateKrylov(const IsoSkeleton *skeleton, const char *prefix, KSPType type, PC pc, KSP *ksp) {
+PetscErrorCode IsoSkeletonCreateKrylov(const IsoSkeleton *skeleton, const char *prefix, KSPType type, PC pc, KSP *ksp) {
   PetscFunctionBeginUser;
   PetscCall(KSPCreate(skeleton->mesh->comm, ksp));
   if (prefix) PetscCall(KSPSetOptionsPrefix(*ksp, prefix));
@@ -65,6 +63,18 @@ static bool PrefersTwoLevels(const IsoStructure *structure, double skeleton_size
          (structure->is_lattice && skeleton_size - in_solids > fmax(MOST_UNKNOWNS_FOR_DIRECT, in_solids));
 }
 
+// They may tighten the tolerance, but not loosen it.
+static PetscErrorCode TakeOptions(IsoSkeleton *skeleton, bool has_trusted_type) {
+  double tolerance;
+  PetscFunctionBeginUser;
+  PetscCall(KSPSetFromOptions(skeleton->solver));
+  PetscCall(KSPGetTolerances(skeleton->solver, &tolerance, NULL, NULL, NULL));
+  skeleton->tolerance = fmin(skeleton->tolerance, tolerance);
+  PetscCall(IsoOptionsTuneSolver("", &skeleton->is_tuned));
+  skeleton->is_tuned |= !has_trusted_type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateSolver(const IsoModel *model, IsoSkeleton *skeleton) {
   const IsoMesh *mesh = skeleton->mesh;
   const bool is_small = !PrefersTwoLevels(mesh->structure, (double)mesh->total_skeleton);
@@ -79,18 +89,19 @@ static PetscErrorCode CreateSolver(const IsoModel *model, IsoSkeleton *skeleton)
              "-pc_type %s needs a symmetric tangent, and follower loads have none", type);
   PetscCall(PCRegister(TWO_LEVEL, CreateShell));
   PetscCall(CreateMatrix(model, skeleton, two_level));
-  PetscCall(CreateKrylov(skeleton, NULL, skeleton->symmetric ? KSPCG : KSPGMRES, NULL, &skeleton->solver));
-  PetscCall(KSPSetTolerances(skeleton->solver, two_level ? NEWTON_TOLERANCE : 1e-8, 0, 1e12, two_level ? most : 10000));
+  PetscCall(IsoSkeletonCreateKrylov(skeleton, NULL, skeleton->symmetric ? KSPCG : KSPGMRES, NULL, &skeleton->solver));
+  skeleton->tolerance = two_level ? NEWTON_TOLERANCE : KRYLOV_TOLERANCE;
+  skeleton->most_iterations = two_level ? most : 10000;
+  PetscCall(KSPSetTolerances(skeleton->solver, skeleton->tolerance, 0, 1e12, skeleton->most_iterations));
   PetscCall(KSPGetPC(skeleton->solver, &pc));
   if (direct) PetscCall(IsoDirectConfigure(skeleton->solver, !strcmp(type, PCCHOLESKY)));
   if (two_level) PetscCall(PCSetType(pc, PCSHELL));
   if (!direct && !two_level) PetscCall(IsoSetNearNullSpace(skeleton->matrix, FillRigidMotion, mesh));
-  PetscCall(KSPSetFromOptions(skeleton->solver));
-  PetscCall(KSPGetTolerances(skeleton->solver, &skeleton->tolerance, NULL, NULL, NULL));
+  PetscCall(TakeOptions(skeleton, direct || two_level));
   PetscCall(IsoDirectPrepare(skeleton->solver));
   if (two_level) PetscCall(IsoPreferEnergyNorm(skeleton->solver));
-  if (two_level) PetscCall(IsoTwoLevelCreate(model, skeleton->matrix, pc, &skeleton->two_level));
-  if (!direct) PetscCall(CreateKrylov(skeleton, "rescue_", KSPGMRES, pc, &skeleton->rescue));
+  if (two_level) PetscCall(IsoTwoLevelCreate(model, skeleton->matrix, pc, &skeleton->halt, &skeleton->two_level));
+  if (two_level) PetscCall(IsoSkeletonCreateKrylov(skeleton, "rescue_", KSPGMRES, pc, &skeleton->rescue));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,7 +127,7 @@ PetscErrorCode IsoSkeletonDestroy(IsoSkeleton *skeleton) {
   PetscFunctionBeginUser;
   PetscCall(KSPDestroy(&skeleton->solver));
   PetscCall(KSPDestroy(&skeleton->rescue));
-  PetscCall(KSPDestroy(&skeleton->probe));
+  PetscCall(KSPDestroy(&skeleton->referee));
   PetscCall(IsoTwoLevelDestroy(&skeleton->two_level));
   PetscCall(VecDestroy(&skeleton->load));
   PetscCall(VecDestroy(&skeleton->solution));
@@ -198,98 +209,5 @@ PetscErrorCode IsoSkeletonMultiply(IsoSkeleton *skeleton, const double *vector, 
   PetscCall(MatMult(skeleton->matrix, skeleton->solution, skeleton->load));
   PetscCall(VecResetArray(skeleton->solution));
   PetscCall(VecResetArray(skeleton->load));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool FoundIndefinite(const IsoSkeleton *skeleton) {
-  return skeleton->two_level && IsoTwoLevelFoundIndefinite(skeleton->two_level);
-}
-
-static PetscErrorCode Run(IsoSkeleton *skeleton, KSP ksp, double tolerance, bool *solved) {
-  KSPConvergedReason reason;
-  PetscInt iterations, most;
-  PetscFunctionBeginUser;
-  PetscCall(KSPGetTolerances(skeleton->solver, NULL, NULL, NULL, &most));
-  PetscCall(KSPSetTolerances(ksp, tolerance, 0, 1e12, most));
-  PetscCall(KSPSolve(ksp, skeleton->load, skeleton->solution));
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  *solved = reason > 0 && (ksp == skeleton->rescue || !FoundIndefinite(skeleton));
-  // One application of an inexact preconditioner, as with -ksp_type preonly, is no solution.
-  if (reason == KSP_CONVERGED_ITS && skeleton->rescue) *solved = false;
-  skeleton->iterations += iterations;
-  if (skeleton->two_level && *solved) IsoTwoLevelReport(skeleton->two_level, -(double)iterations / log10(tolerance));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Runs a solver that needs a definite matrix, with a fresh coarse factor if the kept one fails.
-static PetscErrorCode RunDefinite(IsoSkeleton *skeleton, KSP ksp, double tolerance, bool *solved) {
-  bool refreshed = false;
-  PetscFunctionBeginUser;
-  *solved = false;
-  if (!FoundIndefinite(skeleton)) PetscCall(Run(skeleton, ksp, tolerance, solved));
-  if (!*solved && skeleton->two_level) PetscCall(IsoTwoLevelRefresh(skeleton->two_level, &refreshed));
-  if (refreshed && !FoundIndefinite(skeleton)) PetscCall(Run(skeleton, ksp, tolerance, solved));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solved) {
-  const double tolerance = accurate ? fmin(skeleton->tolerance, ACCURATE_TOLERANCE) : skeleton->tolerance;
-  PetscFunctionBeginUser;
-  PetscCall(IsoEventBegin(ISO_EVENT_SKELETON_SOLVE));
-  skeleton->solves++;
-  PetscCall(RunDefinite(skeleton, skeleton->solver, tolerance, solved));
-  skeleton->was_rescued = !*solved && skeleton->rescue;
-  if (skeleton->was_rescued) PetscCall(Run(skeleton, skeleton->rescue, tolerance, solved));
-  PetscCall(IsoEventEnd(ISO_EVENT_SKELETON_SOLVE));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// CG cannot converge for a random load without meeting every direction of negative curvature that the load excites by
-// more than the tolerance. With N unknowns, a mode escapes with a probability of about sqrt(N) times the tolerance.
-static PetscErrorCode ProbeCurvature(IsoSkeleton *skeleton, PetscInt *negative) {
-  const IsoMesh *mesh = skeleton->mesh;
-  const int64_t iterations = skeleton->iterations;
-  double *load;
-  bool solved;
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArray(skeleton->load, &load));
-  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
-    for (int i = 0; i < 3 * joint->num_functions; i++) {
-      const double random = IsoUniform((uint64_t)skeleton->solves, (uint64_t)joint->id, (uint64_t)i) - 0.5;
-      load[joint->local + i] = skeleton->fixed[joint->local + i] ? 0 : random;
-    }
-  }
-  PetscCall(VecRestoreArray(skeleton->load, &load));
-  PetscCall(RunDefinite(skeleton, skeleton->probe, PROBE_TOLERANCE, &solved));
-  skeleton->iterations = iterations;
-  *negative = !solved;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateProbe(IsoSkeleton *skeleton) {
-  PC pc = NULL;
-  PetscFunctionBeginUser;
-  if (skeleton->two_level) PetscCall(KSPGetPC(skeleton->solver, &pc));
-  PetscCall(CreateKrylov(skeleton, "stability_", KSPCG, pc, &skeleton->probe));
-  if (skeleton->two_level) {
-    PetscCall(IsoPreferEnergyNorm(skeleton->probe));
-  } else {
-    PetscCall(IsoDirectConfigure(skeleton->probe, true));
-    PetscCall(IsoDirectPrepare(skeleton->probe));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode IsoSkeletonCountNegative(IsoSkeleton *skeleton, PetscInt *negative) {
-  PetscFunctionBeginUser;
-  PetscCall(IsoDirectCountNegative(skeleton->solver, negative));
-  if (*negative >= 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!skeleton->probe) PetscCall(CreateProbe(skeleton));
-  if (skeleton->two_level) {
-    PetscCall(ProbeCurvature(skeleton, negative));
-  } else {
-    PetscCall(IsoDirectCountNegative(skeleton->probe, negative));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

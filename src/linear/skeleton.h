@@ -13,15 +13,19 @@ typedef struct {
   Mat matrix;
   Vec load, solution;
   KSP solver;
-  KSP rescue;  // for a matrix that CG finds indefinite
-  KSP probe;   // tells stability where `solver` cannot
+  bool is_tuned;  // by options, so that it is not believed
+  KSP rescue;     // with two levels: for a matrix that CG finds indefinite
+  KSP referee;    // tells stability where `solver` cannot, and checks a tuned one
   IsoTwoLevel *two_level;
   PetscInt *rows;  // [ghosted node]: its number over all ranks; -1 for the macro joint's, where all of F is given
   int capacity;
   PetscInt *block_rows;  // those of the block that is being added
   double tolerance;      // of Newton's linear solves
+  PetscInt most_iterations;
   int64_t solves, iterations;
   bool was_rescued;  // the last solve
+  bool dropped_coarse_options;
+  IsoHalt halt;
 } IsoSkeleton;
 
 // All but `Add` are collective.
@@ -38,4 +42,8 @@ PetscErrorCode IsoSkeletonMultiply(IsoSkeleton *skeleton, const double *vector, 
 // From `load` to `solution`. An `accurate` solve is one that no Newton iteration follows.
 PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solved);
 // The number of negative eigenvalues. An iterative solver tells only whether there are any, and gives 1 for that.
+// After a halt it means nothing.
 PetscErrorCode IsoSkeletonCountNegative(IsoSkeleton *skeleton, PetscInt *negative);
+
+// For the skeleton's own files: a KSP on its matrix. `prefix` and `pc` may be NULL.
+PetscErrorCode IsoSkeletonCreateKrylov(const IsoSkeleton *skeleton, const char *prefix, KSPType type, PC pc, KSP *ksp);

@@ -72,14 +72,14 @@ static PetscErrorCode View(PC pc, PetscViewer viewer) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoTwoLevelCreate(const IsoModel *model, Mat matrix, PC pc, IsoTwoLevel **two_level) {
+PetscErrorCode IsoTwoLevelCreate(const IsoModel *model, Mat matrix, PC pc, IsoHalt *halt, IsoTwoLevel **two_level) {
   IsoTwoLevel *self = *two_level = IsoAllocate(1, sizeof *self);
   PetscFunctionBeginUser;
   *self = (IsoTwoLevel){.mesh = model->mesh, .matrix = matrix, .is_worn = true};
   PetscCall(IsoCoarseSpaceCreate(model, &self->space));
   IsoJointBlocksCreate(&self->space, &self->blocks);
   PetscCall(MatCreateVecs(matrix, &self->residual, NULL));
-  PetscCall(IsoCoarseSolverCreate(&self->space, &self->coarse));
+  PetscCall(IsoCoarseSolverCreate(&self->space, halt, &self->coarse));
   PetscCall(PCShellSetName(pc, "twolevel: block Jacobi over joints, and their rigid motions as the coarse space"));
   PetscCall(PCShellSetContext(pc, self));
   PetscCall(PCShellSetApply(pc, Apply));
@@ -131,6 +131,16 @@ PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *self, bool *refreshed) {
   self->is_fresh = true;
   self->is_worn = false;
   self->fresh_rate = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoTwoLevelDropOptions(IsoTwoLevel *self, bool *dropped) {
+  PetscFunctionBeginUser;
+  *dropped = self->coarse.is_tuned;
+  if (!*dropped) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoCoarseSolverDropOptions(&self->coarse));
+  self->is_fresh = false;
+  PetscCall(IsoTwoLevelRefresh(self, dropped));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,7 +7,7 @@
 typedef struct IsoTwoLevel IsoTwoLevel;
 
 // All but `Add` are collective. `matrix` is the skeleton's, in 3 x 3 blocks; `pc` is a shell, and is given its methods.
-PetscErrorCode IsoTwoLevelCreate(const IsoModel *model, Mat matrix, PC pc, IsoTwoLevel **two_level);
+PetscErrorCode IsoTwoLevelCreate(const IsoModel *model, Mat matrix, PC pc, IsoHalt *halt, IsoTwoLevel **two_level);
 PetscErrorCode IsoTwoLevelDestroy(IsoTwoLevel **two_level);
 
 // The coarse matrix is summed from the same pieces as the fine one. `Begin` takes the rigid motions at the current
@@ -20,5 +20,7 @@ PetscErrorCode IsoTwoLevelEnd(IsoTwoLevel *two_level, bool valid);
 void IsoTwoLevelReport(IsoTwoLevel *two_level, double iterations_per_digit);
 // Factors the present coarse matrix, unless that is done already. Tells whether it did.
 PetscErrorCode IsoTwoLevelRefresh(IsoTwoLevel *two_level, bool *refreshed);
+// If options have tuned the coarse solver, goes over to the default one for good. Tells whether it did.
+PetscErrorCode IsoTwoLevelDropOptions(IsoTwoLevel *two_level, bool *dropped);
 // Whether a joint's block or the coarse matrix has proved the present matrix indefinite.
 bool IsoTwoLevelFoundIndefinite(const IsoTwoLevel *two_level);

@@ -54,6 +54,7 @@ static PetscErrorCode Attempt(Trial *trial, Vec direction, double length, bool *
   if (path->tangent.skeleton.two_level) trial->negative = PetscMin(trial->negative, 1);
   PetscCall(IsoGetLoad(path->model->mesh, trial->tangent, &trial->load_rate));
   PetscCall(IsoModelDot(path->model, trial->tangent, direction, &trial->cosine));
+  *converged = !IsoPathIsHalted(path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,8 +74,9 @@ static PetscErrorCode SwitchBranch(Trial *trial, IsoPathOutcome *outcome) {
   bool converged = false;
   PetscFunctionBeginUser;
   PetscCall(IsoPathScaleKick(trial->path, trial->mode, &length));
-  for (int attempt = 0; attempt < 6 && !converged; attempt++) {
+  for (int attempt = 0; attempt < 6 && !converged && !IsoPathIsHalted(trial->path); attempt++) {
     trial->path->step = length / pow(2, attempt);
+    PetscCall(IsoPathTell(trial->path, !attempt, "turning onto the mode, try %d", attempt + 1));
     PetscCall(Attempt(trial, trial->mode, trial->path->step, &converged));
   }
   if (converged) PetscCall(Accept(trial));
@@ -92,6 +94,7 @@ static PetscErrorCode PassCritical(Trial *trial, bool is_limit, IsoPathOutcome *
   PetscCall(IsoFindMode(&path->tangent, 0, path->rate, trial->mode, &info));
   PetscCall(IsoPathReport(path, is_limit ? ISO_LIMIT_POINT : ISO_BIFURCATION, (path->state.load + trial->load) / 2,
                           trial->mode, info.eigenvalue));
+  if (IsoPathIsHalted(path)) PetscFunctionReturn(PETSC_SUCCESS);
   if (path->options.stops_at_critical) {
     *outcome = ISO_PATH_AT_CRITICAL;
   } else if (!is_limit && !path->negative && info.found && !is_twin) {
@@ -110,7 +113,7 @@ static PetscErrorCode Walk(Trial *trial, double full, IsoPathOutcome *outcome) {
   bool is_bracketing = false;
   PetscFunctionBeginUser;
   path->step = 1.5 * full;
-  while (length > LEAST_FRACTION * full) {
+  while (length > LEAST_FRACTION * full && !IsoPathIsHalted(path)) {
     bool converged;
     double load_rate;
     PetscCall(IsoGetLoad(path->model->mesh, path->rate, &load_rate));
@@ -128,6 +131,7 @@ static PetscErrorCode Walk(Trial *trial, double full, IsoPathOutcome *outcome) {
       PetscCall(PassCritical(trial, turns, outcome));
       PetscFunctionReturn(PETSC_SUCCESS);
     } else {
+      PetscCall(IsoPathTell(path, false, "shortening the step from load %.6g", path->state.load));
       is_bracketing |= is_smooth;
       length /= 2;
       if (!is_bracketing) path->step = length;
@@ -137,14 +141,33 @@ static PetscErrorCode Walk(Trial *trial, double full, IsoPathOutcome *outcome) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoPathContinue(IsoPath *path, double load_step, IsoPathOutcome *outcome) {
+// A halt undoes the step, with any parts of it that were accepted.
+static PetscErrorCode TakeStep(IsoPath *path, double length, IsoPathOutcome *outcome) {
   Trial trial = {.path = path};
-  bool interrupted = false;
+  IsoPathMark start = {0};
+  PetscFunctionBeginUser;
+  PetscCall(IsoPathSetMark(path, &start));
+  PetscCall(VecCopy(path->rate, path->last_rate));
+  PetscCall(VecDuplicate(IsoCommitted(path), &trial.tangent));
+  PetscCall(VecDuplicate(IsoCommitted(path), &trial.mode));
+  PetscCall(Walk(&trial, length, outcome));
+
+  if (IsoPathIsHalted(path)) {
+    *outcome = ISO_PATH_HALTED;
+    PetscCall(IsoPathReturn(path, &start));
+    PetscCall(VecCopy(path->last_rate, path->rate));
+  }
+  PetscCall(IsoPathMarkDestroy(&start));
+  PetscCall(VecDestroy(&trial.tangent));
+  PetscCall(VecDestroy(&trial.mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathContinue(IsoPath *path, double load_step, IsoPathOutcome *outcome) {
   double load_rate, size;
   PetscFunctionBeginUser;
-  if (path->hooks.interrupted) PetscCall(path->hooks.interrupted(path->hooks.context, &interrupted));
   if (!path->has_rate) PetscCall(FindTangent(path, &path->state.committed, NULL, path->rate, &path->has_rate));
-  *outcome = interrupted ? ISO_PATH_INTERRUPTED : path->has_rate ? ISO_PATH_REACHED : ISO_PATH_NOT_CONVERGED;
+  *outcome = IsoPathIsHalted(path) ? ISO_PATH_HALTED : path->has_rate ? ISO_PATH_REACHED : ISO_PATH_NOT_CONVERGED;
   if (*outcome != ISO_PATH_REACHED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsoGetLoad(path->model->mesh, path->rate, &load_rate));
   PetscCall(IsoModelNorm(path->model, IsoCommitted(path), &size));
@@ -152,10 +175,6 @@ PetscErrorCode IsoPathContinue(IsoPath *path, double load_step, IsoPathOutcome *
   double length = load_step / fabs(load_rate);
   if (path->step > 0)
     length = fmin(fmin(length, path->step), size * fmax(load_step, fmin(1, load_step / fabs(path->state.load))));
-  PetscCall(VecDuplicate(IsoCommitted(path), &trial.tangent));
-  PetscCall(VecDuplicate(IsoCommitted(path), &trial.mode));
-  PetscCall(Walk(&trial, length, outcome));
-  PetscCall(VecDestroy(&trial.tangent));
-  PetscCall(VecDestroy(&trial.mode));
+  PetscCall(TakeStep(path, length, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

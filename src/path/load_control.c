@@ -8,7 +8,7 @@
 #define LEAST_STEP 1e-10
 
 typedef enum { ACCEPTED, FAILED, JUMPED, UNSTABLE, WATCHED } Verdict;
-static const char *const VERDICT_NAMES[] = {"accepted", "failed", "jumped", "unstable", "unstable to the watcher"};
+static const char *const VERDICT_NAMES[] = {"accepted", "not converged", "a jump", "unstable", "unstable to a wave"};
 
 typedef struct {
   IsoPath *path;
@@ -16,9 +16,8 @@ typedef struct {
   double barrier;     // the least load at which an attempt was turned down
   double resolution;  // to which it is to be bracketed
   bool is_bracketing, wants_fine;
-  int successes;  // since then
-  Vec origin;     // where this smooth piece of the path began
-  double origin_load;
+  int successes;       // since then
+  IsoPathMark origin;  // where this smooth piece of the path began
   Vec mode;
   Vec move;  // a difference of unknowns, or their rate
 } Search;
@@ -85,7 +84,7 @@ static PetscErrorCode Attempt(const Search *search, double load, Verdict *verdic
     if (!negative) PetscCall(HasJumped(search, load - path->state.load, &jumped));
   }
   *verdict = !converged ? FAILED : negative ? UNSTABLE : jumped ? JUMPED : ACCEPTED;
-  if (*verdict == ACCEPTED && path->hooks.watch)
+  if (*verdict == ACCEPTED && path->hooks.watch && !IsoPathIsHalted(path))
     PetscCall(path->hooks.watch(path->hooks.context, &path->state.trial, &stable));
   if (!stable) *verdict = WATCHED;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -93,8 +92,7 @@ static PetscErrorCode Attempt(const Search *search, double load, Verdict *verdic
 
 static PetscErrorCode StartPiece(Search *search) {
   PetscFunctionBeginUser;
-  PetscCall(VecCopy(IsoCommitted(search->path), search->origin));
-  search->origin_load = search->path->state.load;
+  PetscCall(IsoPathSetMark(search->path, &search->origin));
   search->barrier = INFINITY;
   search->is_bracketing = search->wants_fine = false;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,10 +103,10 @@ static PetscErrorCode IsRunningAway(const Search *search, bool *running) {
   IsoPath *path = search->path;
   double speed, distance;
   PetscFunctionBeginUser;
-  PetscCall(VecWAXPY(search->move, -1, search->origin, IsoCommitted(path)));
+  PetscCall(VecWAXPY(search->move, -1, search->origin.instant.unknowns, IsoCommitted(path)));
   PetscCall(IsoModelDot(path->model, search->mode, search->move, &distance));
   PetscCall(IsoModelDot(path->model, search->mode, path->rate, &speed));
-  *running = fabs(speed) * (path->state.load - search->origin_load) > 1.5 * fabs(distance);
+  *running = fabs(speed) * (path->state.load - search->origin.load) > 1.5 * fabs(distance);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -117,14 +115,14 @@ static PetscErrorCode Leave(Search *search, double eigenvalue, IsoPathOutcome *o
   bool found = false;
   PetscFunctionBeginUser;
   // A little way on, the instability is strong enough to leave quickly, and no far branch is reached by chance.
-  for (int attempt = 0; attempt < 3 && !found; attempt++) {
+  for (int attempt = 0; attempt < 3 && !found && !IsoPathIsHalted(path); attempt++) {
     const double load = fmin(search->target, fmax(search->barrier, path->state.load * (1 + 0.02 / pow(4, attempt))));
     path->step = 2 * (load - path->state.load);
     PetscCall(IsoPathRelax(path, load, search->mode, eigenvalue, &found));
   }
   if (!found) *outcome = ISO_PATH_NO_STABLE_BRANCH;
   if (found) PetscCall(IsoPathCommit(path));
-  PetscCall(StartPiece(search));
+  if (found) PetscCall(StartPiece(search));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,6 +148,7 @@ static PetscErrorCode Resolve(Search *search, Verdict verdict, IsoPathOutcome *o
   PetscFunctionBeginUser;
   if (verdict == WATCHED) {
     PetscCall(path->hooks.critical(path->hooks.context, ISO_WATCHED, load, 0, NULL));
+    if (IsoPathIsHalted(path)) PetscFunctionReturn(PETSC_SUCCESS);
     path->hooks.watch = NULL;
     path->step = search->target - path->state.load;
     if (path->options.stops_at_critical) *outcome = ISO_PATH_AT_CRITICAL;
@@ -190,6 +189,8 @@ static PetscErrorCode CutBack(Search *search, double load, Verdict verdict, IsoP
   search->successes = 0;
   path->step = gap / 2;
   search->resolution = is_clean ? RESOLUTION : FINE_RESOLUTION;
+  PetscCall(IsoPathTell(path, false, "cutting back: the step from load %.6g to %.6g is %s", path->state.load, load,
+                        VERDICT_NAMES[verdict]));
   if (gap <= fmax(search->resolution * path->state.load, LEAST_STEP)) {
     PetscCall(Resolve(search, verdict, outcome));
   }
@@ -227,6 +228,7 @@ static PetscErrorCode Step(Search *search, IsoPathOutcome *outcome) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(Attempt(search, load, &verdict));
+  if (IsoPathIsHalted(path)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscInfo(NULL, "load step from %.8g to %.8g: %s\n", start, load, VERDICT_NAMES[verdict]));
   if (verdict == ACCEPTED) {
     PetscCall(Accept(path, load, isfinite(search->barrier)));
@@ -240,18 +242,23 @@ static PetscErrorCode Step(Search *search, IsoPathOutcome *outcome) {
 
 PetscErrorCode IsoPathAdvance(IsoPath *path, double target, IsoPathOutcome *outcome) {
   Search search = {.path = path, .target = target, .successes = 1};
-  Vec *vectors[] = {&search.origin, &search.mode, &search.move};
   PetscFunctionBeginUser;
-  for (int v = 0; v < 3; v++) PetscCall(VecDuplicate(path->rate, vectors[v]));
-  PetscCall(StartPiece(&search));
+  PetscCall(VecDuplicate(path->rate, &search.mode));
+  PetscCall(VecDuplicate(path->rate, &search.move));
   if (path->step == 0) path->step = target - path->state.load;
+  PetscCall(StartPiece(&search));
+
   *outcome = ISO_PATH_REACHED;
   while (*outcome == ISO_PATH_REACHED && path->state.load < target) {
-    bool interrupted = false;
-    if (path->hooks.interrupted) PetscCall(path->hooks.interrupted(path->hooks.context, &interrupted));
-    if (interrupted) *outcome = ISO_PATH_INTERRUPTED;
-    if (!interrupted) PetscCall(Step(&search, outcome));
+    PetscCall(IsoHaltPoll(path->model->mesh->comm, IsoPathHalt(path)));
+    if (!IsoPathIsHalted(path)) PetscCall(Step(&search, outcome));
+    if (IsoPathIsHalted(path)) *outcome = ISO_PATH_HALTED;
   }
-  for (int v = 0; v < 3; v++) PetscCall(VecDestroy(vectors[v]));
+  // What a barrier is can be told only from the way that led to it.
+  if (*outcome == ISO_PATH_HALTED && isfinite(search.barrier)) PetscCall(IsoPathReturn(path, &search.origin));
+
+  PetscCall(IsoPathMarkDestroy(&search.origin));
+  PetscCall(VecDestroy(&search.mode));
+  PetscCall(VecDestroy(&search.move));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -82,7 +82,8 @@ static PetscErrorCode ApplyCompliance(Mat shell, Vec vector, Vec image) {
   PetscCall(IsoModelKeepFree(compliance->tangent->model, image));
   PetscCall(IsoTangentSolve(compliance->tangent, image, true, &solved));
   PetscCall(VecPointwiseMult(image, image, compliance->roots));
-  if (!solved) PetscCall(VecZeroEntries(image));
+  // With the identity, the eigensolver ends at once.
+  if (!solved) PetscCall(VecCopy(vector, image));
   compliance->solved &= solved;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,7 +126,7 @@ PetscErrorCode IsoFindTwinModes(IsoTangent *tangent, double eigenvalue, int most
                            &shell));
   PetscCall(MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))ApplyCompliance));
   PetscCall(VecPointwiseMult(modes[0], modes[0], compliance.roots));
-  for (*count = 1; *count < most && *count + 12 < mesh->total_unknowns; ++*count) {
+  for (*count = 1; *count < most && !tangent->skeleton.halt.cause && *count + 12 < mesh->total_unknowns; ++*count) {
     double inverse;
     PetscCall(VecDuplicate(modes[0], &modes[*count]));
     PetscCall(FindNext(&compliance, shell, *count, modes, &inverse));

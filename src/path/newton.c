@@ -1,6 +1,7 @@
 #include "path/newton.h"
 
 #include "base/memory.h"
+#include "linear/options.h"
 
 #define MOST_STALLS 4
 #define RELAXATION_TOLERANCE 1e-4  // of the work, relative to the solve's first; such a state is only a way point
@@ -38,13 +39,11 @@ static PetscErrorCode FormForce(IsoNewton *self, IsoNewtonNext next, Vec unknown
 
 static PetscErrorCode FormResidual(SNES snes, Vec unknowns, Vec residual, void *context) {
   IsoNewton *self = context;
-  PetscInt lag;
   bool valid = false;
   PetscFunctionBeginUser;
-  PetscCall(SNESGetLagJacobian(snes, &lag));
   const IsoNewtonNext next = self->next;
   self->next = ISO_NEXT_UNKNOWN;
-  self->has_tangent = (next == ISO_NEXT_TANGENT || next == ISO_NEXT_SAME_TANGENT) && lag == 1;
+  self->has_tangent = next == ISO_NEXT_TANGENT || next == ISO_NEXT_SAME_TANGENT;
   self->kept_tangent = next == ISO_NEXT_SAME_TANGENT;
   PetscCall(FormForce(self, next, unknowns, residual, &valid));
 
@@ -145,8 +144,8 @@ static PetscErrorCode ViewCondensed(PC pc, PetscViewer viewer) {
 // How near the last correction's starting point was to equilibrium.
 typedef enum { FAR, NEAR, CONVERGED } Progress;
 
-// `tolerance` is -snes_rtol, and `size` the largest displacement.
-static Progress Judge(const IsoNewton *self, double tolerance, double size) {
+// `size` is the largest displacement.
+static Progress Judge(const IsoNewton *self, double size) {
   const IsoMesh *mesh = self->model->mesh;
   if (self->terms.anchor && self->work <= RELAXATION_TOLERANCE * self->first_work) return CONVERGED;
 
@@ -156,7 +155,7 @@ static Progress Judge(const IsoNewton *self, double tolerance, double size) {
 
   // A motion that is rigid, or has come back to nothing, has no energy of its own to compare with.
   const double noise = ROUNDING * size / mesh->structure->extent;
-  const double goal = tolerance * tolerance * fmax(self->energy, least_energy);
+  const double goal = self->tolerance * self->tolerance * fmax(self->energy, least_energy);
   if (self->work <= fmax(goal, mesh->modulus * mesh->material_volume * noise * noise)) return CONVERGED;
   if (!(self->work <= NEAR_FACTOR * goal)) return FAR;
 
@@ -167,14 +166,13 @@ static Progress Judge(const IsoNewton *self, double tolerance, double size) {
 
 static PetscErrorCode GetProgress(IsoNewton *self, Progress *progress) {
   const IsoMesh *mesh = self->model->mesh;
-  double tolerance, size, load;
+  double size, load;
   PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(self->snes, NULL, &tolerance, NULL, NULL, NULL));
   PetscCall(IsoGetLoad(mesh, self->current, &load));
   PetscCall(IsoSetLoad(mesh, self->current, 0));
   PetscCall(VecNorm(self->current, NORM_INFINITY, &size));
   PetscCall(IsoSetLoad(mesh, self->current, load));
-  *progress = Judge(self, tolerance, size);
+  *progress = Judge(self, size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -216,13 +214,11 @@ static PetscErrorCode SearchLine(SNESLineSearch search, void *context) {
 static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal unknowns_norm, PetscReal step_norm,
                                       PetscReal residual_norm, SNESConvergedReason *reason, void *context) {
   IsoNewton *self = context;
-  double absolute;
   Progress progress = FAR;
   PetscFunctionBeginUser;
   (void)unknowns_norm, (void)step_norm;
   *reason = isfinite(residual_norm) ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_FUNCTION_NANORINF;
   if (*reason || iteration == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESGetTolerances(snes, &absolute, NULL, NULL, NULL, NULL));
   PetscCall(GetProgress(self, &progress));
   PetscCall(PetscInfo(snes, "work of the correction over the energy: %g\n", self->work / self->energy));
   if (iteration == 1) self->first_work = self->work;
@@ -233,7 +229,6 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal u
   // Where the tangent of a large model is indefinite, a correction that has grown rarely leads back, and costs much.
   const bool is_lost = self->stalls && self->tangent->skeleton.two_level && self->tangent->skeleton.was_rescued;
   if (self->stalls >= MOST_STALLS || is_lost) *reason = SNES_DIVERGED_LOCAL_MIN;
-  if (residual_norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
   if (progress == CONVERGED) *reason = SNES_CONVERGED_FNORM_RELATIVE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -263,6 +258,7 @@ PetscErrorCode IsoNewtonCreate(IsoState *state, IsoTangent *tangent, IsoNewton *
   IsoModel *model = state->model;
   IsoNewton *self = *newton = IsoAllocate(1, sizeof *self);
   Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->pull, &self->response};
+  bool has_chosen_search;
   PetscFunctionBeginUser;
   *self = (IsoNewton){.model = model, .state = state, .tangent = tangent};
   for (int v = 0; v < 5; v++) PetscCall(IsoMeshCreateVector(model->mesh, ISO_UNKNOWNS, vectors[v]));
@@ -272,7 +268,7 @@ PetscErrorCode IsoNewtonCreate(IsoState *state, IsoTangent *tangent, IsoNewton *
   PetscCall(SNESSetFunction(self->snes, self->residual, FormResidual, self));
   PetscCall(SNESSetUpdate(self->snes, AcceptIterate));
   PetscCall(SetUpLinearSolver(self));
-  PetscCall(SNESSetTolerances(self->snes, 0, 1e-6, 0, 25, PETSC_MAX_INT));
+  PetscCall(SNESSetTolerances(self->snes, 0, ISO_NEWTON_TOLERANCE, 0, ISO_NEWTON_ITERATIONS, PETSC_MAX_INT));
   PetscCall(SNESSetConvergenceTest(self->snes, TestConvergence, self, NULL));
   for (int s = 1; s >= 0; s--) {
     PetscCall(SNESLineSearchCreate(model->mesh->comm, &self->searches[s]));
@@ -283,6 +279,9 @@ PetscErrorCode IsoNewtonCreate(IsoState *state, IsoTangent *tangent, IsoNewton *
   }
   PetscCall(SNESSetLineSearch(self->snes, self->searches[0]));
   PetscCall(SNESSetFromOptions(self->snes));
+  PetscCall(SNESGetTolerances(self->snes, NULL, &self->tolerance, NULL, &self->most_iterations, NULL));
+  PetscCall(IsoOptionsMatch("-snes_linesearch_*", &has_chosen_search));
+  if (has_chosen_search) PetscCall(VecDuplicate(self->residual, &self->prediction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -293,6 +292,7 @@ PetscErrorCode IsoNewtonDestroy(IsoNewton **newton) {
   Vec *vectors[] = {&self->residual, &self->current, &self->previous, &self->pull, &self->response};
   for (int v = 0; v < 5; v++) PetscCall(VecDestroy(vectors[v]));
   for (int s = 0; s < 2; s++) PetscCall(SNESLineSearchDestroy(&self->searches[s]));
+  PetscCall(VecDestroy(&self->prediction));
   PetscCall(MatDestroy(&self->jacobian));
   PetscCall(SNESDestroy(&self->snes));
   free(self);
@@ -300,7 +300,22 @@ PetscErrorCode IsoNewtonDestroy(IsoNewton **newton) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, IsoNewtonTerms terms, bool *converged) {
+void IsoNewtonDoubtOptions(const IsoNewton *self, IsoNotes *notes) {
+  if (self->tolerance > ISO_NEWTON_TOLERANCE) {
+    IsoWarn(notes,
+            "with -snes_rtol %g results may be off by that share, and critical loads by %.2g%%, if they are found at "
+            "all; leave the option out for a final run",
+            self->tolerance, 100 * fmin(1, sqrt(NEAR_FACTOR) * self->tolerance));
+  }
+  if (self->most_iterations < ISO_NEWTON_ITERATIONS) {
+    IsoWarn(notes,
+            "with -snes_max_it %d a solve that is cut short may pass for a limit point, or for the end of the path; "
+            "the default is %d",
+            (int)self->most_iterations, ISO_NEWTON_ITERATIONS);
+  }
+}
+
+static PetscErrorCode Iterate(IsoNewton *self, Vec origin, IsoNewtonTerms terms, bool *converged) {
   Vec unknowns = self->state->trial.unknowns;
   SNESConvergedReason reason;
   PetscInt iterations;
@@ -323,7 +338,7 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, IsoNewtonTerms terms,
   self->iterations += iterations + 1;
   // Only our own test may declare success. A search that looks for a lower residual norm fails at rounding level, which
   // is no failure if the correction was negligible.
-  *converged = reason == SNES_CONVERGED_FNORM_RELATIVE || reason == SNES_CONVERGED_FNORM_ABS;
+  *converged = reason == SNES_CONVERGED_FNORM_RELATIVE;
   if (!*converged && isfinite(self->work)) {
     Progress progress = FAR;
     PetscCall(GetProgress(self, &progress));
@@ -331,5 +346,22 @@ PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, IsoNewtonTerms terms,
     if (*converged) PetscCall(VecCopy(self->current, unknowns));
   }
   if (*converged) self->state->largest_energy = fmax(self->state->largest_energy, self->energy);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The failure of a search that options chose would otherwise pass for the end of the path.
+PetscErrorCode IsoNewtonSolve(IsoNewton *self, Vec origin, IsoNewtonTerms terms, bool *converged) {
+  Vec unknowns = self->state->trial.unknowns;
+  const bool has_second_try = self->prediction && !terms.needs_default_search;
+  PetscFunctionBeginUser;
+  *converged = false;
+  if (self->tangent->skeleton.halt.cause) PetscFunctionReturn(PETSC_SUCCESS);
+  if (has_second_try) PetscCall(VecCopy(unknowns, self->prediction));
+  PetscCall(Iterate(self, origin, terms, converged));
+  if (*converged || !has_second_try || self->tangent->skeleton.halt.cause) PetscFunctionReturn(PETSC_SUCCESS);
+
+  terms.needs_default_search = true;
+  PetscCall(VecCopy(self->prediction, unknowns));
+  PetscCall(Iterate(self, origin, terms, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -39,9 +39,61 @@ PetscErrorCode IsoPathResume(IsoPath *path) {
 }
 
 PetscErrorCode IsoPathCommit(IsoPath *path) {
-  path->has_rate = false;
+  path->has_rate = path->is_leaving = false;
   path->last_step = 0;
   return IsoStateCommit(&path->state);
+}
+
+static PetscErrorCode CopyInstant(const IsoInstant *from, IsoInstant *to) {
+  PetscFunctionBeginUser;
+  PetscCall(VecCopy(from->unknowns, to->unknowns));
+  PetscCall(VecCopy(from->old_history, to->old_history));
+  PetscCall(VecCopy(from->new_history, to->new_history));
+  to->start = from->start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathSetMark(const IsoPath *path, IsoPathMark *mark) {
+  const IsoInstant *committed = &path->state.committed;
+  PetscFunctionBeginUser;
+  if (!mark->instant.unknowns) {
+    PetscCall(VecDuplicate(committed->unknowns, &mark->instant.unknowns));
+    PetscCall(VecDuplicate(committed->old_history, &mark->instant.old_history));
+    PetscCall(VecDuplicate(committed->new_history, &mark->instant.new_history));
+  }
+  *mark = (IsoPathMark){mark->instant, path->state.load, path->step, path->switch_load, path->negative};
+  PetscCall(CopyInstant(committed, &mark->instant));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathReturn(IsoPath *path, const IsoPathMark *mark) {
+  PetscFunctionBeginUser;
+  path->step = mark->step;
+  path->switch_load = mark->switch_load;
+  path->negative = mark->negative;
+  path->has_rate = false;
+  path->last_step = 0;
+  PetscCall(CopyInstant(&mark->instant, &path->state.committed));
+  PetscCall(IsoStateRollBack(&path->state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathMarkDestroy(IsoPathMark *mark) {
+  PetscFunctionBeginUser;
+  PetscCall(VecDestroy(&mark->instant.unknowns));
+  PetscCall(VecDestroy(&mark->instant.old_history));
+  PetscCall(VecDestroy(&mark->instant.new_history));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoPathTell(const IsoPath *path, bool is_new, const char *format, ...) {
+  char line[256];
+  va_list arguments;
+  if (!path->hooks.progress) return PETSC_SUCCESS;
+  va_start(arguments, format);
+  (void)vsnprintf(line, sizeof line, format, arguments);
+  va_end(arguments);
+  return path->hooks.progress(path->hooks.context, is_new, line);
 }
 
 static bool HasUnrampedLoads(const IsoConditions *conditions) {
@@ -74,8 +126,10 @@ PetscErrorCode IsoPathPreload(IsoPath *path, IsoPathOutcome *outcome) {
   if (HasUnrampedLoads(path->model->conditions)) *reached = 0;
   for (double step = 1; *reached < 1 && step > least_step; step *= *outcome == ISO_PATH_REACHED ? 1.5 : 0.5) {
     PetscCall(AttemptPreload(path, fmin(1, *reached + step), outcome));
+    if (IsoPathIsHalted(path)) break;
     PetscCall(*outcome == ISO_PATH_REACHED ? IsoPathCommit(path) : IsoPathResume(path));
   }
+  if (IsoPathIsHalted(path)) *outcome = ISO_PATH_HALTED;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,12 +137,13 @@ PetscErrorCode IsoPathReport(IsoPath *path, IsoCriticalType type, double load, V
   const int most = type == ISO_BIFURCATION ? PetscMax(1, path->options.most_modes) : 1;
   int count = 1;
   PetscFunctionBeginUser;
-  if (!path->hooks.critical) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!path->hooks.critical || IsoPathIsHalted(path)) PetscFunctionReturn(PETSC_SUCCESS);
   Vec *modes = IsoAllocate((size_t)most, sizeof(Vec));
   PetscCall(VecDuplicate(mode, &modes[0]));
   PetscCall(VecCopy(mode, modes[0]));
   if (most > 1) PetscCall(IsoFindTwinModes(&path->tangent, eigenvalue, most, modes, &count));
-  PetscCall(path->hooks.critical(path->hooks.context, type, load, count, modes));
+  path->is_leaving = !IsoPathIsHalted(path);
+  if (path->is_leaving) PetscCall(path->hooks.critical(path->hooks.context, type, load, count, modes));
   for (int k = 0; k < count; k++) PetscCall(VecDestroy(&modes[k]));
   free(modes);
   PetscFunctionReturn(PETSC_SUCCESS);

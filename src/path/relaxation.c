@@ -24,7 +24,7 @@ static PetscErrorCode Solve(Relaxation *self, double shift, bool *converged, boo
   PetscCall(VecCopy(self->anchor, IsoTrial(path)));
   PetscCall(IsoNewtonSolve(path->newton, self->origin, terms, converged));
   if (*converged) PetscCall(IsoTangentCountNegative(&path->tangent, &negative));
-  *stable = !negative;
+  *stable = !negative && !IsoPathIsHalted(path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,12 +70,13 @@ static PetscErrorCode Descend(Relaxation *self, bool *found) {
   double last_move = 0;
   int failures = 0;
   PetscFunctionBeginUser;
-  for (int step = 0; step < MOST_STEPS && failures < 15 && !*found; step++) {
+  for (int step = 0; step < MOST_STEPS && failures < 15 && !*found && !IsoPathIsHalted(path); step++) {
     bool converged, stable;
     double move;
     PetscCall(Solve(self, self->shift, &converged, &stable));
     PetscCall(PetscInfo(NULL, "relaxation step %d: shift %g, converged %d, stable %d\n", step, self->shift, converged,
                         stable));
+    PetscCall(IsoPathTell(path, false, "relaxation step %d, energy %.6g", step + 1, path->newton->energy));
     if (!stable) {
       self->shift *= 3;
       failures++;
@@ -106,6 +107,7 @@ PetscErrorCode IsoPathRelax(IsoPath *path, double load, Vec mode, double eigenva
   PetscFunctionBeginUser;
   for (int v = 0; v < 4; v++) PetscCall(VecDuplicate(IsoCommitted(path), vectors[v]));
   *found = false;
+  PetscCall(IsoPathTell(path, true, "relaxing to a stable state at load %.5g", load));
   PetscCall(Predict(&self, load, mode, &predicted));
   if (predicted) PetscCall(Descend(&self, found));
   for (int v = 0; v < 4; v++) PetscCall(VecDestroy(vectors[v]));

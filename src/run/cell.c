@@ -8,6 +8,7 @@
 #include "analysis/effective.h"
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "linear/options.h"
 #include "mesh/team.h"
 #include "run/guest.h"
 #include "run/simulation.h"
@@ -57,6 +58,10 @@ static IsoCellStatus Perform(PetscErrorCode (*work)(void *), Call call) {
   self->status = ISO_CELL_OK;
   self->error.message[0] = '\0';
   if (IsoGuestCall(self->options, &self->error, work, &call) != PETSC_SUCCESS) {
+    self->status = ISO_CELL_FAILED;
+    self->is_ready = false;
+  } else if (self->simulation.path && IsoPathIsHalted(self->simulation.path)) {
+    self->error = IsoPathHalt(self->simulation.path)->error;
     self->status = ISO_CELL_FAILED;
     self->is_ready = false;
   }
@@ -123,6 +128,7 @@ static PetscErrorCode Build(void *context) {
   PetscFunctionBeginUser;
   PetscCall(ReadCase(self, call->case_path, call->overrides, &ok));
   if (call->options) PetscCall(PetscOptionsInsertString(self->options, call->options));
+  PetscCall(IsoDropUnsafeOptions(&self->notes));
   PetscCall(IsoAgree(self->comm, &ok, &self->error));
   if (ok) {
     double memory;
@@ -301,7 +307,8 @@ static PetscErrorCode GetTangent(void *context) {
   }
   if (solved) PetscFunctionReturn(PETSC_SUCCESS);
   self->status = ISO_CELL_NOT_CONVERGED;
-  IsoFail(&self->error, (IsoSource){self->input->path, 0}, "the linear solver failed on dP/dF; try -pc_type cholesky");
+  IsoFail(&self->error, (IsoSource){self->input->path, 0}, "the linear solver failed on dP/dF; %s",
+          IsoAdviseOnLinearSolver(&self->simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

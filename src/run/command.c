@@ -10,6 +10,7 @@
 #endif
 
 #include "base/memory.h"
+#include "linear/options.h"
 #include "mesh/team.h"
 #include "run/run.h"
 #include "run/simulation.h"
@@ -76,6 +77,17 @@ static PetscErrorCode WarnOfUnusedOptions(void) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DropUnsafeOptions(void) {
+  IsoNotes dropped = {0};
+  PetscFunctionBeginUser;
+  PetscCall(IsoDropUnsafeOptions(&dropped));
+  for (int n = 0; n < dropped.count; n++) {
+    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "isobeam: warning: %s\n", dropped.lines[n]));
+  }
+  IsoNotesDestroy(&dropped);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode RunCase(const char *path, const char *overrides, const IsoRunOptions *options,
                               IsoResult *result) {
   IsoNotes notes = {0};
@@ -116,7 +128,7 @@ static PetscErrorCode Dispatch(int argc, char **argv, IsoResult *result) {
   PetscCall(ChooseUse(restart, &options));
   // Among all ranks, since the groups of a sweep share their nodes.
   PetscCall(IsoMeasureRankMemory(PETSC_COMM_WORLD, &options.rank_memory));
-  IsoCatchStopSignals();
+  PetscCall(DropUnsafeOptions());
   PetscCall(RunCase(argv[1], has_overrides ? joined : NULL, &options, result));
   if (result->exit != ISO_EXIT_BAD_INPUT && !check) PetscCall(WarnOfUnusedOptions());
   free(default_folder);
@@ -151,11 +163,14 @@ int IsoMain(int argc, char **argv) {
   if (HasArgument(argc, argv, "-version")) return printf("isobeam %s\n", ISO_VERSION) < 0;
   if (!has_case && (HasArgument(argc, argv, "-help") || HasArgument(argc, argv, "-h"))) return fputs(HELP, stdout) < 0;
   if (openblas_set_num_threads) openblas_set_num_threads(1);
+  IsoCatchStopSignals(true);
   PetscCall(Initialize(&argc, &argv, NULL, HELP));
+  IsoCatchStopSignals(IsoTeamOf(PETSC_COMM_WORLD).rank == 0);  // again, since PETSc may have taken some of them
   PetscCall(PetscPushErrorHandler(HandleError, NULL));
   IsoResult result = {.exit = ISO_EXIT_BAD_INPUT};
   IsoFail(&result.error, (IsoSource){0}, "the first argument must be a case file; see isobeam -help");
   if (has_case) PetscCallAbort(PETSC_COMM_WORLD, Dispatch(argc, argv, &result));
+  IsoDeferStopSignals();
   if (result.exit) PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "isobeam: %s\n", result.error.message));
   IsoResultDestroy(&result);
   PetscCall(PetscPopErrorHandler());

@@ -1,6 +1,9 @@
 #include "run/history.h"
 
 #include "base/memory.h"
+#include "output/table.h"
+
+static const char PEAK_STRESS[] = "peak_von_mises", PEAK_STRAIN[] = "peak_strain";
 
 static void AddColumn(IsoHistoryRow *row, const char *stem, const char *suffix) {
   const size_t size = strlen(stem) + strlen(suffix) + 1;
@@ -25,6 +28,9 @@ void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row) {
   for (int k = 0; k < 6 * input->num_probes; k++) {
     if (input->probes[k / 6].at.coupling) AddColumn(row, input->probes[k / 6].name, of_coupling[k % 6]);
   }
+  AddColumn(row, PEAK_STRESS, "");
+  AddColumn(row, PEAK_STRAIN, "");
+  if (input->stability.bloch) AddColumn(row, "past_bloch", "");
   row->values = IsoAllocate((size_t)row->count, sizeof(double));
   for (int k = 0; k < row->count; k++) row->values[k] = NAN;
 }
@@ -34,6 +40,19 @@ void IsoHistoryRowDestroy(IsoHistoryRow *row) {
   free(row->names);
   free(row->values);
   *row = (IsoHistoryRow){0};
+}
+
+IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path, int rows) {
+  double *values = IsoAllocate((size_t)row->count, sizeof *values);
+  IsoPeaks peaks = {NAN, NAN};
+  for (int r = 1; r <= rows && IsoTableReadNumbers(path, row->count, (const char *const *)row->names, r, values); r++) {
+    for (int k = 0; k < row->count; k++) {
+      if (!strcmp(row->names[k], PEAK_STRESS)) peaks.von_mises = fmax(peaks.von_mises, values[k]);
+      if (!strcmp(row->names[k], PEAK_STRAIN)) peaks.strain = fmax(peaks.strain, values[k]);
+    }
+  }
+  free(values);
+  return peaks;
 }
 
 void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFacts *facts,
@@ -56,4 +75,7 @@ void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFa
     for (int x = 0; input->probes[p].at.coupling && x < 3; x++) *next++ = measures->readings[p].rotation[x];
     for (int x = 0; input->probes[p].at.coupling && x < 3; x++) *next++ = measures->readings[p].moment[x];
   }
+  *next++ = measures->peaks.von_mises;
+  *next++ = measures->peaks.strain;
+  if (input->stability.bloch) *next = facts->is_past_bloch;
 }

@@ -15,10 +15,13 @@ typedef struct {
   double load;
   int64_t iterations;
   PetscInt unstable_modes;
+  bool is_past_bloch;
   const double *tangent;  // dP/dF, if the case asks for it
 } IsoStepFacts;
 
 void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row);
 void IsoHistoryRowDestroy(IsoHistoryRow *row);
+// Not collective. The largest of the first `rows` rows of the history file at `path`; NaN where they have none.
+IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path, int rows);
 void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFacts *facts,
                        const IsoMeasures *measures);

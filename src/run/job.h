@@ -26,10 +26,15 @@ typedef struct {
   int step;                     // rows of the history
   double row_load;              // of the last of them
   int64_t iterations_reported;  // Newton iterations that those rows account for
-  bool has_ended_at_critical, has_doubted_bonds;
+  bool has_ended_at_critical;
+  bool lacks_row;                           // for the committed step, which must then not go into a checkpoint
+  IsoPeaks peaks;                           // of all rows
+  bool watches_twist, watches_compression;  // a warning may yet be due
+  bool has_doubted_bonds;
 
   double start_time, solve_time;  // when the job, and its steps, began
   double start_load;
+  double log_time;  // of its last line
   double output_seconds;
   double stability_seconds;                    // that earlier jobs of this process spent
   double checkpoint_time, checkpoint_seconds;  // when the last one was written, and how long that took
@@ -37,6 +42,15 @@ typedef struct {
 
 // Prints a line on rank 0, after any notes that are still to be shown.
 PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+// An IsoPathHooks.progress, with the job as its context.
+PetscErrorCode IsoJobLogSearch(void *context, bool is_new, const char *line);
+// These are for the committed step, which has been measured.
+PetscErrorCode IsoJobLogStep(IsoJob *job, int64_t iterations);
+PetscErrorCode IsoJobLogCritical(IsoJob *job, const IsoCritical *critical);
+
+// Both set the result's exit, status and error. `when` goes on from "stopped".
+void IsoJobConclude(IsoJob *job, IsoPathOutcome outcome);
+void IsoJobHalt(IsoJob *job, const IsoHalt *halt, const char *when);
 
 // The load steps, with their rows, fields and checkpoints. Sets the result's exit and status.
 PetscErrorCode IsoJobSolve(IsoJob *job);

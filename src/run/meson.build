@@ -1,9 +1,12 @@
 sources += files(
   'cell.c',
   'command.c',
+  'doubts.c',
+  'ending.c',
   'export.c',
   'guest.c',
   'history.c',
+  'log.c',
   'restart.c',
   'restart_check.c',
   'run.c',

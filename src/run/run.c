@@ -1,52 +1,7 @@
 #include "analysis/effective.h"
 #include "model/events.h"
 #include "output/notes.h"
-#include "run/job.h"
-
-PetscErrorCode IsoJobLog(IsoJob *job, const char *format, ...) {
-  char line[1024];
-  va_list arguments;
-  PetscFunctionBeginUser;
-  if (job->options->quiet) PetscFunctionReturn(PETSC_SUCCESS);
-  va_start(arguments, format);
-  (void)vsnprintf(line, sizeof line, format, arguments);
-  va_end(arguments);
-  for (; job->notes_shown < job->notes->count; job->notes_shown++) {
-    const char *kind = job->notes->is_warning[job->notes_shown] ? "warning" : "note";
-    PetscCall(PetscPrintf(job->comm, "%s: %s\n", kind, job->notes->lines[job->notes_shown]));
-  }
-  PetscCall(PetscPrintf(job->comm, "%s\n", line));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Choices of element that are known to be too stiff.
-static void NoteStiffElements(IsoJob *job) {
-  const IsoStructure *structure = job->simulation.structure;
-  bool cannot_warp = false;
-  for (const IsoStrutKind *kind = structure->kinds; kind < structure->kinds + structure->num_kinds; kind++) {
-    cannot_warp |= kind->section->shape == ISO_RECTANGLE && kind->section->degree < 3;
-  }
-  if (cannot_warp) {
-    IsoNote(job->notes,
-            "rectangular sections are up to 18%% too stiff in torsion; element.section_degree 3 lets them warp");
-  }
-}
-
-static PetscErrorCode NoteHeldJoints(IsoJob *job) {
-  const IsoMesh *mesh = job->simulation.mesh;
-  int64_t count = 0;
-  PetscFunctionBeginUser;
-  for (const IsoMeshJoint *joint = mesh->joints; mesh->macro < 0 && joint < mesh->joints + mesh->num_owned_joints;
-       joint++) {
-    count += joint->type == ISO_JOINT_SOLID && memchr(job->simulation.model->constraints.fixed + joint->local, true, 3);
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, job->comm));
-  if (count) {
-    IsoNote(job->notes, "%lld solid joints are held whole, with the stubs of their struts, as if cast into a platen",
-            (long long)count);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "run/doubts.h"
 
 // Setting up a large model can take minutes, when all its joints differ.
 static PetscErrorCode LogEstimate(IsoJob *job) {
@@ -61,8 +16,7 @@ static PetscErrorCode LogEstimate(IsoJob *job) {
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
-  PetscCall(NoteHeldJoints(job));
-  NoteStiffElements(job);
+  PetscCall(IsoNoteModel(job));
   if (mesh->structure->continuum) {
     PetscFunctionReturn(IsoJobLog(job, "%lld patches, %lld control points, %lld unknowns, about %.3g GB",
                                   (long long)mesh->total_struts, (long long)mesh->total_joints,
@@ -78,13 +32,23 @@ static PetscErrorCode LogModel(IsoJob *job) {
 }
 
 static PetscErrorCode AddModeImperfection(IsoJob *job) {
-  double load;
+  IsoFirstMode first;
   PetscFunctionBeginUser;
-  PetscCall(IsoSimulationAddModeImperfection(&job->simulation, &load, &job->ok, &job->result->error));
-  if (isnan(load)) {
-    IsoNote(job->notes, "the perfect structure met no critical point, so no mode was added to its shape");
+  PetscCall(IsoJobLog(job, "following the perfect structure to its first critical point"));
+  PetscCall(IsoSimulationAddModeImperfection(&job->simulation, &first, &job->ok, &job->result->error));
+  if (first.halt.cause) {
+    IsoJobHalt(job, &first.halt, "before the perfect structure had buckled; no results were touched");
+  } else if (isnan(first.load)) {
+    IsoWarn(job->notes,
+            "the perfect structure %s load %.5g without a critical point, so no mode was added to its shape. These "
+            "results lack all the bending that an imperfection brings: %s",
+            first.reached < job->input->conditions.schedule.num_legs ? "could be followed only to" : "reached",
+            first.reached,
+            job->simulation.path->options.checks_stability
+                ? "raise the load past the critical one, or bend the shape itself"
+                : "without a stability check, bend the shape itself");
   } else {
-    IsoNote(job->notes, "the mode of the perfect structure at load %.5g was added to its shape", load);
+    IsoNote(job->notes, "the mode of the perfect structure at load %.5g was added to its shape", first.load);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,6 +67,8 @@ static PetscErrorCode OpenResults(IsoJob *job) {
   char *path = IsoFolderPath(job->folder, ISO_HISTORY_FILE);
   PetscCall(IsoTableCreate(job->comm, path, row->count, (const char *const *)row->names, job->step, &job->history,
                            &job->ok, error));
+  if (job->simulation.mesh->team.rank == 0) job->peaks = IsoHistoryReadPeaks(row, path, job->step);
+  IsoTeamBroadcast(&job->simulation.mesh->team, 0, &job->peaks, sizeof job->peaks);
   free(path);
   PetscCall(IsoFieldsCreate(job->simulation.model, job->input->output.form, job->folder, job->notes, &job->fields));
   if (job->ok && job->folder->is_resumed) PetscCall(IsoFieldsResume(job->fields, job->step, &job->ok, error));
@@ -111,17 +77,20 @@ static PetscErrorCode OpenResults(IsoJob *job) {
 
 static PetscErrorCode FindStiffness(IsoJob *job) {
   IsoResult *result = job->result;
+  IsoPath *path = job->simulation.path;
   IsoState undeformed;
   PetscFunctionBeginUser;
   PetscCall(IsoStateCreate(job->simulation.model, &undeformed));
-  PetscCall(IsoEffectiveStiffness(&job->simulation.path->tangent, &undeformed.committed, result->stiffness,
-                                  &result->has_stiffness));
+  PetscCall(IsoEffectiveStiffness(&path->tangent, &undeformed.committed, (IsoResponseHook){IsoDoubtResponse, job},
+                                  result->stiffness, &result->has_stiffness));
   PetscCall(IsoStateDestroy(&undeformed));
-  if (!result->has_stiffness) {
+  if (IsoPathIsHalted(path)) {
+    IsoJobHalt(job, IsoPathHalt(path), "in the effective stiffness");
+  } else if (!result->has_stiffness) {
     result->exit = ISO_EXIT_STOPPED;
     result->status = "not converged";
     IsoFail(&result->error, job->input->homogenization.source,
-            "the linear solver failed on the effective stiffness; try -pc_type cholesky");
+            "the linear solver failed on the effective stiffness; %s", IsoAdviseOnLinearSolver(&job->simulation));
   } else if (IsoModuli(result->stiffness, result->moduli)) {
     const double *m = result->moduli;
     PetscCall(IsoJobLog(job, "E %.5g %.5g %.5g   G %.5g %.5g %.5g   nu12 %.4g   bulk %.5g", m[0], m[1], m[2], m[3],
@@ -178,6 +147,9 @@ static PetscErrorCode FinishInspection(IsoJob *job) {
 static PetscErrorCode Finish(IsoJob *job) {
   IsoResult *result = job->result;
   PetscFunctionBeginUser;
+  if (job->simulation.path->tangent.skeleton.dropped_coarse_options) {
+    IsoNote(job->notes, "the coarse solver that the -coarse_ options chose failed, so the default one took over");
+  }
   IsoNotesMerge(job->notes, &job->earlier_notes);
   if (!job->ok) result->status = "write failed";
   PetscCall(IsoJobWriteSummary(job));
@@ -185,9 +157,43 @@ static PetscErrorCode Finish(IsoJob *job) {
     result->status = "write failed";
     result->exit = ISO_EXIT_STOPPED;
   }
+  if (!isnan(job->peaks.von_mises)) {
+    PetscCall(IsoJobLog(
+        job,
+        "peak von Mises stress %.5g and peak strain %.4g over all steps; compare them with what the material bears",
+        job->peaks.von_mises, job->peaks.strain));
+  }
   PetscCall(IsoJobLog(job, "%s in %.3g s; results are in %s", result->status, MPI_Wtime() - job->start_time,
                       job->folder->path));
   PetscCall(RepeatWarnings(job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A signal may have cut the set-up short, and then its error is no fault of the case.
+static PetscErrorCode HeedSignal(IsoJob *job) {
+  IsoHalt halt = {0};
+  PetscFunctionBeginUser;
+  PetscCall(IsoHaltPoll(job->comm, &halt));
+  if (halt.cause) IsoJobHalt(job, &halt, "during the set-up; no results were touched");
+  job->ok &= !halt.cause;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(IsoJob *job) {
+  IsoError *error = &job->result->error;
+  PetscFunctionBeginUser;
+  PetscCall(IsoSimulationCreate(job->comm, job->input, job->options->rank_memory, &job->simulation, job->notes,
+                                &job->ok, error));
+  if (job->ok) PetscCall(LogEstimate(job));
+  if (job->ok) PetscCall(IsoSimulationSetUp(&job->simulation, job->notes, &job->ok, error));
+  IsoDeferStopSignals();
+  PetscCall(HeedSignal(job));
+
+  if (job->ok) PetscCall(IsoJobCheckExport(job));
+  if (job->ok) PetscCall(LogModel(job));
+  if (job->ok && job->input->stability.mode_imperfection > 0 && !job->options->check)
+    PetscCall(AddModeImperfection(job));
+  if (job->ok) PetscCall(OpenResults(job));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -198,19 +204,14 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
                 .options = options,
                 .result = result,
                 .notes = notes,
+                .peaks = {NAN, NAN},
                 .start_time = MPI_Wtime(),
                 .stability_seconds = IsoEventSeconds(ISO_EVENT_STABILITY)};
   PetscFunctionBeginUser;
   *result = (IsoResult){.status = "bad input", .relative_density = NAN};
   IsoHistoryRowCreate(input, &result->row);
   PetscCall(IsoStagePush(ISO_STAGE_SETUP));
-  PetscCall(IsoSimulationCreate(comm, input, options->rank_memory, &job.simulation, notes, &job.ok, &result->error));
-  if (job.ok) PetscCall(LogEstimate(&job));
-  if (job.ok) PetscCall(IsoSimulationSetUp(&job.simulation, notes, &job.ok, &result->error));
-  if (job.ok) PetscCall(IsoJobCheckExport(&job));
-  if (job.ok) PetscCall(LogModel(&job));
-  if (job.ok && input->stability.mode_imperfection > 0 && !options->check) PetscCall(AddModeImperfection(&job));
-  if (job.ok) PetscCall(OpenResults(&job));
+  PetscCall(SetUp(&job));
   PetscCall(PetscLogStagePop());
   job.solve_time = MPI_Wtime();
   if (job.ok && options->use == ISO_FOLDER_INSPECT) {
@@ -220,7 +221,7 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
     PetscCall(Work(&job));
     PetscCall(Finish(&job));
     PetscCall(PetscLogStagePop());
-  } else {
+  } else if (result->exit == ISO_EXIT_SOLVED) {
     result->exit = ISO_EXIT_BAD_INPUT;
   }
   IsoNotesDestroy(&job.earlier_notes);

@@ -37,7 +37,9 @@ void IsoResultDestroy(IsoResult *result);
 // Collective. Runs every variant of a case on groups of ranks, and writes the table.
 PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoResult *result);
 
-// From now on SIGTERM, SIGINT and SIGUSR1 make runs write a checkpoint and stop.
-void IsoCatchStopSignals(void);
+// From now on SIGTERM, SIGINT and SIGUSR1 end the program at once, with status 1 and, if it `speaks`, a message.
+void IsoCatchStopSignals(bool speaks);
+// To be called before any result is touched. From then on those signals make runs write a checkpoint and stop.
+void IsoDeferStopSignals(void);
 // Collective. Whether any rank has had one of them.
 PetscErrorCode IsoStopWasAsked(MPI_Comm comm, bool *asked);

@@ -1,13 +1,24 @@
 #include <signal.h>
+#include <unistd.h>
 
+#include "base/stop.h"
+#include "linear/halt.h"
 #include "run/run.h"
 
-static volatile sig_atomic_t stop_was_asked;
+static volatile sig_atomic_t is_deferred, is_silent;
 
-static void NoteSignal(int number) { stop_was_asked = number; }
+static void HandleSignal(int number) {
+  static const char message[] = "isobeam: stopped by a signal during start-up; no results were touched\n";
+  (void)number;
+  IsoAskToStop();
+  if (is_deferred) return;
+  if (!is_silent) (void)!write(STDERR_FILENO, message, sizeof message - 1);
+  _exit(ISO_EXIT_STOPPED);
+}
 
-void IsoCatchStopSignals(void) {
-  struct sigaction action = {.sa_handler = NoteSignal, .sa_flags = SA_RESTART};
+void IsoCatchStopSignals(bool speaks) {
+  struct sigaction action = {.sa_handler = HandleSignal, .sa_flags = SA_RESTART};
+  is_silent = !speaks;
   sigemptyset(&action.sa_mask);
   sigaction(SIGTERM, &action, NULL);
   sigaction(SIGUSR1, &action, NULL);
@@ -16,9 +27,12 @@ void IsoCatchStopSignals(void) {
   sigaction(SIGINT, &action, NULL);
 }
 
+void IsoDeferStopSignals(void) { is_deferred = 1; }
+
 PetscErrorCode IsoStopWasAsked(MPI_Comm comm, bool *asked) {
+  IsoHalt halt = {0};
   PetscFunctionBeginUser;
-  *asked = stop_was_asked != 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, asked, 1, MPI_C_BOOL, MPI_LOR, comm));
+  PetscCall(IsoHaltPoll(comm, &halt));
+  *asked = halt.cause != ISO_NOT_HALTED;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

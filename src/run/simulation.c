@@ -103,6 +103,7 @@ PetscErrorCode IsoSimulationSetUp(IsoSimulation *self, IsoNotes *notes, bool *ok
   PetscCall(IsoEventEnd(ISO_EVENT_MESH));
   *ok = self->mesh != NULL;
   if (*ok) PetscCall(CreateSolver(self, ok, error));
+  if (*ok) IsoNewtonDoubtOptions(self->path->newton, notes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,35 +116,39 @@ PetscErrorCode IsoSimulationDestroy(IsoSimulation *self) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef struct {
-  double load;
-  Vec mode;
-} FirstMode;
+const char *IsoAdviseOnLinearSolver(const IsoSimulation *self) {
+  return self->path->tangent.skeleton.two_level ? "try -pc_type cholesky"
+                                                : "the tangent is singular, so look for a part that moves freely";
+}
 
 static PetscErrorCode KeepMode(void *context, IsoCriticalType type, double load, int num_modes, Vec modes[]) {
-  FirstMode *first = context;
+  IsoFirstMode *first = context;
   (void)type, (void)num_modes;
   first->load = load;
   return VecCopy(modes[0], first->mode);
 }
 
-PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *self, double *load, bool *ok, IsoError *error) {
+PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *self, IsoFirstMode *first, bool *ok, IsoError *error) {
   const int count = self->input->steps.count;
-  FirstMode first = {.load = NAN};
   IsoPathOutcome outcome;
   PetscFunctionBeginUser;
-  PetscCall(IsoMeshCreateVector(self->mesh, ISO_UNKNOWNS, &first.mode));
+  *first = (IsoFirstMode){.load = NAN};
+  PetscCall(IsoMeshCreateVector(self->mesh, ISO_UNKNOWNS, &first->mode));
   self->path->options.stops_at_critical = true;
-  self->path->hooks = (IsoPathHooks){.critical = KeepMode, .context = &first};
+  self->path->hooks = (IsoPathHooks){.critical = KeepMode, .context = first};
   PetscCall(IsoPathResume(self->path));
   PetscCall(IsoPathPreload(self->path, &outcome));
   for (int step = 1; outcome == ISO_PATH_REACHED && step <= count * self->input->conditions.schedule.num_legs; step++) {
     PetscCall(IsoPathAdvance(self->path, (double)step / count, &outcome));
   }
-  *load = first.load;
+  first->reached = self->path->state.load;
+  first->halt = *IsoPathHalt(self->path);
+
   PetscCall(DestroySolver(self));
-  if (!isnan(*load)) PetscCall(IsoAddImperfection(self->mesh, first.mode, self->input->stability.mode_imperfection));
-  PetscCall(VecDestroy(&first.mode));
-  PetscCall(CreateSolver(self, ok, error));
+  if (!isnan(first->load))
+    PetscCall(IsoAddImperfection(self->mesh, first->mode, self->input->stability.mode_imperfection));
+  PetscCall(VecDestroy(&first->mode));
+  *ok = !first->halt.cause;
+  if (*ok) PetscCall(CreateSolver(self, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

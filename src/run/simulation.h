@@ -31,6 +31,17 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double r
 PetscErrorCode IsoSimulationSetUp(IsoSimulation *simulation, IsoNotes *notes, bool *ok, IsoError *error);
 PetscErrorCode IsoSimulationDestroy(IsoSimulation *simulation);
 
-// Follows the perfect structure to its first critical point, adds that mode to the shape, and starts again from the
-// unloaded state. `load` receives the critical load, or NaN if there is none, and then the shape is unchanged.
-PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *simulation, double *load, bool *ok, IsoError *error);
+// What to try when a linear solve has failed without a halt. Not collective.
+const char *IsoAdviseOnLinearSolver(const IsoSimulation *simulation);
+
+typedef struct {
+  double load;     // the critical one, or NaN if there is none
+  double reached;  // the load at which the search ended
+  IsoHalt halt;
+  Vec mode;  // while it is sought
+} IsoFirstMode;
+
+// Follows the perfect structure to its first critical point, adds that mode to the shape, if there is one, and starts
+// again from the unloaded state. A halt clears `*ok`, and sets no error.
+PetscErrorCode IsoSimulationAddModeImperfection(IsoSimulation *simulation, IsoFirstMode *first, bool *ok,
+                                                IsoError *error);

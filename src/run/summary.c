@@ -140,6 +140,8 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   IsoJsonText(&json, "title", job->input->title);
   IsoJsonText(&json, "status", result->status);
   IsoJsonInteger(&json, "steps", job->step);
+  IsoJsonNumber(&json, "peak_von_mises", job->peaks.von_mises);
+  IsoJsonNumber(&json, "peak_strain", job->peaks.strain);
   WriteModel(&json, job);
   WriteBlock(&json, job);
   if (result->has_stiffness) WriteStiffness(&json, result);

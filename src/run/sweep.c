@@ -305,6 +305,7 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
   IsoHistoryRowCreate(input, &sweep.row);
   PetscCall(FormGroups(&sweep));
   PetscCall(CheckVariants(&sweep, identities));
+  IsoDeferStopSignals();
   if (sweep.ok) PetscCall(OpenResults(&sweep, identities));
   free(identities);
 

@@ -1,0 +1,18 @@
+// Why solving has ended for a cause outside the mechanics: a signal, or a factorisation that could not be made.
+//
+// From then on every linear solve fails at once, so all loops around it end quickly. Such a failure says nothing about
+// equilibrium or stability: look here before drawing a conclusion from one. It is the same on all ranks.
+#pragma once
+
+#include "base/error.h"
+#include "mesh/compat.h"
+
+typedef enum { ISO_NOT_HALTED, ISO_HALT_ASKED, ISO_HALT_MEMORY, ISO_HALT_SOLVER } IsoHaltCause;
+
+typedef struct {
+  IsoHaltCause cause;
+  IsoError error;  // of the last two causes: what happened, and what to do
+} IsoHalt;
+
+// Collective. Halts if any rank has been asked to stop.
+PetscErrorCode IsoHaltPoll(MPI_Comm comm, IsoHalt *halt);
