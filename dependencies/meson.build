@@ -65,7 +65,8 @@ endif
 if cc.get_define('H5_HAVE_PARALLEL', prefix: '#include <H5pubconf.h>', dependencies: deps) == ''
   error('This HDF5 is serial. Put a parallel one, built with the same MPI as PETSc, first in PKG_CONFIG_PATH')
 endif
-foreach names : [['yaml-0.1'], ['libxml-2.0'], ['libzip'], ['openblas', 'flexiblas', 'cblas', 'blas']]
+foreach names : [['yaml-0.1'], ['libxml-2.0'], ['libzip'], ['qhull_r'],
+                 ['openblas', 'flexiblas', 'cblas', 'blas']]
   deps += dependency(names, include_type: 'system')
 endforeach
 # A prefix from conda or Spack may bring GNU libiconv, whose header then hides that of the C library.

@@ -20,6 +20,7 @@ Array = NDArray[np.float64]
 ROOT = Path(__file__).resolve().parents[1]
 CELLS = ["sc", "bcc", "fcc", "octet", "sc_bcc", "bccz", "kelvin", "diamond", "rhombic_dodecahedron", "octahedron",
          "reentrant"]
+FOAM = {"cell": "voronoi", "size": 1, "cells": 27, "regularity": 0.7, "relative_density": 0.01}
 DENSITY = 0.1
 # Rows: to the right, up, and towards the viewer.
 AZIMUTH, ELEVATION = np.radians([-66, 17])
@@ -43,7 +44,7 @@ def read_struts(path: Path) -> Array:
     return np.array(vertices[ends])
 
 
-def draw(struts: Array, path: Path) -> None:
+def draw(struts: Array, path: Path, width: float) -> None:
     """Paints short pieces of the struts from the back to the front, the far ones paler."""
     figure = Figure(figsize=(1.5, 1.5))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.76, 0.76), ylim=(-0.76, 0.76))
@@ -55,25 +56,31 @@ def draw(struts: Array, path: Path) -> None:
     pieces = np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 3)
     for piece in pieces[np.argsort(pieces[:, :, 2].sum(axis=1))]:
         haze = 0.45 - 0.55 * piece[:, 2].mean()
-        axes.plot(*piece.T[:2], color=(0.05 + 0.75 * haze, 0.2 + 0.68 * haze, 0.45 + 0.5 * haze), linewidth=3,
-                  solid_capstyle="round")
+        axes.plot(*piece.T[:2], color=(0.05 + 0.75 * haze, 0.2 + 0.68 * haze, 0.45 + 0.5 * haze),
+                  linewidth=width, solid_capstyle="round")
     figure.savefig(path, dpi=100, metadata={"Software": None})
+
+
+def illustrate(program: Path, scratch: Path, lattice: dict[str, Any], width: float) -> str:
+    """Draws a cell with lines of this width, and returns the start of its row of the table."""
+    cell = lattice["cell"]
+    block = run(program, scratch / f"{cell}-block",
+                {"lattice": {**lattice, "joints": "point"}, "output": {"export": ["3mf"], "fields": "none"},
+                 "supports": [{"at": "boundary", "displacement": [0, 0, 0]}]})
+    draw(read_struts(block / "export-lattice.3mf"), ROOT / "doc" / "cells" / f"{cell}.png", width)
+    return f"| ![{cell}](cells/{cell}.png) | `{cell}` |"
 
 
 def describe(program: Path, scratch: Path, cell: str) -> str:
     """Draws a cell, and returns its row of the table."""
     lattice = {"cell": cell, "size": 1, "relative_density": DENSITY}
-    block = run(program, scratch / f"{cell}-block",
-                {"lattice": {**lattice, "joints": "point"}, "output": {"export": ["3mf"], "fields": "none"},
-                 "supports": [{"at": "boundary", "displacement": [0, 0, 0]}]})
-    draw(read_struts(block / "export-lattice.3mf"), ROOT / "doc" / "cells" / f"{cell}.png")
     solved = run(program, scratch / cell,
                  {"lattice": lattice, "homogenization": {"stiffness": True}, "output": {"fields": "none"}})
     summary = json.loads((solved / "summary.json").read_text(encoding="utf-8"))
     compliance = np.linalg.inv(summary["stiffness"])
     moduli = [1 / compliance[2, 2], 1 / compliance[4, 4], 1 / compliance[:3, :3].sum()]
     numbers = [f"{1000 * modulus:#.3g}" for modulus in moduli] + [f"{-compliance[0, 2] / compliance[2, 2]:.2f}"]
-    return f"| ![{cell}](cells/{cell}.png) | `{cell}` | {' | '.join(numbers)} |\n"
+    return f"{illustrate(program, scratch, lattice, 3)} {' | '.join(numbers)} |\n"
 
 
 def main() -> None:
@@ -83,6 +90,7 @@ def main() -> None:
     (ROOT / "doc" / "cells").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         rows = "".join(describe(program, Path(scratch), cell) for cell in CELLS)
+        rows += illustrate(program, Path(scratch), FOAM, 1) + " See [Foams](#foams) | | | |\n"
     page = ROOT / "doc" / "lattices.md"
     page.write_text(re.sub(r"(?m)(^\| !\[.*\n)+", rows, page.read_text(encoding="utf-8")), encoding="utf-8")
 

@@ -1,15 +1,48 @@
 // The key `lattice`.
 #include <limits.h>
+#include <string.h>
 
 #include "case/parts.h"
 #include "joint/union.h"
 
 enum { MAX_REPEAT = 100000, MAX_SKIN_REFINEMENT = 20 };
+enum { DEFAULT_FOAM_CELLS = 27, MAX_FOAM_CELLS = 1000000 };
+
+#define FOAM_KEYS "cells", "seed", "regularity"
 
 // One value stands for all three periods.
 static const IsoNode *AlongPeriod(IsoReader *reader, const IsoNode *node, int period) {
   if (!IsoIsType(node, ISO_NODE_LIST)) return node;
   return IsoHasLength(reader, node, 3, "3 numbers") ? &node->items[period] : NULL;
+}
+
+static void ReadFoam(IsoReader *reader, const IsoNode *map, IsoFoam *foam) {
+  const IsoNode *regularity = IsoFind(map, "regularity");
+  foam->num_cells = IsoGetInteger(reader, IsoFind(map, "cells"), 1, MAX_FOAM_CELLS, DEFAULT_FOAM_CELLS);
+  foam->seed = (uint64_t)IsoGetInteger(reader, IsoFind(map, "seed"), 0, INT_MAX, 0);
+  foam->regularity = IsoGetNumber(reader, regularity, ISO_NOT_NEGATIVE, 0);
+  if (foam->regularity <= ISO_MAX_FOAM_REGULARITY) return;
+  IsoRefuse(reader, regularity->source,
+            "random seeds reach a 'regularity' of at most %g; the foam of regularity 1 is 'cell: kelvin'",
+            ISO_MAX_FOAM_REGULARITY);
+}
+
+// The names are those of the library, and then the foam's.
+static void ReadNamedCell(IsoReader *reader, const IsoNode *map, IsoLattice *lattice) {
+  size_t count = 0;
+  while (ISO_CELL_NAMES[count]) count++;
+  const char **names = IsoArenaAllocate(reader->arena, count + 2, sizeof *names);
+  memcpy(names, ISO_CELL_NAMES, count * sizeof *names);
+  names[count] = "voronoi";
+
+  const char *name = ISO_CELL_NAMES[IsoGetChoice(reader, IsoFind(map, "cell"), names, 0)];
+  if (name) {
+    lattice->cell_name = IsoArenaCopyText(reader->arena, name);
+  } else {
+    ReadFoam(reader, map, &lattice->foam);
+    lattice->team = reader->team;
+  }
+  IsoRequire(reader, map, "size");
 }
 
 static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map, IsoCase *input) {
@@ -18,9 +51,9 @@ static void ReadCell(IsoReader *reader, const IsoNode *root, const IsoNode *map,
   if (IsoIsType(cell, ISO_NODE_MAP)) {
     IsoReadGraph(reader, root, input);
   } else if (cell) {
-    lattice->cell_name = IsoArenaCopyText(reader->arena, ISO_CELL_NAMES[IsoGetChoice(reader, cell, ISO_CELL_NAMES, 0)]);
-    IsoRequire(reader, map, "size");
+    ReadNamedCell(reader, map, lattice);
   }
+  if (!IsoIsWord(cell, "voronoi")) IsoForbid(reader, map, ISO_WORDS(FOAM_KEYS), "is only for the voronoi cell");
   if (!IsoIsWord(cell, "reentrant")) IsoForbid(reader, map, ISO_WORDS("angle"), "is only for the reentrant cell");
   lattice->angle = IsoGetBetween(reader, IsoFind(map, "angle"), 0, 180, 0);
   lattice->has_size = IsoFind(map, "size");
@@ -117,8 +150,8 @@ static void ReadSkins(IsoReader *reader, const IsoNode *root, const IsoNode *map
 void IsoReadLattice(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   const IsoNode *map = IsoGetMap(
       reader, IsoFind(root, "lattice"),
-      ISO_WORDS("cell", "angle", "size", "repeat", "section", "relative_density", "taper", "grading", "joints",
-                "joint_fidelity", "elements", "material", "imperfections", "skins", "skin_refinement"));
+      ISO_WORDS("cell", "angle", FOAM_KEYS, "size", "repeat", "section", "relative_density", "taper", "grading",
+                "joints", "joint_fidelity", "elements", "material", "imperfections", "skins", "skin_refinement"));
   if (!map) return;
   IsoLattice *lattice = &input->lattice;
   input->has_lattice = true;

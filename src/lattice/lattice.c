@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "lattice/foam_cell.h"
 #include "lattice/library.h"
 #include "lattice/model.h"
 #include "lattice/pieces.h"
@@ -166,6 +167,7 @@ static bool RepairGraph(const IsoLattice *lattice, bool periodic, IsoCell *cell,
 
 static bool CreateCell(const IsoLattice *lattice, bool periodic, IsoCell *cell, IsoNotes *notes, IsoError *error) {
   if (lattice->cell_name) return IsoCellFromLibrary(lattice, cell, error);
+  if (lattice->foam.num_cells > 0) return IsoCellFromFoam(lattice, cell, error);
   if (lattice->piece == 0) return RepairGraph(lattice, periodic, cell, notes, error);
 
   IsoLattice taken;

@@ -3,6 +3,7 @@
 
 #include "base/team.h"
 #include "geometry/structure.h"
+#include "lattice/foam.h"
 #include "lattice/graph.h"
 #include "lattice/skin.h"
 
@@ -15,9 +16,10 @@ typedef struct {
 } IsoImperfections;
 
 typedef struct {
-  char *cell_name;  // from the library; NULL for `graph`
+  char *cell_name;  // from the library; NULL for `foam` or `graph`
   double angle;     // of the re-entrant cell, in degrees; 0 asks for the default
-  IsoGraph graph;   // this rank's slice
+  IsoFoam foam;
+  IsoGraph graph;  // this rank's slice
   IsoGraphDigest digest;
   int piece;  // of the graph, from 1 for the largest; 0 takes all that bear load
   IsoTeam team;

@@ -5,6 +5,8 @@ sources += files(
   'cubes.c',
   'export_3mf.c',
   'faces.c',
+  'foam_cell.c',
+  'foam_seeds.c',
   'graph.c',
   'joints.c',
   'lattice.c',
@@ -27,5 +29,6 @@ sources += files(
   'tiling.c',
   'tiling_setup.c',
   'view.c',
+  'voronoi.c',
   'window.c',
 )
