@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/rotation.h"
+#include "base/tensor.h"
 #include "mesh/frames.h"
 #include "mesh/joints.h"
 
@@ -127,6 +128,14 @@ static PetscErrorCode MeasureGradient(IsoMeasures *measures, double load, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The part of u = H X that the unknowns lack.
+static void RestoreTranslation(IsoMeasures *measures, double load) {
+  const IsoLoading loading = IsoScheduleAt(&measures->model->conditions->schedule, load);
+  double translation[3];
+  IsoMultiplyVector(loading.gradient, measures->model->constraints.origin, translation);
+  for (int p = 0; p < measures->num_probes; p++) IsoAddScaled(1, translation, measures->readings[p].displacement);
+}
+
 PetscErrorCode IsoMeasure(IsoMeasures *measures, IsoState *state) {
   const IsoModel *model = measures->model;
   const IsoEvaluation *exact;
@@ -148,6 +157,7 @@ PetscErrorCode IsoMeasure(IsoMeasures *measures, IsoState *state) {
   }
   const int count = measures->num_probes * (int)(sizeof(IsoReading) / sizeof(double));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, measures->readings, count, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
+  RestoreTranslation(measures, state->load);
   if (model->conditions->is_homogenized) PetscCall(MeasureGradient(measures, state->load, unknowns));
   PetscCall(VecRestoreArrayRead(exact->force, &force));
   PetscCall(VecRestoreArrayRead(state->committed.unknowns, &unknowns));

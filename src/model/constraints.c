@@ -117,7 +117,7 @@ static bool ApplySupport(IsoConstraints *constraints, const IsoSupport *support,
 // The first `count` functions of a joint follow u = H X.
 static void FollowGradient(IsoConstraints *constraints, const IsoMeshJoint *joint, int count) {
   for (int a = 0; a < count; a++) {
-    IsoJointLocateFunction(joint, a, (double[3]){0}, constraints->levers + joint->local + 3 * (size_t)a);
+    IsoJointLocateFunction(joint, a, constraints->origin, constraints->levers + joint->local + 3 * (size_t)a);
     for (int x = 0; x < 3; x++) constraints->fixed[joint->local + 3 * a + x] = true;
   }
 }
@@ -135,16 +135,38 @@ static void ApplyAffineBoundary(IsoConstraints *constraints) {
 }
 
 // Periodicity leaves a translation open. One point of the first joint takes it, and bears no force.
-static PetscErrorCode ApplyPeriodicity(IsoConstraints *constraints) {
+static void ApplyPeriodicity(IsoConstraints *constraints, const IsoMeshJoint *first) {
   const IsoMesh *mesh = constraints->mesh;
-  const bool has_joint = mesh->num_owned_joints && mesh->joints[0].id != ISO_MACRO_JOINT_ID;
-  IsoId first = has_joint ? mesh->joints[0].id : INT64_MAX;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT64_T, MPI_MIN, mesh->comm));
-  if (has_joint && mesh->joints[0].id == first) FollowGradient(constraints, &mesh->joints[0], 1);
+  if (first) FollowGradient(constraints, first, 1);
   for (int j = 0; j < 3 && IsoMeshOwnsMacroJoint(mesh); j++) {
     constraints->levers[IsoMeshMacroUnknown(mesh, 4 * j)] = 1;
   }
+}
+
+// Gives the structure's first joint on the rank that owns it, and NULL on the others.
+static PetscErrorCode FindFirstJoint(const IsoMesh *mesh, const IsoMeshJoint **first) {
+  const bool has_joint = mesh->num_owned_joints && mesh->joints[0].id >= 0;
+  IsoId id = has_joint ? mesh->joints[0].id : INT64_MAX;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &id, 1, MPI_INT64_T, MPI_MIN, mesh->comm));
+  *first = has_joint && mesh->joints[0].id == id ? mesh->joints : NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyHomogenization(IsoConstraints *constraints) {
+  const double far = 3;  // times the structure's extent
+  const IsoMesh *mesh = constraints->mesh;
+  const IsoMeshJoint *first = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(FindFirstJoint(mesh, &first));
+  if (first && IsoNorm(first->position) > far * mesh->structure->extent) {
+    memcpy(constraints->origin, first->position, sizeof constraints->origin);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, constraints->origin, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
+
+  constraints->levers = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
+  if (mesh->macro >= 0) ApplyPeriodicity(constraints, first);
+  if (mesh->macro < 0) ApplyAffineBoundary(constraints);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,11 +198,7 @@ PetscErrorCode IsoConstraintsCreate(const IsoMesh *mesh, const IsoConditions *co
                                   .conditions = conditions,
                                   .fixed = IsoAllocate((size_t)mesh->ghosted_size, sizeof(bool)),
                                   .values = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double))};
-  if (conditions->is_homogenized) {
-    constraints->levers = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
-    if (mesh->macro >= 0) PetscCall(ApplyPeriodicity(constraints));
-    if (mesh->macro < 0) ApplyAffineBoundary(constraints);
-  }
+  if (conditions->is_homogenized) PetscCall(ApplyHomogenization(constraints));
   for (int s = 0; *ok && s < conditions->num_supports; s++)
     *ok = ApplySupport(constraints, &conditions->supports[s], error);
   PetscCall(ShareFlags(constraints));

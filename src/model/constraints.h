@@ -6,12 +6,16 @@
 
 // Component i of a joint's function is prescribed as  ramped * values[3 a + i] + sum_j H_ij levers[3 a + j].
 // The levers are those of the macro joint in a periodic model, and the boundary's positions in an affine one.
+//
+// Far from the origin, u = H X is mostly a translation, which would swamp every norm of a step. So the levers are taken
+// from a point X0 of the structure, and the unknowns lack H X0. Whatever is stored or shown gets it back.
 typedef struct {
   const IsoMesh *mesh;
   const IsoConditions *conditions;
-  bool *fixed;     // [ghosted_size]
-  double *values;  // [skeleton_size]
-  double *levers;  // [skeleton_size]; NULL without homogenization
+  bool *fixed;       // [ghosted_size]
+  double *values;    // [skeleton_size]
+  double *levers;    // [skeleton_size]; NULL without homogenization
+  double origin[3];  // X0; zero unless the structure is far
 } IsoConstraints;
 
 // Collective. Refuses places that are empty, and supports that conflict.

@@ -72,6 +72,10 @@ PetscErrorCode IsoModelPrescribeRate(const IsoModel *model, Vec unknowns, const 
 PetscErrorCode IsoModelImposeLoad(const IsoModel *model, double load, Vec vector);
 // The same for the load parameter that the vector has. After a straight step, a prescribed rotation needs it.
 PetscErrorCode IsoModelFollowLoad(const IsoModel *model, Vec vector);
+// Adds `factor` times the translation that the unknowns lack under `loading`: see constraints.h.
+PetscErrorCode IsoModelTranslate(const IsoModel *model, IsoLoading loading, double factor, Vec vector);
+// The same on a copy, which the caller destroys. It costs nothing where there is no translation.
+PetscErrorCode IsoModelCopyTranslated(const IsoModel *model, IsoLoading loading, double factor, Vec vector, Vec *copy);
 // Zeroes the fixed unknowns and the load parameter.
 PetscErrorCode IsoModelKeepFree(const IsoModel *model, Vec vector);
 // Random free unknowns that depend on `seed`, and not on the number of ranks.

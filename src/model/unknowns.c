@@ -1,5 +1,6 @@
 // Operations on vectors of a model's unknowns.
 #include "base/random.h"
+#include "base/tensor.h"
 #include "model/model.h"
 
 PetscErrorCode IsoModelDot(const IsoModel *model, Vec a, Vec b, double *product) {
@@ -60,6 +61,36 @@ PetscErrorCode IsoModelFollowLoad(const IsoModel *model, Vec vector) {
   PetscFunctionBeginUser;
   PetscCall(IsoGetLoad(model->mesh, vector, &load));
   PetscCall(IsoModelImposeLoad(model, load, vector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelTranslate(const IsoModel *model, IsoLoading loading, double factor, Vec vector) {
+  const IsoMesh *mesh = model->mesh;
+  double translation[3], *values;
+  PetscFunctionBeginUser;
+  IsoMultiplyVector(loading.gradient, model->constraints.origin, translation);
+  PetscCall(VecGetArray(vector, &values));
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    for (size_t a = 0; a < (size_t)joint->num_functions; a++) {
+      IsoAddScaled(factor * joint->unit[a], translation, values + joint->local + 3 * a);
+    }
+  }
+  for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
+    const IsoStrutKind *kind = IsoMeshStrutKind(mesh, strut);
+    for (int i = 0; i < IsoInteriorSize(kind); i += IsoStationSize(kind)) {
+      IsoAddScaled(factor, translation, values + strut->interior + i);
+    }
+  }
+  PetscCall(VecRestoreArray(vector, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsoModelCopyTranslated(const IsoModel *model, IsoLoading loading, double factor, Vec vector, Vec *copy) {
+  PetscFunctionBeginUser;
+  if (IsoNorm(model->constraints.origin) == 0) PetscFunctionReturn(PetscObjectReference((PetscObject)(*copy = vector)));
+  PetscCall(VecDuplicate(vector, copy));
+  PetscCall(VecCopy(vector, *copy));
+  PetscCall(IsoModelTranslate(model, loading, factor, *copy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,18 +8,18 @@
 enum { PROGRESS, LAST_ROW, CRITICAL, STEP_START };
 
 // The arrays are left empty.
-static IsoCheckpoint Describe(const IsoJob *job) {
+static IsoCheckpoint Describe(const IsoJob *job, Vec displacement, Vec path_tangent) {
   const IsoPath *path = job->simulation.path;
   const IsoInstant *committed = &path->state.committed;
   IsoCheckpoint checkpoint = {
       .arrays =
           {[PROGRESS] = {.name = "progress"}, [LAST_ROW] = {.name = "last_row"}, [CRITICAL] = {.name = "critical"}},
-      .states = {{"displacement", committed->unknowns, ISO_UNKNOWNS}},
+      .states = {{"displacement", displacement, ISO_UNKNOWNS}},
       .fingerprint = job->input->fingerprint};
   IsoNamedState *next = checkpoint.states + 1;
 
   // Arc-length continuation has to remember which way it was going.
-  if (job->input->steps.arc_length) *next++ = (IsoNamedState){"path_tangent", path->rate, ISO_UNKNOWNS};
+  if (job->input->steps.arc_length) *next++ = (IsoNamedState){"path_tangent", path_tangent, ISO_UNKNOWNS};
   if (job->simulation.mesh->total_history > 0) {
     checkpoint.arrays[STEP_START].name = "step_start";
     *next++ = (IsoNamedState){"old_history", committed->old_history, ISO_HISTORY};
@@ -43,7 +43,9 @@ IsoNotes IsoJobAllNotes(const IsoJob *job) {
 PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
   IsoResult *result = job->result;
   const IsoPath *path = job->simulation.path;
+  const IsoSchedule *schedule = &job->simulation.conditions.schedule;
   const double start = MPI_Wtime();
+  Vec displacement, path_tangent;
   double progress[ISO_NUM_PROGRESS] = {[ISO_STEP] = job->step,
                                        [ISO_ROW_LOAD] = job->row_load,
                                        [ISO_LOAD] = path->state.load,
@@ -56,7 +58,12 @@ PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
   PetscFunctionBeginUser;
   PetscCall(IsoGetLoad(path->model->mesh, path->rate, &progress[ISO_LOAD_RATE]));
 
-  IsoCheckpoint checkpoint = Describe(job);
+  PetscCall(IsoModelCopyTranslated(path->model, IsoScheduleAt(schedule, path->state.load), 1, IsoCommitted(path),
+                                   &displacement));
+  PetscCall(IsoModelCopyTranslated(path->model, IsoScheduleRate(schedule, 0), progress[ISO_LOAD_RATE], path->rate,
+                                   &path_tangent));
+
+  IsoCheckpoint checkpoint = Describe(job, displacement, path_tangent);
   Lend(&checkpoint.arrays[PROGRESS], ISO_NUM_PROGRESS, progress);
   Lend(&checkpoint.arrays[LAST_ROW], result->row.count, result->row.values);
   Lend(&checkpoint.arrays[CRITICAL], ISO_CRITICAL_SIZE * result->num_critical, (double *)result->critical);
@@ -64,6 +71,8 @@ PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job) {
   checkpoint.notes = IsoJobAllNotes(job);
   PetscCall(IsoCheckpointWrite(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &result->error));
   IsoNotesDestroy(&checkpoint.notes);
+  PetscCall(VecDestroy(&displacement));
+  PetscCall(VecDestroy(&path_tangent));
 
   job->checkpoint_time = MPI_Wtime();
   job->checkpoint_seconds = job->checkpoint_time - start;
@@ -100,6 +109,19 @@ static bool CompleteFirstFormat(IsoJob *job, const IsoNamedArray arrays[]) {
   return IsoTeamReport(&team, ok, 0, &job->earlier_notes, &job->result->error);
 }
 
+// A checkpoint holds whole displacements, and version 0.1.0 counted the translation in the path tangent's unit length.
+static PetscErrorCode RemoveTranslation(IsoPath *path, const double progress[]) {
+  const IsoSchedule *schedule = &path->model->conditions->schedule;
+  double norm;
+  PetscFunctionBeginUser;
+  PetscCall(IsoModelTranslate(path->model, IsoScheduleAt(schedule, progress[ISO_LOAD]), -1, IsoCommitted(path)));
+  if (!path->has_rate) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsoModelTranslate(path->model, IsoScheduleRate(schedule, 0), -progress[ISO_LOAD_RATE], path->rate));
+  PetscCall(IsoModelNorm(path->model, path->rate, &norm));
+  if (norm > 0) PetscCall(VecScale(path->rate, 1 / norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TakeProgress(IsoJob *job, const double progress[]) {
   IsoPath *path = job->simulation.path;
   PetscFunctionBeginUser;
@@ -114,12 +136,13 @@ static PetscErrorCode TakeProgress(IsoJob *job, const double progress[]) {
   path->has_rate = job->input->steps.arc_length && path->step > 0;
   PetscCall(IsoSetLoad(path->model->mesh, path->state.committed.unknowns, progress[ISO_LOAD]));
   PetscCall(IsoSetLoad(path->model->mesh, path->rate, progress[ISO_LOAD_RATE]));
+  PetscCall(RemoveTranslation(path, progress));
   PetscCall(IsoStateRollBack(&path->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoJobReadCheckpoint(IsoJob *job) {
-  IsoCheckpoint checkpoint = Describe(job);
+  IsoCheckpoint checkpoint = Describe(job, IsoCommitted(job->simulation.path), job->simulation.path->rate);
   PetscFunctionBeginUser;
   PetscCall(IsoCheckpointRead(job->simulation.mesh, job->folder, &checkpoint, &job->ok, &job->result->error));
   job->earlier_notes = checkpoint.notes;

@@ -71,12 +71,16 @@ static PetscErrorCode RecordCritical(void *context, IsoCriticalType type, double
 
 static PetscErrorCode WriteFields(IsoJob *job) {
   const IsoPath *path = job->simulation.path;
+  const IsoLoading loading = IsoScheduleAt(&job->simulation.conditions.schedule, path->state.load);
+  IsoInstant shown = path->state.committed;
   PetscFunctionBeginUser;
   job->output_seconds -= MPI_Wtime();
   PetscCall(IsoStagePush(ISO_STAGE_OUTPUT));
   // A load that may turn back cannot serve as a time.
   const double time = job->input->steps.arc_length ? job->step : path->state.load;
-  PetscCall(IsoFieldsWriteStep(job->fields, job->step, time, &path->state.committed, &job->ok, &job->result->error));
+  PetscCall(IsoModelCopyTranslated(path->model, loading, 1, IsoCommitted(path), &shown.unknowns));
+  PetscCall(IsoFieldsWriteStep(job->fields, job->step, time, &shown, &job->ok, &job->result->error));
+  PetscCall(VecDestroy(&shown.unknowns));
   PetscCall(PetscLogStagePop());
   job->output_seconds += MPI_Wtime();
   PetscFunctionReturn(PETSC_SUCCESS);
