@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/spread.h"
+#include "base/stop.h"
 #include "base/tensor.h"
 #include "joint/hex.h"
 #include "mesh/frames.h"
@@ -68,6 +69,7 @@ static bool CreateOwnedJoints(Builder *builder, IsoError *error) {
   IsoJoint joint;
   for (int j = 0; j < builder->owned.count; j++) {
     const IsoId id = builder->owned.ids[j];
+    if (IsoStopIsPending()) return IsoFail(error, (IsoSource){0}, "stopped by a signal");
     structure->get_joint(structure, id, &joint);
     IsoCollectStruts(mesh, &joint, &builder->touched);
     IsoCollectBonds(mesh, id, &joint, &builder->touched);
@@ -171,8 +173,10 @@ static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->material_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
   if (structure->is_lattice) mesh->box_volume = fabs(IsoDeterminant((const double *)structure->periods));
   if (!as_asked) {
-    IsoNote(notes, "%lld of %lld joints are not of the type asked for: %s", (long long)mesh->total_fallbacks,
-            (long long)mesh->total_joints, builder->fallback.message);
+    IsoWarn(notes,
+            "%lld of %lld joints are not of the type asked for: %s. Where that is most of them, moduli are 15 to 80%% "
+            "too low. Make the struts thinner, or merge the nodes of the short ones",
+            (long long)mesh->total_fallbacks, (long long)mesh->total_joints, builder->fallback.message);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
