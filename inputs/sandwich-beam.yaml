@@ -10,7 +10,7 @@ lattice:
 supports:
   - {at: {box: [[1, 0, -0.05], [1, 2, -0.05]]}, displacement: [free, free, 0]}
   - {at: {box: [[7, 0, -0.05], [7, 2, -0.05]]}, displacement: [free, free, 0]}
-  - {at: {box: [[4, 0, 1.05], [4, 2, 1.05]]}, displacement: [0, free, -0.2]}
+  - {at: {box: [[4, 0, 1.05], [4, 2, 1.05]]}, displacement: [0, free, -0.1]}
   - {at: {box: [[4, 1, 1.05], [4, 1, 1.05]]}, displacement: [free, 0, free]}
 steps: {count: 2}
 probes:

@@ -71,7 +71,7 @@ PANELS = [
 ]
 # As in inputs/sandwich-beam.yaml.
 BEAM = Panel("bcc", 0.08, 0.05, repeat=(8, 2, 1), per_radius=1.5)
-BEAM_YOUNG, BEAM_ROLLER, BEAM_DEFLECTION = 1000, 1, 0.2
+BEAM_YOUNG, BEAM_ROLLER, BEAM_DEFLECTION = 1000, 1, 0.1
 
 
 @functools.lru_cache(maxsize=1)
