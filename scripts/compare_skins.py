@@ -123,7 +123,8 @@ def run_isobeam(case: str, options: argparse.Namespace) -> tuple[dict[str, str],
         subprocess.run([options.isobeam, folder / "case.yaml", "-output_dir", folder / "out"], check=True,
                        stdout=subprocess.DEVNULL)
         with (folder / "out" / "history.csv").open() as history:
-            return list(csv.DictReader(history))[-1], json.loads((folder / "out" / "summary.json").read_text())["volume"]
+            row = list(csv.DictReader(history))[-1]
+        return row, json.loads((folder / "out" / "summary.json").read_text())["volume"]
 
 
 def get_places(panel: Panel, axis: int, is_upper: bool) -> list[Any]:

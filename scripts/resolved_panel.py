@@ -1,6 +1,7 @@
 """A block of cubic cells between skins as a resolved solid: quadratic tetrahedra from Gmsh, solved by CalculiX.
 
-The block has three mirror planes. Where a load is symmetric or antisymmetric about one, only the part below it is meshed.
+The block has three mirror planes. Where a load is symmetric or antisymmetric about one, only the part below it is
+meshed.
 """
 import itertools
 import os
@@ -134,7 +135,8 @@ def mirror(middle: Point, axis: int, is_symmetric: bool) -> Hold:
 def solve(mesh: PanelMesh, skin_young: float, holds: list[Hold], is_finite: bool, job: Path) -> list[float]:
     """Returns the force on the first hold. The core has Young's modulus 1, and Poisson's ratio is 0.3."""
     cards = ["*NODE"] + [f"{n},{x:.12g},{y:.12g},{z:.12g}" for n, (x, y, z) in enumerate(mesh.nodes, 1)]
-    for name, elements, first, young in (("CORE", mesh.core, 1, 1), ("SKIN", mesh.skin, 1 + len(mesh.core), skin_young)):
+    sets = (("CORE", mesh.core, 1, 1), ("SKIN", mesh.skin, 1 + len(mesh.core), skin_young))
+    for name, elements, first, young in sets:
         cards += [f"*ELEMENT,TYPE=C3D10,ELSET={name}"]
         cards += [f"{e}," + ",".join(map(str, nodes)) for e, nodes in enumerate(elements, first)]
         cards += [f"*MATERIAL,NAME={name}", "*ELASTIC", f"{young},0.3", f"*SOLID SECTION,ELSET={name},MATERIAL={name}"]

@@ -65,3 +65,40 @@ bool IsoCreateCap(const IsoJoint *joint, const IsoStrutKind kinds[], int plane, 
   }
   return cap->seat.num_ribs > 0;
 }
+
+static bool IsBeyondSkins(const IsoSeat *seat, const IsoSkin skins[6], const double point[3]) {
+  bool is_beyond = false;
+  for (const IsoSeatPlane *plane = seat->planes; plane < seat->planes + seat->num_planes; plane++) {
+    if (IsoDot(plane->normal, point) >= -skins[plane->face].thickness) continue;
+    if (!plane->has_skin) return false;  // the joint has that itself
+    is_beyond = true;
+  }
+  return is_beyond;
+}
+
+// Counts points that fill a cube about the node evenly: Roberts's sequence, from the root of x^4 = x + 1.
+double IsoMeasureTips(const IsoJoint *joint, const IsoStrutKind kinds[], const IsoSkin skins[6]) {
+  enum { SAMPLES = 8192 };
+  static const double STEPS[3] = {0.8191725133961644, 0.671043606703789, 0.5497004779019701};
+  double reach = 0;
+  for (const IsoPort *port = joint->ports; port < joint->ports + joint->num_ports; port++) {
+    for (const IsoSeatPlane *plane = joint->seat.planes; plane < joint->seat.planes + joint->seat.num_planes; plane++) {
+      if (!plane->has_skin || IsoPortHalfWidth(port, kinds, plane->normal) <= skins[plane->face].thickness) continue;
+      reach = fmax(reach, hypot(IsoNorm(port->directors[0]), IsoNorm(port->directors[1])));
+    }
+  }
+  if (reach == 0 || joint->seat.num_ribs > 0) return 0;
+
+  IsoStub storage[ISO_MAX_PORTS];
+  IsoStubs stubs = IsoStubsCreate(joint, kinds, 1, storage);
+  stubs.num_planes = 0;
+  int count = 0;
+  for (int s = 1; s <= SAMPLES; s++) {
+    double point[3];
+    for (int d = 0; d < 3; d++) point[d] = reach * (2 * fmod(s * STEPS[d], 1) - 1);
+    const int owner = IsBeyondSkins(&joint->seat, skins, point) ? IsoStubsFindOwner(&stubs, -1, point) : ISO_NO_CELL;
+    const double gauge = owner >= 0 ? IsoStubGauge(&storage[owner], point) : INFINITY;
+    count += gauge <= 1 && gauge >= storage[owner].bore;
+  }
+  return pow(2 * reach, 3) * count / SAMPLES;
+}

@@ -1,9 +1,1 @@
-sources += files(
-  'bonds.c',
-  'caps.c',
-  'grid.c',
-  'knots.c',
-  'seated.c',
-  'skinned.c',
-  'survey.c',
-)
+sources += files('bonds.c', 'caps.c', 'grid.c', 'knots.c', 'seated.c', 'skinned.c', 'survey.c', )

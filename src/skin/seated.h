@@ -48,3 +48,6 @@ bool IsoSurveySkins(const IsoStructure *block, const IsoLattice *lattice, IsoSea
 // form there, with the ports' numbers in `origins`. Returns false if there is none.
 bool IsoCreateCap(const IsoJoint *joint, const IsoStrutKind kinds[], int plane, double thickness, IsoJoint *cap,
                   int origins[]);
+// The volume by which the flat ends of a node's struts come out on the far side of its skins. It bears no load, so it
+// is no part of any joint. Where there are ribs, their caps hold it.
+double IsoMeasureTips(const IsoJoint *joint, const IsoStrutKind kinds[], const IsoSkin skins[6]);

@@ -1,6 +1,7 @@
 #include "skin/skinned.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
@@ -13,8 +14,9 @@ static const double ALIGNED = 1e-12;
 
 typedef struct {
   IsoStructure structure;
-  IsoStructure *block, *skins;
+  IsoStructure *block, *grid;
   IsoSeatedList seated;
+  IsoSkin skins[6];
 } Skinned;
 
 static bool IsControlPoint(const IsoStructure *structure, IsoId id) { return id >= structure->continuum->first_id; }
@@ -43,7 +45,7 @@ static int GetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbou
 static bool GetJoint(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
   const Skinned *self = structure->data;
   if (IsControlPoint(structure, id))
-    return self->skins->get_joint(self->skins, id - structure->continuum->first_id, joint);
+    return self->grid->get_joint(self->grid, id - structure->continuum->first_id, joint);
 
   const IsoSeatedJoint *seated = IsoSeatedListFind(&self->seated, id);
   if (seated) IsoSeatedListGet(&self->seated, seated, joint);
@@ -78,9 +80,12 @@ static bool IsInPlace(const IsoStructure *structure, const IsoPlace *place, IsoI
 
 static double GetVolume(const IsoStructure *structure, IsoId id, const IsoJoint *joint) {
   const Skinned *self = structure->data;
-  if (id < self->block->num_joint_ids) return self->block->get_volume(self->block, id, joint);
-  if (!IsControlPoint(structure, id)) return IsoUnionJointVolume(joint, structure->kinds);
-  return self->skins->get_volume(self->skins, id - structure->continuum->first_id, joint);
+  if (IsControlPoint(structure, id))
+    return self->grid->get_volume(self->grid, id - structure->continuum->first_id, joint);
+  if (id >= self->block->num_joint_ids) return IsoUnionJointVolume(joint, structure->kinds);
+
+  const double tips = IsoSeatedListFind(&self->seated, id) ? IsoMeasureTips(joint, structure->kinds, self->skins) : 0;
+  return self->block->get_volume(self->block, id, joint) + tips;
 }
 
 static const char *GetFallback(const IsoStructure *structure, IsoId id, const IsoJoint *joint) {
@@ -96,7 +101,7 @@ static int GetBonds(const IsoStructure *structure, IsoId id, const IsoJoint *joi
 
 static void Destroy(IsoStructure *structure) {
   Skinned *self = structure->data;
-  if (self->skins) self->skins->destroy(self->skins);
+  if (self->grid) self->grid->destroy(self->grid);
   self->block->destroy(self->block);
   IsoSeatedListDestroy(&self->seated);
   free(self);
@@ -118,17 +123,19 @@ static bool Build(Skinned *self, const IsoLattice *lattice, IsoNotes *notes, Iso
   }
 
   const IsoId first_id = IsoSeatedListShare(&self->seated, &lattice->team, self->block->num_joint_ids);
-  self->skins = IsoSkinGridCreate(self->block, lattice, &self->seated, notes, error);
-  if (!self->skins) return false;
-  self->structure.continuum = self->skins->continuum;
+  self->grid = IsoSkinGridCreate(self->block, lattice, &self->seated, notes, error);
+  if (!self->grid) return false;
+  self->structure.continuum = self->grid->continuum;
   self->structure.continuum->first_id = first_id;
-  self->structure.num_joint_ids = first_id + self->skins->continuum->num_nodes;
+  self->structure.num_joint_ids = first_id + self->grid->continuum->num_nodes;
   return true;
 }
 
 IsoStructure *IsoSkinnedStructureCreate(IsoStructure *block, const IsoLattice *lattice, IsoNotes *notes,
                                         IsoError *error) {
   Skinned *self = IsoCopy(&(Skinned){.structure = *block, .block = block}, 1, sizeof *self);
+  memcpy(self->skins, lattice->skins, sizeof self->skins);
+
   IsoStructure *structure = &self->structure;
   structure->focus = block->focus ? Focus : NULL;
   structure->get_neighbours = GetNeighbours;

@@ -14,7 +14,8 @@ FAR = 10
 def panel(cell, radius, skins, poisson=0.3, **lattice):
     return {
         "material": {"model": "svk", "young": 1, "poisson": poisson},
-        "lattice": {"cell": cell, "size": 1, "section": {"shape": "circle", "radius": radius}, "skins": skins} | lattice,
+        "lattice": {"cell": cell, "size": 1, "section": {"shape": "circle", "radius": radius}, "skins": skins,
+                    **lattice},
         "supports": [{"at": "zmin", "displacement": [0, 0, 0]}, {"at": "zmax", "displacement": [0, 0, -1e-6]}],
         "steps": {"count": 1},
         "stability": {"check": False},
@@ -86,11 +87,23 @@ def test_a_panel_matches_a_resolved_solid(run, cell, radius, skins, supports, st
     assert not result.summary["warnings"]
 
 
+def test_the_sandwich_beam_matches_a_resolved_solid(run):
+    """CalculiX at finite strain."""
+    result = run("inputs/sandwich-beam.yaml", "-set", "steps.count=1,output.fields=none")
+    assert result.last["roller.fz"] == pytest.approx(-0.5839, rel=0.04)
+
+
 def test_six_skins_close_a_box(run):
     """Three bars that cross fill 3 pi r^2 - 8 sqrt(2) r^3."""
     skins = {face: 0.1 for face in ("xmin", "xmax", "ymin", "ymax", "zmin", "zmax")}
     result = run(panel("sc", 0.2, skins), "-check")
     assert result.summary["volume"] == pytest.approx(1.2**3 - 1 + 3 * math.pi * 0.2**2 - 8 * 2**0.5 * 0.2**3, rel=1e-4)
+
+
+def test_the_tips_of_struts_count_where_they_come_out_of_a_skin(run):
+    """The volume is that of Gmsh's union. Without the tips it would be 0.4% less."""
+    result = run(panel("bcc", 0.08, both(0.03), repeat=[2, 2, 1]), "-check")
+    assert result.summary["volume"] == pytest.approx(0.733798, rel=5e-4)
 
 
 def test_a_rigid_turn_strains_nothing(run):
@@ -165,7 +178,7 @@ def test_a_node_within_rounding_of_a_skin_sits_on_it(run):
 
 
 @pytest.mark.parametrize("case, message", [
-    ({key: panel("sc", 0.1, both(0.1))[key] for key in ("material", "lattice")} | {"homogenization": {"stiffness": True}},
+    (panel("sc", 0.1, both(0.1)) | {"supports": None, "probes": None, "homogenization": {"stiffness": True}},
      "a homogenized lattice has no faces"),
     (panel("sc", 0.1, both(0.1), joints="point"), "only solid joints"),
     (panel("sc", 0.1, {"top": 0.1}), "top"),
