@@ -1,13 +1,20 @@
 // The keys `element` and `section`, which limit each other.
 #include "case/parts.h"
 
+enum { MAX_REFINEMENT = 100 };
+
 void IsoReadElement(IsoReader *reader, const IsoNode *root, IsoCase *input) {
-  const IsoNode *map = IsoGetMap(reader, IsoFind(root, "element"),
-                                 ISO_WORDS("degree", "section_degree", "section_elements", "ans", "eas", "mip"));
+  const IsoNode *map =
+      IsoGetMap(reader, IsoFind(root, "element"),
+                ISO_WORDS("degree", "section_degree", "section_elements", "refinement", "ans", "eas", "mip"));
   IsoElementOptions *element = &input->element;
   element->degree = IsoGetInteger(reader, IsoFind(map, "degree"), 1, ISO_MAX_DEGREE, 0);
   element->section_degree = IsoGetInteger(reader, IsoFind(map, "section_degree"), 1, ISO_MAX_DEGREE, 1);
   element->section_elements = IsoGetInteger(reader, IsoFind(map, "section_elements"), 1, ISO_MAX_LINE_FUNCTIONS - 1, 1);
+  element->refinement = IsoGetNumber(reader, IsoFind(map, "refinement"), ISO_POSITIVE, 1);
+  if (element->refinement < 1 || element->refinement > MAX_REFINEMENT) {
+    IsoRefuse(reader, IsoFind(map, "refinement")->source, "'refinement' must be from 1 to %d", MAX_REFINEMENT);
+  }
   element->ans = IsoGetFlag(reader, IsoFind(map, "ans"), true);
   element->eas = IsoGetFlag(reader, IsoFind(map, "eas"), true);
   element->mip = IsoGetFlag(reader, IsoFind(map, "mip"), true);

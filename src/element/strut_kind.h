@@ -5,6 +5,8 @@
 // (xi, eta, zeta) is right-handed.
 #pragma once
 
+#include <math.h>
+
 #include "element/section.h"
 #include "spline/axis.h"
 
@@ -12,7 +14,13 @@ typedef struct {
   int degree;  // along the strut; 0 leaves the choice to the geometry
   int section_degree, section_elements;
   bool ans, eas, mip;
+  double refinement;  // multiplies the number of elements that the geometry or the case chose; 0 counts as 1
 } IsoElementOptions;
+
+// Rounds up, but not for a rounding error of the product.
+static inline int IsoRefineCount(const IsoElementOptions *element, int count) {
+  return (int)ceil(fmax(1, element->refinement) * count - 1e-9);
+}
 
 typedef struct {
   IsoAxis axis;

@@ -160,7 +160,7 @@ static int DefaultElements(int degree) {
 }
 
 // By default, an arc gets a beam's elements for each half turn, and no slender piece gets less than a quarter of them.
-static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
+static void ShareElements(Plan *plan, const IsoElementOptions *element, IsoNotes *notes) {
   const IsoSweep *sweep = &plan->sweep;
   const IsoSection *section = &sweep->beam->section;
   const int count = plan->num_cuts - 1, asked = sweep->beam->elements;
@@ -170,23 +170,25 @@ static void ShareElements(Plan *plan, int degree, IsoNotes *notes) {
     lengths[c] = plan->cuts[c + 1].fraction - plan->cuts[c].fraction;
     const bool is_stub = lengths[c] * sweep->length < 4 * fmax(section->half_width, section->half_height);
     const double share = fmax(is_stub ? 0.025 : 0.25, lengths[c] * fmax(1, sweep->angle / M_PI));
-    elements[c] =
-        asked ? IsoSweepLeastElements(sweep, 0, lengths[c]) : (int)ceil(DefaultElements(degree) * share - 1e-9);
+    elements[c] = asked ? IsoSweepLeastElements(sweep, 0, lengths[c])
+                        : (int)ceil(DefaultElements(element->degree) * share - 1e-9);
     total += elements[c];
   }
   if (asked && total > asked) {
     IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", sweep->beam->name, total, asked);
   }
   IsoShareElements(count, lengths, asked, elements);
-  for (int c = 0; c < count; c++) plan->cuts[c].elements = elements[c];
+  for (int c = 0; c < count; c++) plan->cuts[c].elements = IsoRefineCount(element, elements[c]);
   free(lengths);
   free(elements);
 }
 
 // A solid may wind, so by default one with many elements of its own gets up to two beams' worth.
-static int CountSolidElements(const IsoBeam *beam, int degree) {
-  const double beams = fmax(1, fmin(2, IsoAxisCountElements(&beam->solid.axes[2]) / 4.0));
-  return beam->elements ? beam->elements : (int)(beams * DefaultElements(degree));
+static int CountSolidElements(const IsoBeam *beam, const IsoElementOptions *element) {
+  const int own = IsoAxisCountElements(&beam->solid.axes[2]);
+  const double beams = fmax(1, fmin(2, own / 4.0));
+  const int count = beam->elements ? beam->elements : (int)(beams * DefaultElements(element->degree));
+  return IsoRefineCount(element, count > own ? count : own);
 }
 
 // The patch from one cut to a later one.
@@ -224,7 +226,7 @@ static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchLis
                        IsoError *error) {
   const IsoBeam *beam = plan->sweep.beam;
   const bool is_arc = beam->shape == ISO_BEAM_ARC;
-  ShareElements(plan, element->degree, notes);
+  ShareElements(plan, element, notes);
   if (is_arc && element->degree == 1) {
     int count = 0;
     for (int c = 0; c < plan->num_cuts - 1; c++) count += plan->cuts[c].elements;
@@ -255,8 +257,8 @@ static IsoStructure *CreateStruts(int num_beams, const IsoBeam beams[], int num_
   IsoPatchList list = {0};
   bool ok = true;
   for (const IsoBeam *beam = beams; ok && beam < beams + num_beams; beam++) {
-    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, element->degree), num_places,
-                                                            places, element, &list, notes, error)
+    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, element), num_places, places,
+                                                            element, &list, notes, error)
                                        : IsoSweepCreate(beam, &layout.plans[layout.count++].sweep, notes, error);
   }
   if (ok) {

@@ -237,7 +237,7 @@ static void SetSizes(const Plan *plan, const IsoElementOptions *element) {
 }
 
 // Sets the divisions for a default size of element. Gives the number of elements and of control points that result.
-static void Divide(const Plan *plan, double size, double *hexes, double *points) {
+static void Divide(const Plan *plan, double size, const IsoElementOptions *element, double *hexes, double *points) {
   double counts[3][2];
   *hexes = *points = 0;
   for (int d = 0; d < plan->count; d++) {
@@ -248,7 +248,8 @@ static void Divide(const Plan *plan, double size, double *hexes, double *points)
     counts[d % 3][0] = 0;
     for (int e = 0; e < spans; e++) {
       // The odd share keeps round dimensions away from where rounding would decide.
-      counts[d % 3][0] += family->divisions[e] = (int)fmax(1, fmin(MOST_POINTS, ceil(family->spans[e] / own - 0.237)));
+      const int parts = (int)fmax(1, fmin(MOST_POINTS, ceil(family->spans[e] / own - 0.237)));
+      counts[d % 3][0] += family->divisions[e] = IsoRefineCount(element, parts);
     }
     counts[d % 3][1] = counts[d % 3][0] + axis->num_stations - spans;
     if (d % 3 < 2) continue;
@@ -272,13 +273,15 @@ static void InsertDivisions(const Plan *plan, int family) {
 }
 
 // By default the longest side gets DEFAULT_ALONG elements, or fewer if a stubby solid would then have too many.
-static bool Subdivide(const Plan *plan, IsoError *error) {
+static bool Subdivide(const Plan *plan, const IsoElementOptions *element, IsoError *error) {
   const IsoContinuum *continuum = plan->continuum;
-  double longest = 0, hexes = INFINITY, points = 0;
+  double longest = 0, size = 0, hexes = INFINITY, points = 0;
   for (int p = 0; p < continuum->num_patches; p++) longest = fmax(longest, Longest(&continuum->patches[p]));
   for (int along = DEFAULT_ALONG; along > 0 && hexes > DEFAULT_HEXES; along--) {
-    Divide(plan, longest / along, &hexes, &points);
+    size = longest / along;
+    Divide(plan, size, &(IsoElementOptions){.refinement = 1}, &hexes, &points);
   }
+  Divide(plan, size, element, &hexes, &points);
   if (points > MOST_POINTS) {
     return IsoFail(
         error, continuum->patches[0].solid.source,
@@ -308,7 +311,7 @@ bool IsoContinuumRefine(IsoContinuum *continuum, const IsoInterfaces *list, int 
   ok = ok && CheckSize(&plan, error);
   for (int p = 0; ok && p < num_places; p++) CutAtPlace(&plan, &places[p], notes);
   if (ok) SetSizes(&plan, element);
-  ok = ok && Subdivide(&plan, error);
+  ok = ok && Subdivide(&plan, element, error);
   for (int d = 0; d < plan.count; d++) {
     free(plan.directions[d].spans);
     free(plan.directions[d].divisions);

@@ -12,6 +12,9 @@ typedef struct IsoUnionJointCache IsoUnionJointCache;
 
 #define ISO_MAX_JOINT_FIDELITY 7
 
+// The fidelity that a joint gets if the case has `asked` for one, or else for 0. `is_hollow`: it has a tube.
+int IsoJointFidelity(int asked, bool is_hollow);
+
 // `fidelity` counts from 1; 0 asks for the default.
 IsoUnionJointCache *IsoUnionJointCacheCreate(int fidelity);
 void IsoUnionJointCacheDestroy(IsoUnionJointCache *cache);

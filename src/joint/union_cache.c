@@ -224,12 +224,15 @@ static IsoCachedShape *Insert(IsoUnionJointCache *cache, const IsoUnionShape *sh
   return entry;
 }
 
+int IsoJointFidelity(int asked, bool is_hollow) {
+  if (asked > 0) return asked;
+  return is_hollow ? HOLLOW_FIDELITY : DEFAULT_FIDELITY;
+}
+
 static int ChooseFidelity(const IsoUnionJointCache *cache, const IsoJoint *joint, const IsoStrutKind kinds[]) {
-  if (cache->fidelity > 0) return cache->fidelity;
-  for (int i = 0; i < IsoJointCountStubs(joint); i++) {
-    if (kinds[joint->ports[i].kind].section->bore > 0) return HOLLOW_FIDELITY;
-  }
-  return DEFAULT_FIDELITY;
+  bool is_hollow = false;
+  for (int i = 0; i < IsoJointCountStubs(joint); i++) is_hollow |= kinds[joint->ports[i].kind].section->bore > 0;
+  return IsoJointFidelity(cache->fidelity, is_hollow);
 }
 
 static IsoTerminal CreateTerminal(const IsoJoint *joint, const IsoStrutKind kinds[], int index, double scale) {

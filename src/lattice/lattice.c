@@ -138,7 +138,8 @@ static bool CheckOptions(const IsoLattice *options, bool periodic, IsoError *err
   return true;
 }
 
-static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int degree) {
+static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, const IsoElementOptions *element) {
+  const int degree = element->degree;
   IsoLattice *options = &model->options;
   *options = *lattice;
   options->cell_name = NULL;
@@ -147,6 +148,7 @@ static void SetOptions(IsoLatticeModel *model, const IsoLattice *lattice, int de
   options->graph = (IsoGraph){0};
   model->has_short_ends = options->elements == 0 && options->joints == ISO_JOINT_POINT;
   if (options->elements == 0) options->elements = DEFAULT_ELEMENTS[degree < 4 ? degree : 4] + model->has_short_ends;
+  options->elements = IsoRefineCount(element, options->elements);
   if (options->taper == 0) options->taper = 1;
   for (int k = 0; k < 3; k++) {
     if (options->grading[k] == 0) options->grading[k] = 1;
@@ -232,7 +234,7 @@ static void WarnOfThinWalls(const IsoLattice *options, IsoNotes *notes) {
 
 static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
                   IsoNotes *notes, IsoError *error) {
-  SetOptions(model, lattice, element->degree);
+  SetOptions(model, lattice, element);
   if (!CheckOptions(&model->options, periodic, error) || !CreateCell(lattice, periodic, &model->cell, notes, error) ||
       !IsoCellCheckPlaces(lattice, &model->cell, notes, error) || !IsoLatticeSetSections(model, error) ||
       !CreateTiling(model, periodic, notes, error)) {
