@@ -1,7 +1,7 @@
 sources = []
 kernels = []
 # A folder includes only those before it.
-foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'load', 'lattice', 'skin', 'import',
+foreach folder : ['base', 'spline', 'material', 'element', 'geometry', 'joint', 'load', 'lattice', 'skin', 'mixed', 'import',
                   'case', 'mesh', 'model', 'linear', 'path', 'analysis', 'output', 'run']
   subdir(folder)
 endforeach

@@ -1,5 +1,6 @@
 sources += files(
   'arena.c',
+  'box_tree.c',
   'error.c',
   'mail.c',
   'memory.c',

@@ -27,7 +27,7 @@ static void ReadParts(IsoReader *reader, const IsoNode *root, IsoCase *input) {
   IsoGetMap(reader, root,
             ISO_WORDS("title", "material", "materials", "element", "beams", "lattice", "couplings", "supports", "loads",
                       "homogenization", "stability", "steps", "probes", "output", "sweep"));
-  IsoRequireOneOf(reader, root, ISO_WORDS("beams", "lattice"));
+  if (!IsoFind(root, "beams")) IsoRequireOneOf(reader, root, ISO_WORDS("beams", "lattice"));
   input->title = IsoArenaCopyText(reader->arena, IsoGetText(reader, IsoFind(root, "title"), ""));
   for (size_t i = 0; i < sizeof parts / sizeof *parts && !reader->failed; i++) parts[i](reader, root, input);
 }

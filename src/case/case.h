@@ -64,7 +64,7 @@ typedef struct {
   IsoElementOptions element;
   int num_beams;
   IsoBeam *beams;
-  bool has_lattice;  // a case has beams or a lattice, never both
+  bool has_lattice;  // a case has beams, a lattice, or both
   IsoLattice lattice;
   int num_supports, num_loads, num_probes;
   IsoSupport *supports;
@@ -93,5 +93,5 @@ IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *
 IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int variant, IsoNotes *notes, IsoError *error);
 void IsoCaseDestroy(IsoCase *input);
 
-// The beams or the lattice of a case. Returns NULL with `error` set on bad input.
+// Collective. The beams and the lattice of a case, tied where they meet. Returns NULL with `error` set on bad input.
 IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoError *error);

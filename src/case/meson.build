@@ -3,6 +3,7 @@ sources += files(
   'conditions.c',
   'fingerprint.c',
   'format.c',
+  'mixed.c',
   'read_beams.c',
   'read_control.c',
   'read_graph.c',

@@ -56,6 +56,16 @@ void IsoExpandDirections(IsoReader *reader, IsoNode *root);
 void IsoHashNumbers(IsoReader *reader, const double *numbers, size_t count);
 uint64_t IsoFingerprint(const IsoNode *root, uint64_t files_hash);
 
+typedef struct {
+  int count, num_probes;  // those of the probes come last
+  IsoPlace *places;
+} IsoPlaces;
+
+// The kinds of IsoCaseCreateStructure. Beams alone become mixed where struts cannot model them all.
+IsoStructure *IsoCaseCreateLattice(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error);
+IsoStructure *IsoCaseCreateBeams(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error);
+IsoStructure *IsoCaseCreateMixed(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error);
+
 static inline bool IsoCaseIsPeriodic(const IsoCase *input) {
   return input->homogenization.enabled && !input->homogenization.affine;
 }

@@ -72,6 +72,9 @@ static void ReadOutput(IsoReader *reader, const IsoNode *node, IsoCase *input) {
     *wanted[IsoGetChoice(reader, name, ISO_WORDS("3mf", "material_card", "calculix"), 0)] = true;
   }
   if (output->lattice_3mf && !input->has_lattice) IsoRefuse(reader, exports->source, "only a lattice exports as 3mf");
+  if ((output->lattice_3mf || output->calculix) && input->has_lattice && input->num_beams) {
+    IsoRefuse(reader, exports->source, "a lattice with 'beams' beside it cannot be exported; export the lattice alone");
+  }
   if (output->material_card && !input->homogenization.stiffness) {
     IsoRefuse(reader, exports->source, "a material_card needs 'homogenization: {stiffness: true}'");
   }

@@ -165,6 +165,7 @@ void IsoReadHomogenization(IsoReader *reader, const IsoNode *root, IsoCase *inpu
                                  ISO_WORDS(LEG_KEYS, "path", "boundary", "stiffness", "tangent"));
   if (!map) return;
   if (!input->has_lattice) IsoRefuse(reader, map->source, "'homogenization' needs a 'lattice', not 'beams'");
+  if (input->num_beams) IsoRefuse(reader, map->source, "'homogenization' is of a lattice alone; remove 'beams'");
   IsoHomogenization *result = &input->homogenization;
   result->enabled = true;
   result->source = map->source;

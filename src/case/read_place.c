@@ -162,7 +162,7 @@ IsoPlace IsoReadPlace(IsoReader *reader, const IsoNode *node, const IsoCase *inp
     IsoRefuse(reader, node->source, "a place is not a list; for a point write {node: [x, y, z]}");
   } else if (node->type == ISO_NODE_MAP) {
     ReadRegion(reader, node, input, &place);
-  } else if (input->has_lattice || IsoIsFaceName(node->text)) {
+  } else if (input->num_beams == 0 || IsoIsFaceName(node->text) || (input->has_lattice && !strpbrk(node->text, ".@"))) {
     ReadFace(reader, node, input, &place);
   } else {
     ReadBeamPlace(reader, node->text, input, &place);

@@ -89,11 +89,15 @@ void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input,
             "does not go with 'solid', which is the whole shape");
   const IsoNode *map =
       IsoGetMap(reader, IsoFind(owner, "solid"),
-                ISO_WORDS("file", "patches", "degrees", "knots", "points", "weights", "axis", "model"));
+                ISO_WORDS("file", "patches", "degrees", "knots", "points", "weights", "axis", "model", "mesh_degree"));
   const int axis = IsoGetChoice(reader, IsoFind(map, "axis"), ISO_WORDS("auto", "u", "v", "w"), 0) - 1;
   IsoSolidList list = {0};
   beam->shape = ISO_BEAM_SOLID;
   beam->model = (IsoSolidModel)IsoGetChoice(reader, IsoFind(map, "model"), ISO_WORDS("auto", "strut", "continuum"), 0);
+  beam->degree = IsoGetInteger(reader, IsoFind(map, "mesh_degree"), 2, ISO_MAX_DEGREE, 0);
+  if (beam->degree && beam->model != ISO_MODEL_CONTINUUM) {
+    IsoRefuse(reader, IsoFind(map, "mesh_degree")->source, "'mesh_degree' needs 'model: continuum'");
+  }
   ReadPatches(reader, map, input, &list);
   beam->num_named = list.num_named;
   beam->named = IsoArenaAdopt(reader->arena, list.named);

@@ -19,14 +19,13 @@ static IsoPlace *ListPlaces(const IsoCase *input, int *count) {
   return places;
 }
 
-static IsoStructure *CreateLattice(const IsoCase *input, int num_places, const IsoPlace places[], IsoNotes *notes,
-                                   IsoError *error) {
+IsoStructure *IsoCaseCreateLattice(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error) {
   IsoLattice lattice = input->lattice;
-  lattice.places = places;
-  lattice.num_places = num_places;
-  lattice.num_acting_places = num_places - input->num_probes;
-  lattice.named_nodes = IsoAllocate((size_t)num_places + 1, sizeof *lattice.named_nodes);
-  for (const IsoPlace *place = places; place < places + num_places; place++) {
+  lattice.places = places.places;
+  lattice.num_places = places.count;
+  lattice.num_acting_places = places.count - places.num_probes;
+  lattice.named_nodes = IsoAllocate((size_t)places.count + 1, sizeof *lattice.named_nodes);
+  for (const IsoPlace *place = places.places; place < places.places + places.count; place++) {
     if (place->type == ISO_PLACE_NODE)
       memcpy(lattice.named_nodes[lattice.num_named_nodes++], place->lower, sizeof place->lower);
   }
@@ -39,12 +38,12 @@ static IsoStructure *CreateLattice(const IsoCase *input, int num_places, const I
 }
 
 IsoStructure *IsoCaseCreateStructure(const IsoCase *input, IsoNotes *notes, IsoError *error) {
-  int count;
-  IsoPlace *places = ListPlaces(input, &count);
-  IsoStructure *structure = input->has_lattice ? CreateLattice(input, count, places, notes, error)
-                                               : IsoBeamStructureCreate(input->num_beams, input->beams, count, places,
-                                                                        &input->element, notes, error);
-  free(places);
+  IsoPlaces places = {.num_probes = input->num_probes};
+  places.places = ListPlaces(input, &places.count);
+  IsoStructure *structure = !input->has_lattice     ? IsoCaseCreateBeams(input, places, notes, error)
+                            : input->num_beams == 0 ? IsoCaseCreateLattice(input, places, notes, error)
+                                                    : IsoCaseCreateMixed(input, places, notes, error);
+  free(places.places);
   if (structure) structure->source = input->has_lattice ? input->lattice.source : input->beams[0].source;
   return structure;
 }

@@ -325,14 +325,8 @@ static IsoStructure *RequireStruts(int num_beams, const IsoBeam beams[], int num
   IsoStructure *structure = CreateStruts(num_beams, beams, num_places, places, element, notes, error);
   for (const IsoPlace *place = places; structure && place < places + num_places; place++) {
     IsoError why;
-    if (IsoPatchStructureCheckPlace(structure, place, &why)) continue;
-    if (place->type == ISO_PLACE_BOX) {
-      IsoWarn(notes,
-              "%s, but it acts only on the ends, kinks and joints whose centres lie in it, and not on the beam between "
-              "them. Name the sections that are meant, as in NAME@0.25",
-              why.message);
-      continue;
-    }
+    if (place->type == ISO_PLACE_BOX) IsoWarnOfLooseBox(structure, place, notes);
+    if (place->type == ISO_PLACE_BOX || IsoPatchStructureCheckPlace(structure, place, &why)) continue;
     *error = why;
     structure->destroy(structure);
     structure = NULL;
@@ -340,10 +334,29 @@ static IsoStructure *RequireStruts(int num_beams, const IsoBeam beams[], int num
   return structure;
 }
 
-IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
-                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+IsoElementOptions IsoBeamOptions(const IsoElementOptions *element) {
   IsoElementOptions options = *element;
   if (options.degree == 0) options.degree = DEFAULT_DEGREE;
+  return options;
+}
+
+IsoStructure *IsoBeamPartCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  if (!AllowsStruts(num_beams, beams, num_places, places, error)) return NULL;
+
+  // As a box would, this makes every kink a joint.
+  IsoPlace *all = IsoAllocate((size_t)num_places + 1, sizeof *all);
+  for (int p = 0; p < num_places; p++) all[p] = places[p];
+  all[num_places].type = ISO_PLACE_BOX;
+  const IsoElementOptions options = IsoBeamOptions(element);
+  IsoStructure *structure = CreateStruts(num_beams, beams, num_places + 1, all, &options, notes, error);
+  free(all);
+  return structure;
+}
+
+IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                     const IsoElementOptions *element, IsoNotes *notes, IsoError *error) {
+  const IsoElementOptions options = IsoBeamOptions(element);
   const IsoBeam *strut = beams;  // the first that cannot be anything else
   while (strut < beams + num_beams && strut->shape == ISO_BEAM_SOLID && strut->model != ISO_MODEL_STRUT) strut++;
   IsoError why;

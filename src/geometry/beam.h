@@ -26,6 +26,7 @@ typedef struct {
   bool has_up;
   double up[3];
   int elements;  // 0 asks for the default
+  int degree;    // of a continuum; likewise
   int material;
   IsoSource source;
 } IsoBeam;
@@ -35,3 +36,8 @@ typedef struct {
 // Returns NULL with `error` set on bad input. The structure keeps no pointer to the arguments.
 IsoStructure *IsoBeamStructureCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
                                      const IsoElementOptions *element, IsoNotes *notes, IsoError *error);
+// The same as one part of a composite (composite.h): all are struts, and any kink may be tied or held.
+IsoStructure *IsoBeamPartCreate(int num_beams, const IsoBeam beams[], int num_places, const IsoPlace places[],
+                                const IsoElementOptions *element, IsoNotes *notes, IsoError *error);
+// With the default degree of beams.
+IsoElementOptions IsoBeamOptions(const IsoElementOptions *element);

@@ -94,6 +94,7 @@ static void AddPatch(IsoContinuum *continuum, const IsoBeam *beam, const IsoSoli
                                .name = IsoCopyText(beam->name),
                                .material = beam->material,
                                .elements = beam->elements,
+                               .degree = beam->degree,
                                .is_block = beam->patches.count <= 1};
   IsoSolidSpreadWeights(&patch->solid);
   for (int d = 0; d < 3; d++) {

@@ -15,7 +15,8 @@ typedef struct {
   double lengths[3];
   double gauss[3][ISO_MAX_DEGREE + 1], gauss_weights[3][ISO_MAX_DEGREE + 1];  // degree + 1 points on [-1, 1]
   char *name;                                                                 // of its beam
-  int material, elements;
+  int material;
+  int elements, degree;  // as its beam asks; or 0
 } IsoContinuumPatch;
 
 // An element: one knot span in each direction of a patch.
@@ -33,6 +34,8 @@ struct IsoContinuum {
   double (*positions)[3];  // [node]
   double *volumes;         // [node]: the integral of its function
   double bounds[2][3];     // of the control points
+  bool falls_short[6];     // of xmin to zmax, because another part of the structure reaches further
+  bool is_apart;           // from a lattice beside it, whose faces umin to wmax are not its own
   double thickness;        // the shortest side of any patch
   double tolerance;        // within which a point lies at a place
 };

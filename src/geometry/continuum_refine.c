@@ -17,7 +17,7 @@ enum {
   DEFAULT_ALONG = 40,
   DEFAULT_HEXES = 256,
   LEAST_SLENDER = 8,
-  MOST_POINTS = 100000,
+  MOST_POINTS = 10000000,  // every rank holds their geometry, which takes about 2 GB
 };
 
 // A cut this near to a knot, in the parameter, is moved onto it.
@@ -27,7 +27,7 @@ typedef struct {
   int family;     // its first member
   bool reversed;  // against that member
   // The rest is set in first members only.
-  bool is_slender;
+  int degree;
   int least;       // elements
   double size;     // of an element, if its beam says so; else 0
   double length;   // the most among the members
@@ -120,11 +120,13 @@ static double Shortest(const IsoContinuumPatch *patch) {
 static void RaiseDegrees(const Plan *plan, const IsoElementOptions *element) {
   for (int d = 0; d < plan->count; d++) {
     const IsoContinuumPatch *patch = &plan->continuum->patches[d / 3];
-    plan->directions[plan->directions[d].family].is_slender |= patch->lengths[d % 3] > 2.01 * Shortest(patch);
+    const bool is_slender = patch->lengths[d % 3] > 2.01 * Shortest(patch);
+    const double usual = fmax(LEAST_DEGREE, fmax(element->section_degree, is_slender ? element->degree : 0));
+    Direction *family = &plan->directions[plan->directions[d].family];
+    family->degree = (int)fmax(family->degree, patch->degree ? patch->degree : usual);
   }
   for (int d = 0; d < plan->count; d++) {
-    const double degree = fmax(element->section_degree, plan->directions[d].is_slender ? element->degree : 0);
-    if (plan->directions[d].family == d) RefineFamily(plan, d, (int)fmax(LEAST_DEGREE, degree), 0, NULL);
+    if (plan->directions[d].family == d) RefineFamily(plan, d, plan->directions[d].degree, 0, NULL);
   }
 }
 

@@ -222,3 +222,12 @@ bool IsoPatchStructureCheckPlace(const IsoStructure *structure, const IsoPlace *
   }
   return true;
 }
+
+void IsoWarnOfLooseBox(const IsoStructure *structure, const IsoPlace *box, IsoNotes *notes) {
+  IsoError why;
+  if (IsoPatchStructureCheckPlace(structure, box, &why)) return;
+  IsoWarn(notes,
+          "%s, but it acts only on the ends, kinks and joints whose centres lie in it, and not on the beam between "
+          "them. Name the sections that are meant, as in NAME@0.25",
+          why.message);
+}

@@ -1,11 +1,13 @@
 sources += files(
   'beam.c',
+  'composite.c',
   'continuum.c',
   'continuum_contacts.c',
   'continuum_refine.c',
   'drawing.c',
   'frame_places.c',
   'knots.c',
+  'locator.c',
   'patch.c',
   'patch_structure.c',
   'region.c',

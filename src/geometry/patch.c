@@ -1,6 +1,7 @@
 #include "geometry/patch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"
@@ -28,6 +29,17 @@ void IsoPatchListDestroy(IsoPatchList *list) {
 
 double *IsoPatchEnd(const IsoPatch *patch, int side) {
   return patch->net + (side ? IsoNetSize(&patch->kind) - IsoStationSize(&patch->kind) : 0);
+}
+
+void IsoPatchGetPort(const IsoPatch *patch, const double position[3], IsoPort *port) {
+  const int size = IsoStationSize(&patch->kind);
+  const double *station = IsoPatchEnd(patch, port->side), *inner = port->side ? station - size : station + size;
+  for (int i = 0; i < 3; i++) {
+    port->center[i] = station[i] - position[i];
+    port->axis[i] = inner[i] - station[i];
+  }
+  IsoNormalize(port->axis);
+  memcpy(port->directors, station + 3, sizeof port->directors);
 }
 
 void IsoPatchEvaluate(const IsoPatch *patch, int first, double parameter, double *station, double *slope) {

@@ -28,6 +28,8 @@ void IsoPatchListDestroy(IsoPatchList *list);
 
 // The first or last station of the net: [num_functions][3].
 double *IsoPatchEnd(const IsoPatch *patch, int side);
+// Sets the centre, axis and directors of the port at its `side`, as seen from a joint at `position`.
+void IsoPatchGetPort(const IsoPatch *patch, const double position[3], IsoPort *port);
 // The station at a knot parameter within an element, and its derivative. Both are [num_functions][3].
 void IsoPatchEvaluate(const IsoPatch *patch, int first, double parameter, double *station, double *slope);
 // Negative for a left-handed patch.
@@ -43,5 +45,7 @@ void IsoShareElements(int count, const double lengths[], int total, int elements
 // NULL.
 IsoStructure *IsoPatchStructureCreate(IsoPatchList *list, double extent, double tolerance, IsoNotes *notes,
                                       IsoError *error);
+// Warns of a box that takes in more or less than end sections.
+void IsoWarnOfLooseBox(const IsoStructure *structure, const IsoPlace *box, IsoNotes *notes);
 // Whether the end sections that such a structure finds for a box or a side are what the place names, or else why not.
 bool IsoPatchStructureCheckPlace(const IsoStructure *structure, const IsoPlace *place, IsoError *why);

@@ -14,15 +14,9 @@ static const IsoPatch *PatchOf(const IsoFrame *frame, int end) { return &frame->
 static double *StationOf(const IsoFrame *frame, int end) { return IsoPatchEnd(PatchOf(frame, end), end % 2); }
 
 static void GetPort(const IsoFrame *frame, const IsoFrameNode *node, int end, IsoPort *port) {
-  const int side = end % 2, size = IsoStationSize(&PatchOf(frame, end)->kind);
-  const double *station = StationOf(frame, end), *inner = side ? station - size : station + size;
+  const int side = end % 2;
   *port = (IsoPort){.strut = end / 2, .neighbour = frame->struts[end / 2].joints[!side], .side = side, .kind = end / 2};
-  for (int i = 0; i < 3; i++) {
-    port->center[i] = station[i] - node->position[i];
-    port->axis[i] = inner[i] - station[i];
-  }
-  IsoNormalize(port->axis);
-  memcpy(port->directors, station + 3, sizeof port->directors);
+  IsoPatchGetPort(PatchOf(frame, end), node->position, port);
 }
 
 static bool GetJoint(const IsoStructure *structure, IsoId id, IsoJoint *joint) {

@@ -113,6 +113,7 @@ struct IsoStructure {
   bool is_lattice, is_periodic;
   double origin[3], periods[3][3];  // the lattice's whole box, every repeat included; periods[k] is an edge
   double extent;                    // a length typical of the whole structure
+  double volume_beside;             // what other parts add to a lattice's own volume, less what they take from it
   int joint_fidelity;               // of solid joints; 0 is the default
   IsoSource source;
   // Or NULL. Its control points are the last joints, and for them regions (geometry/region.h) stand in for
@@ -139,6 +140,15 @@ struct IsoStructure {
   void (*destroy)(IsoStructure *structure);
   void *data;
 };
+
+// Returns 0 for an id that is not in use.
+static inline int IsoStructureGetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbours[ISO_MAX_PORTS]) {
+  IsoJoint joint;
+  if (structure->get_neighbours) return structure->get_neighbours(structure, id, neighbours);
+  if (!structure->get_joint(structure, id, &joint)) return 0;
+  for (int p = 0; p < joint.num_ports; p++) neighbours[p] = joint.ports[p].neighbour;
+  return joint.num_ports;
+}
 
 static inline void IsoStructureFocus(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]) {
   if (structure->focus) structure->focus(structure, focus, count, ids);

@@ -21,15 +21,6 @@ typedef struct {
   PetscInt *rows, *weights;
 } Slice;
 
-// Returns 0 for an id that is not in use.
-static int GetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbours[]) {
-  IsoJoint joint;
-  if (structure->get_neighbours) return structure->get_neighbours(structure, id, neighbours);
-  if (!structure->get_joint(structure, id, &joint)) return 0;
-  for (int p = 0; p < joint.num_ports; p++) neighbours[p] = joint.ports[p].neighbour;
-  return joint.num_ports;
-}
-
 // Takes the joints that exist among the `size` candidates in `ids`, and takes over that list.
 static Slice ReadSlice(const IsoTeam *team, const IsoStructure *structure, int size, int *ids) {
   Slice slice = {.ids = ids,
@@ -39,7 +30,7 @@ static Slice ReadSlice(const IsoTeam *team, const IsoStructure *structure, int s
   IsoFocusOnJoints(structure, ISO_FOCUS_NEIGHBOURS, size, ids);
   for (int i = 0; i < size; i++) {
     IsoId neighbours[ISO_MAX_PORTS];
-    const int num_ports = GetNeighbours(structure, ids[i], neighbours);
+    const int num_ports = IsoStructureGetNeighbours(structure, ids[i], neighbours);
     if (num_ports == 0) continue;
 
     int others[ISO_MAX_PORTS], num_others = 0;

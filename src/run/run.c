@@ -13,20 +13,32 @@ static PetscErrorCode LogEstimate(IsoJob *job) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode LogSize(IsoJob *job) {
+  const IsoMesh *mesh = job->simulation.mesh;
+  const IsoContinuum *continuum = mesh->structure->continuum;
+  const long long patches = continuum ? continuum->num_patches : 0, points = continuum ? continuum->num_nodes : 0;
+  char struts[64] = "", solids[64] = "", condensed[64] = "";
+  PetscFunctionBeginUser;
+  if (continuum)
+    PetscCall(PetscSNPrintf(solids, sizeof solids, "%lld patches, %lld control points, ", patches, points));
+  if (mesh->total_struts > patches) {
+    PetscCall(PetscSNPrintf(struts, sizeof struts, "%lld struts, %lld joints, ", mesh->total_struts - patches,
+                            mesh->total_joints - points));
+    PetscCall(
+        PetscSNPrintf(condensed, sizeof condensed, " (%lld after condensation)", (long long)mesh->total_skeleton));
+  }
+  PetscCall(IsoJobLog(job, "%s%s%lld unknowns%s, about %.3g GB", struts, solids, (long long)mesh->total_unknowns,
+                      condensed, job->simulation.estimate.bytes / 1e9));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
   PetscCall(IsoNoteModel(job));
-  if (mesh->structure->continuum) {
-    PetscFunctionReturn(IsoJobLog(job, "%lld patches, %lld control points, %lld unknowns, about %.3g GB",
-                                  (long long)mesh->total_struts, (long long)mesh->total_joints,
-                                  (long long)mesh->total_unknowns, job->simulation.estimate.bytes / 1e9));
-  }
-  PetscCall(IsoJobLog(job, "%lld struts, %lld joints, %lld unknowns (%lld after condensation), about %.3g GB",
-                      (long long)mesh->total_struts, (long long)mesh->total_joints, (long long)mesh->total_unknowns,
-                      (long long)mesh->total_skeleton, job->simulation.estimate.bytes / 1e9));
+  PetscCall(LogSize(job));
   if (!mesh->structure->is_lattice) PetscFunctionReturn(PETSC_SUCCESS);
-  job->result->relative_density = mesh->material_volume / mesh->box_volume;
+  job->result->relative_density = (mesh->material_volume - mesh->structure->volume_beside) / mesh->box_volume;
   PetscCall(IsoJobLog(job, "relative density %.5g", job->result->relative_density));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -62,7 +62,7 @@ static void WriteFace(IsoJson *json, const IsoCase *input, int face) {
 // What turns the probes of a block's faces into stress and strain.
 static void WriteBlock(IsoJson *json, const IsoJob *job) {
   const IsoStructure *structure = job->simulation.structure;
-  if (!structure->is_lattice || job->input->homogenization.enabled) return;
+  if (!structure->is_lattice || job->input->num_beams || job->input->homogenization.enabled) return;
   IsoJsonBeginObject(json, "block");
   IsoJsonMatrix(json, "edges", 3, 3, (const double *)structure->periods);
   for (int face = 0; face < 6; face++) WriteFace(json, job->input, face);
