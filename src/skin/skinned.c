@@ -128,6 +128,9 @@ static bool Build(Skinned *self, const IsoLattice *lattice, IsoNotes *notes, Iso
   self->structure.continuum = self->grid->continuum;
   self->structure.continuum->first_id = first_id;
   self->structure.num_joint_ids = first_id + self->grid->continuum->num_nodes;
+  for (int n = 0; n < self->grid->continuum->num_nodes; n++) {
+    self->structure.volume_beside += self->grid->continuum->volumes[n];
+  }
   return true;
 }
 

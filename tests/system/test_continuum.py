@@ -304,7 +304,7 @@ ROD = {"name": "rod", "line": [[9, 0, 0], [19, 0, 0]], "section": {"shape": "cir
     (ELL, {"supports": [hold("xmin") | {"hinge": True}]}, "cannot be hinged"),
     (ELL, {"supports": [hold("xmin"), hold("zmin", "x", 1)]}, "different x displacements"),
     (ELL, {"stability": {"mode_imperfection": 0.1}, "loads": [{"at": "xmax", "force": [-1, 0, 0]}]}, "needs struts"),
-    ([BAR], {"beams": [{"name": "part", "solid": BAR}, ROD]}, "'rod' is no NURBS solid"),
+    ([BAR], {"beams": [{"name": "part", "solid": BAR}, ROD]}, "the part at (9, 0, 0) is free"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_what_a_continuum_cannot_do_is_refused(run, patches, changes, cause):
     result = run(case_of({"patches": patches}, [hold("xmin")], [SIDE], {}, elements=2) | changes, "-check", status=2)
