@@ -4,6 +4,9 @@ import re
 
 import pytest
 
+from build_facts import lacks
+
+needs_mumps = pytest.mark.skipif(lacks("ISO_CALLS_MUMPS"), reason="this build cannot call MUMPS itself")
 TWO_LEVEL = ["-pc_type", "twolevel", "-snes_view"]
 
 
@@ -18,11 +21,10 @@ def sheared_block(radius, size=1, young=1):
 
 
 def precision(result):
-    if "factorisation by MUMPS" not in result.stdout:
-        pytest.skip("this build cannot call MUMPS itself")
-    return "double" if "in double precision" in result.stdout else "single"
+    return re.search(r"factorisation by MUMPS.*?in (\w+) precision", result.stdout, re.DOTALL)[1]
 
 
+@needs_mumps
 @pytest.mark.parametrize("size, young, ranks", [(1, 1, 1), (1e-7, 1e-12, 2), (1e4, 1e20, 3)])
 def test_single_precision_costs_no_accuracy_in_any_units(run, size, young, ranks):
     exact = run(sheared_block(0.02), "-pc_type", "cholesky")
@@ -31,6 +33,7 @@ def test_single_precision_costs_no_accuracy_in_any_units(run, size, young, ranks
     assert precision(result) == "single"
 
 
+@needs_mumps
 def test_a_lattice_too_slender_for_single_precision_gets_double(run):
     exact, result = run(sheared_block(3e-5), "-pc_type", "cholesky"), run(sheared_block(3e-5), *TWO_LEVEL, ranks=2)
     assert result.last["top.fx"] == pytest.approx(exact.last["top.fx"], rel=1e-5, abs=0)

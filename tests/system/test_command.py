@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 import yaml
+from build_facts import has_64_bit_indices
 from conftest import PROGRAM, ROOT
 
 BEND = "inputs/bend-45.yaml"
@@ -79,7 +80,7 @@ def test_a_solver_that_does_not_solve_cannot_spoil_the_stiffness(run):
 
 @pytest.mark.parametrize("repeat, options, cause", [(900, [], "GB"), (400, ["-memory_limit", 1e9], "32-bit")])
 def test_a_model_that_is_too_large_is_refused_with_its_size(run, repeat, options, cause):
-    if cause == "32-bit" and run(BEND, "-check").summary["versions"]["petsc_index_bits"] == 64:
+    if cause == "32-bit" and has_64_bit_indices():
         pytest.skip("this PETSc has 64-bit indices")
     result = run("inputs/octet-cell.yaml", "-set", f"lattice.repeat={repeat}", *options, status=2)
     assert "unknowns" in result.stderr and cause in result.stderr

@@ -104,6 +104,7 @@ def test_a_tube_is_joined_along_its_seam(run):
     result = run(clamped({"solid": TUBE}, [{"at": "part.end", "force": [force, force, 0]}]))
     assert result.last["tip.ux"] == approx(force * 100**3 / (3 * TUBE_RIGIDITY), rel=2e-3)
     assert result.last["tip.uy"] == approx(result.last["tip.ux"], rel=1e-6)
+    assert "rectangular" not in result.stdout
 
 
 def test_a_moment_on_a_tube_is_pure_bending(run):

@@ -29,6 +29,8 @@ def restart(run, tmp_path, name, ranks):
     new_header, *new_rows = (folder / "history.csv").read_text().splitlines()
     padding = "," * (new_header.count(",") - header.count(","))
     assert new_header.startswith(header) and new_rows[:len(rows)] == [row + padding for row in rows]
+    assert [math.isnan(peak) for peak in result.column("peak_strain")] == [k < len(rows) for k in range(len(new_rows))]
+    assert result.summary["peak_von_mises"] == max(result.column("peak_von_mises")[len(rows):])
     assert len(result.history) > len(read_table(RELEASED / f"{name}-results" / "history.csv")) > 0
     return result
 

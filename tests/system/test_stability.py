@@ -3,6 +3,8 @@ import math
 
 import pytest
 
+from build_facts import lacks
+
 RADIUS = 0.5
 SIZE = 41
 YOUNG = 80
@@ -39,10 +41,9 @@ def test_a_strut_buckles_between_joints_that_stand_still(run, solver):
     assert force == pytest.approx(YOUNG * math.pi * RADIUS**2 * euler_strain(2), rel=0.01)
 
 
+@pytest.mark.skipif(lacks("ISO_HAVE_SLEPC"), reason="further modes need SLEPc")
 def test_a_double_mode_is_reported_twice(run):
     result = run(cubic([1, 1, 1], 0.998, stability={"on_critical": "stop"}, output={"fields": "last"}))
-    if result.summary["versions"].get("slepc", True) is None:
-        pytest.skip("further modes need SLEPc")
     assert result.summary["status"] == "critical"
     assert result.summary["critical"][0]["modes"] == 2
     assert (result.folder / "mode-1-2.hdf").is_file()
