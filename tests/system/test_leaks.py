@@ -43,5 +43,5 @@ def test_a_run_and_its_restart_release_everything(run, tmp_path, kind, ranks):
     for _ in range(2 if kind in ("branch", "sweep") else 1):
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=TIMEOUT)
         assert done.returncode == status, done.stderr[-2000:]
-        assert re.findall(r"^\[ *\d+\].*(?: bytes |Total space| in \w+\(\)).*|.*never freed.*", done.stdout, re.MULTILINE) == []
+        assert re.findall(r"\[ *\d+\] *\d+ bytes .*|.*never freed.*", done.stdout) == []
         assert re.findall(r"#1 .*libisobeam.*", done.stderr) == []

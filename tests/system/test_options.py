@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+from test_api import F, FAILED, apply, library  # noqa: F401
 from test_stability import RADIUS, SIZE, YOUNG, column, cubic, euler_strain, shallow_truss
 
 OF_NEWTON = ["-snes_lag_jacobian -2", "-snes_lag_jacobian 3 -snes_lag_jacobian_persists -snes_lag_preconditioner -2",
@@ -16,7 +17,8 @@ OF_FACTORS = ["-ksp_reuse_preconditioner", "-mat_mumps_icntl_24 1 -mat_mumps_cnt
               "-snes_linesearch_type basic -snes_linesearch_damping 0.01"]
 OF_TWO_LEVELS = ["-ksp_rtol 0.5 -ksp_atol 1e3", "-ksp_max_it 1", "-ksp_convergence_test skip -ksp_max_it 1",
                  "-ksp_type preonly -ksp_reuse_preconditioner", "-ksp_norm_type none -ksp_max_it 2",
-                 "-coarse_pc_type none", "-coarse_ksp_type richardson -coarse_ksp_richardson_scale -5 -coarse_ksp_max_it 1",
+                 "-coarse_pc_type none",
+                 "-coarse_ksp_type richardson -coarse_ksp_richardson_scale -5 -coarse_ksp_max_it 1",
                  "-coarse_mat_mumps_icntl_24 1 -coarse_mat_mumps_cntl_3 0.5", "-coarse_mat_mumps_cntl_4 1e3"]
 ELLIPSE = {"shape": "ellipse", "width": 2 * RADIUS, "height": 2.4 * RADIUS}
 
@@ -114,3 +116,10 @@ def test_advice_leaves_out_what_the_case_has(run, model, steps, absent):
     case["material"]["model"] = model
     advice = run(case, "-snes_max_it", 0, status=1).stderr
     assert "a higher -snes_max_it" in advice and absent not in advice.split("Try")[1]
+
+
+def test_the_c_interface_names_a_lack_of_memory(library):  # noqa: F811
+    lattice = "lattice={cell: octet, size: 1, repeat: 3, section: {shape: circle, radius: 0.02}, joints: point}"
+    create = library.create(overrides=lattice, options="-pc_type cholesky -mat_mumps_icntl_23 1")
+    answer = library.drive(create, apply(F))[1]
+    assert answer["status"] == FAILED and "out of memory" in answer["message"]

@@ -78,7 +78,8 @@ def test_a_signal_at_start_up_ends_the_run_with_status_1(run, tmp_path, number, 
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
     arguments = [pipe] if stage == "case" else [column(0.5), "-options_file", pipe]
-    with subprocess.Popen(run.command(*arguments, folder=tmp_path / "out"), stderr=subprocess.PIPE, text=True) as process:
+    command = run.command(*arguments, folder=tmp_path / "out")
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         with open(pipe, "w"):
             process.send_signal(number)
             assert "during start-up" in process.communicate(timeout=TIMEOUT)[1]
