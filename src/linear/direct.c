@@ -64,8 +64,14 @@ static PetscErrorCode GetMumps(KSP ksp, Mat *factor) {
   PetscCall(PCFactorGetMatSolverType(pc, &type));
   if (!type) PetscCall(PCFactorSetMatSolverType(pc, type = MATSOLVERMUMPS));
   PetscCall(PetscStrcmp(type, MATSOLVERMUMPS, &is_mumps));
-  if (is_mumps) PetscCall(PCFactorSetUpMatSolverType(pc));
-  if (is_mumps) PetscCall(PCFactorGetMatrix(pc, factor));
+  if (!is_mumps) PetscFunctionReturn(PETSC_SUCCESS);
+
+  // After an option has changed its type, a preconditioner holds a factor of PETSc's own until it is set up.
+  PetscCall(PCFactorSetUpMatSolverType(pc));
+  PetscCall(PCFactorGetMatrix(pc, factor));
+  PetscCall(MatFactorGetSolverType(*factor, &type));
+  PetscCall(PetscStrcmp(type, MATSOLVERMUMPS, &is_mumps));
+  if (!is_mumps) *factor = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

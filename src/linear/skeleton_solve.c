@@ -100,11 +100,12 @@ static PetscErrorCode Review(IsoSkeleton *skeleton, double tolerance, Finding *f
 }
 
 static PetscErrorCode Solve(IsoSkeleton *skeleton, double tolerance, Finding *finding) {
+  const double attainable = fmax(tolerance, ACCURATE_TOLERANCE);  // options may ask for any number of digits
   PetscFunctionBeginUser;
   PetscCall(RunDefinite(skeleton, skeleton->solver, tolerance, finding));
-  if (skeleton->is_tuned) PetscCall(Review(skeleton, tolerance, finding));
+  if (skeleton->is_tuned) PetscCall(Review(skeleton, attainable, finding));
   skeleton->was_rescued = *finding != SOLVED && skeleton->rescue;
-  if (skeleton->was_rescued) PetscCall(Run(skeleton, skeleton->rescue, tolerance, finding));
+  if (skeleton->was_rescued) PetscCall(Run(skeleton, skeleton->rescue, attainable, finding));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -18,6 +18,7 @@ OF_FACTORS = ["-ksp_reuse_preconditioner", "-mat_mumps_icntl_24 1 -mat_mumps_cnt
 OF_TWO_LEVELS = ["-ksp_rtol 0.5 -ksp_atol 1e3", "-ksp_max_it 1", "-ksp_convergence_test skip -ksp_max_it 1",
                  "-ksp_type preonly -ksp_reuse_preconditioner", "-ksp_norm_type none -ksp_max_it 2",
                  "-coarse_pc_type none",
+                 "-ksp_rtol 1e-30", "-coarse_pc_type lu", "-coarse_pc_type cholesky -coarse_direct_limit 0",
                  "-coarse_ksp_type richardson -coarse_ksp_richardson_scale -5 -coarse_ksp_max_it 1",
                  "-coarse_mat_mumps_icntl_24 1 -coarse_mat_mumps_cntl_3 0.5", "-coarse_mat_mumps_cntl_4 1e3"]
 ELLIPSE = {"shape": "ellipse", "width": 2 * RADIUS, "height": 2.4 * RADIUS}
