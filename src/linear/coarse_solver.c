@@ -171,6 +171,7 @@ PetscErrorCode IsoCoarseSolverRenew(IsoCoarseSolver *self) {
   if (self->factor) negative = IsoCoarseFactorCountNegative(self->factor);
   PetscCall(KSPSetReusePreconditioner(self->ksp, PETSC_TRUE));
   PetscCall(IsoEventEnd(ISO_EVENT_COARSE_FACTOR));
+  if (self->is_tuned) IsoHaltForgive(self->halt);
   self->is_definite = negative <= 0 || self->is_tuned;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

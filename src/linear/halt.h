@@ -16,3 +16,8 @@ typedef struct {
 
 // Collective. Halts if any rank has been asked to stop.
 PetscErrorCode IsoHaltPoll(MPI_Comm comm, IsoHalt *halt);
+
+// Takes back the halt of a solver that options have tuned, so that another can take over; but not for lack of memory.
+static inline void IsoHaltForgive(IsoHalt *halt) {
+  if (halt->cause == ISO_HALT_SOLVER) halt->cause = ISO_NOT_HALTED;
+}

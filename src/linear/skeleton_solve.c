@@ -103,6 +103,7 @@ static PetscErrorCode Solve(IsoSkeleton *skeleton, double tolerance, Finding *fi
   const double attainable = fmax(tolerance, ACCURATE_TOLERANCE);  // options may ask for any number of digits
   PetscFunctionBeginUser;
   PetscCall(RunDefinite(skeleton, skeleton->solver, tolerance, finding));
+  if (skeleton->is_tuned && !skeleton->two_level) IsoHaltForgive(&skeleton->halt);
   if (skeleton->is_tuned) PetscCall(Review(skeleton, attainable, finding));
   skeleton->was_rescued = *finding != SOLVED && skeleton->rescue;
   if (skeleton->was_rescued) PetscCall(Run(skeleton, skeleton->rescue, attainable, finding));
