@@ -7,7 +7,7 @@ sources += files(
 )
 
 # One kernel, compiled for each instruction set. The program picks one when it starts.
-lane_sources = files('lanes/condense.c', 'lanes/force.c', 'lanes/geometric.c', 'lanes/report.c', 'lanes/strain.c',
+lane_sources = files('lanes/condense.c', 'lanes/force.c', 'lanes/geometric.c', 'lanes/report.c', 'lanes/shear_factor.c', 'lanes/strain.c',
                      'lanes/stress.c', 'lanes/strut.c', 'lanes/tangent.c')
 instruction_sets = {'generic': ['-DLANES=2']}
 if host_machine.cpu_family() == 'x86_64'

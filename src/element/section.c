@@ -203,28 +203,43 @@ static void Tabulate(IsoSectionSpace *space) {
   }
 }
 
-// M_a of eq. (8) in doc/theory.md: the paper's five modes. Without the function eta zeta, all six linear in-plane
-// strains are enhanced instead.
-static void SetEnhancedModes(IsoSectionSpace *space) {
-  if (space->degree > 1) return;
-  space->num_modes = IsAxisymmetric(space) ? 6 : 5;
-  space->modes = IsoAllocate(3 * (size_t)space->num_points * space->num_modes, sizeof(double));
+// The paper's five modes.
+static void GetShapeModes(double eta, double zeta, double modes[][3]) {
+  modes[0][0] = modes[2][2] = eta;
+  modes[1][1] = modes[3][2] = zeta;
+  modes[4][2] = eta * zeta;
+}
+
+// Bending changes the volume linearly over the section, and to second order quadratically. A rule of four points sees
+// only the first three of these. The squares have the mean 1 / 4 over the disc.
+static void GetAreaModes(double eta, double zeta, int count, double modes[][3]) {
+  const double functions[] = {eta, zeta, eta * zeta, eta * eta - 0.25, zeta * zeta - 0.25};
+  for (int a = 0; a < count; a++) modes[a][0] = modes[a][1] = modes[a][2] = functions[a];
+}
+
+static IsoEnhancedModes CreateModes(const IsoSectionSpace *space, bool is_area) {
+  IsoEnhancedModes modes = {.count = is_area && space->shape != ISO_ELLIPSE ? 3 : 5, .is_area = is_area};
+  modes.shapes = IsoAllocate(3 * (size_t)space->num_points * modes.count, sizeof(double));
   for (int q = 0; q < space->num_points; q++) {
     const Extent across = CellExtent(space, q / space->cell_points, 0),
                  up = CellExtent(space, q / space->cell_points, 1);
     const double eta = (space->points[2 * q] - across.center) / across.half;
     const double zeta = (space->points[2 * q + 1] - up.center) / up.half;
 
-    double(*modes)[3] = (double(*)[3])space->modes + (size_t)q * space->num_modes;
-    modes[0][0] = modes[2][2] = eta;
-    modes[1][1] = modes[3][2] = zeta;
-    if (IsAxisymmetric(space)) {
-      modes[4][0] = zeta;
-      modes[5][1] = eta;
+    double(*shapes)[3] = (double(*)[3])modes.shapes + (size_t)q * modes.count;
+    if (is_area) {
+      GetAreaModes(eta, zeta, modes.count, shapes);
     } else {
-      modes[4][2] = eta * zeta;
+      GetShapeModes(eta, zeta, shapes);
     }
   }
+  return modes;
+}
+
+static void SetEnhancedModes(IsoSectionSpace *space) {
+  if (space->degree > 1) return;
+  space->modes[ISO_ENHANCE_SHAPE] = CreateModes(space, IsAxisymmetric(space));
+  space->modes[ISO_ENHANCE_AREA] = CreateModes(space, true);
 }
 
 IsoSectionSpace *IsoSectionSpaceCreate(IsoShape shape, double bore, int degree, int elements) {
@@ -316,9 +331,9 @@ double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *
 
 void IsoSectionSpaceDestroy(IsoSectionSpace *space) {
   if (!space) return;
-  double *arrays[] = {space->points, space->weights, space->values, space->centers,
-                      space->norms,  space->modes,   space->mixing};
+  double *arrays[] = {space->points, space->weights, space->values, space->centers, space->norms, space->mixing};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  for (int k = 0; k < ISO_NUM_ENHANCEMENTS; k++) free(space->modes[k].shapes);
   for (int d = 0; d < 2; d++) IsoAxisDestroy(&space->lines[d]);
   free(space);
 }

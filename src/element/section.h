@@ -17,7 +17,18 @@ typedef struct {
   double bore;                     // a tube's inner radius over its outer one; else 0
 } IsoSection;
 
-#define ISO_MAX_ENHANCED_MODES 6
+#define ISO_MAX_ENHANCED_MODES 5
+
+// What the enhanced strain may change of a section: its whole shape, or only its area. The second stays stable under
+// any pressure. It is all that a circle or a tube needs, so they take it for both.
+typedef enum { ISO_ENHANCE_NOTHING, ISO_ENHANCE_SHAPE, ISO_ENHANCE_AREA, ISO_NUM_ENHANCEMENTS } IsoEnhancement;
+
+// M_a of eq. (8) in doc/theory.md, for each cell of a section.
+typedef struct {
+  int count;       // 0 above degree 1, which needs none
+  double *shapes;  // [section point][count][3]: eta eta, zeta zeta, 2 eta zeta
+  bool is_area;    // each component is still to be multiplied by that of the section's metric
+} IsoEnhancedModes;
 
 // Degree 1 has the functions 1, eta, zeta, eta zeta. Circles and tubes do not warp and leave out the last, which makes
 // them exactly isotropic about their axis. Higher degrees and more elements span the tensor-product B-splines.
@@ -33,10 +44,9 @@ typedef struct {
   double *values;              // [num_points][3][num_functions]: value, d/d eta, d/d zeta
   double *centers;             // [num_cells][3][num_functions]: the same at each cell's centre
   double *norms;               // [num_functions]: the mean square of each function
-  int num_modes;               // enhanced strain modes of a cell; 0 above degree 1, which needs none
-  double *modes;               // [num_points][num_modes][3]: eta eta, zeta zeta, 2 eta zeta
   double shear_factor;         // Timoshenko's factor where the functions cannot warp under shear; else 1
   double *mixing;              // [num_functions][num_functions]: from the raw functions to the orthogonal ones
+  IsoEnhancedModes modes[ISO_NUM_ENHANCEMENTS];
   // Of a NURBS solid: its own bases on [0, 1] along eta and zeta, and whether each closes on itself, as around a tube.
   // Otherwise these have no stations.
   IsoAxis lines[2];

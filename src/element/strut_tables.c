@@ -10,6 +10,13 @@
 // They miss the extreme fibre of a bent round strut by 1 - cos(pi / 16), or 2%, at most.
 enum { ROUND_RIM_POINTS = 16 };
 
+// The modes that change a section's shape lose their stiffness once the hydrostatic tension reaches the shear modulus.
+// Above this Poisson's ratio, a clamp causes that at a stretch of less than 28%.
+static const double NEARLY_INCOMPRESSIBLE = 0.4;
+// A flatter section needs those modes all the same: they make it as stiff as a plate where it cannot curl. The number
+// is not round, so that rounding decides for no usual section.
+static const double PLATE_ASPECT = 3.1;
+
 static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
   double sites[2 * ISO_MAX_DEGREE + 2], reduced[ISO_MAX_DEGREE], unused[ISO_MAX_DEGREE + 1];
   IsoGaussRule(tables->num_gauss, sites, tables->gauss_weights);
@@ -35,7 +42,7 @@ static void TabulateAxis(IsoStrutTables *tables, const IsoAxis *axis) {
   }
 }
 
-static void TabulateSection(IsoStrutTables *tables, double shear_factor) {
+static void TabulateSection(IsoStrutTables *tables) {
   const IsoSectionSpace *section = tables->section;
   const size_t n = (size_t)section->num_functions;
   tables->across = IsoAllocate(ISO_NUM_DIRECTIONS * n * section->num_points, sizeof(double));
@@ -43,7 +50,7 @@ static void TabulateSection(IsoStrutTables *tables, double shear_factor) {
     double *across = tables->across + ISO_NUM_DIRECTIONS * n * q;
     memcpy(across, section->values + 3 * n * q, 3 * n * sizeof(double));
     memcpy(across + ISO_XI_SHEAR * n, across, n * sizeof(double));
-    across[ISO_XI_SHEAR * n] *= sqrt(shear_factor);  // eq. (5) of doc/theory.md
+    across[ISO_XI_SHEAR * n] *= sqrt(tables->shear_factor);  // eq. (5) of doc/theory.md
   }
 }
 
@@ -76,7 +83,13 @@ static void LayOutMatrix(IsoStrutTables *tables) {
   }
 }
 
-IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool eas) {
+IsoEnhancement IsoStrutChooseEnhancement(double poisson, const double *net) {
+  const double width = IsoNorm(net + 3), height = IsoNorm(net + 6);
+  const bool is_plate = fmax(width, height) > PLATE_ASPECT * fmin(width, height);
+  return poisson > NEARLY_INCOMPRESSIBLE && !is_plate ? ISO_ENHANCE_AREA : ISO_ENHANCE_SHAPE;
+}
+
+IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, IsoEnhancement enhancement) {
   IsoStrutTables *tables = IsoAllocate(1, sizeof *tables);
   tables->section = kind->section;
   tables->degree = kind->axis.degree;
@@ -88,11 +101,13 @@ IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool ea
   tables->num_gauss = tables->degree + 1;
   tables->num_tying = ans ? tables->degree : tables->num_gauss;
   tables->num_sites = tables->num_gauss + tables->num_tying;
-  tables->num_modes = eas ? kind->section->num_modes : 0;
+  tables->shear_factor = ans ? kind->section->shear_factor : 1;
+  tables->modes = &kind->section->modes[enhancement];
+  tables->num_modes = tables->modes->count;
   tables->num_enhanced = tables->num_modes * tables->degree;
 
   TabulateAxis(tables, &kind->axis);
-  TabulateSection(tables, ans ? kind->section->shear_factor : 1);
+  TabulateSection(tables);
   TabulateRim(tables);
   LayOutMatrix(tables);
   return tables;

@@ -26,8 +26,10 @@ typedef struct {
   IsoAxialBasis *axial;  // [num_elements][num_sites]
   double gauss_weights[ISO_MAX_DEGREE + 1];
   double tying[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE + 1];  // [Gauss][tying point]: P_j of eq. (3)
+  double shear_factor;                                   // eq. (5): the section's with ANS, else 1
   double *across;                                        // [section point][direction][section function]
 
+  const IsoEnhancedModes *modes;                        // the section's
   int num_modes, num_enhanced;                          // per section cell: in the plane, and in the whole element
   double enhanced[ISO_MAX_DEGREE + 1][ISO_MAX_DEGREE];  // [Gauss][function]: L_k of eq. (8)
 
@@ -42,7 +44,10 @@ typedef struct {
   size_t matrix_size;
 } IsoStrutTables;
 
-IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, bool eas);
+// The enhanced strain that suits a strut with this Poisson's ratio and this reference net.
+IsoEnhancement IsoStrutChooseEnhancement(double poisson, const double *net);
+
+IsoStrutTables *IsoStrutTablesCreate(const IsoStrutKind *kind, bool ans, IsoEnhancement enhancement);
 void IsoStrutTablesDestroy(IsoStrutTables *tables);
 
 // The volume integral of every function N_i phi_a, [num_stations][num_functions], over the reference shape `net`.

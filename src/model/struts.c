@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
   IsoPart part;
   const IsoStrutKernel *kernel;
-  IsoStrutTables **tables;  // [kind]
+  IsoElementOptions element;
+  IsoStrutTables **tables;  // [kind][enhancement]
   int num_batches;
   Batch *batches;
 
@@ -28,6 +29,18 @@ typedef struct {
   double *condensed, *values;  // its matrix over the ends, and over the nodes
   PetscInt *nodes;
 } Struts;
+
+// Creates them at the first call.
+static IsoStrutTables *GetTables(Struts *self, const IsoMeshStrut *strut) {
+  const IsoMesh *mesh = self->part.mesh;
+  const IsoStrutKind *kind = IsoMeshStrutKind(mesh, strut);
+  const IsoEnhancement enhancement =
+      self->element.eas ? IsoStrutChooseEnhancement(mesh->materials[kind->material].poisson, strut->net)
+                        : ISO_ENHANCE_NOTHING;
+  IsoStrutTables **tables = &self->tables[strut->kind * ISO_NUM_ENHANCEMENTS + enhancement];
+  if (!*tables) *tables = IsoStrutTablesCreate(kind, self->element.ans, enhancement);
+  return *tables;
+}
 
 // A short batch repeats its last strut.
 static const IsoMeshStrut *LaneStrut(const Batch *batch, int lane) {
@@ -177,7 +190,7 @@ static void Multiply(IsoPart *part, IsoField vector, IsoField product) {
 static void Integrate(IsoPart *part, IsoField volumes) {
   Struts *self = (Struts *)part;
   for (const IsoMeshStrut *strut = part->mesh->struts; strut < part->mesh->struts + part->mesh->num_struts; strut++) {
-    const IsoStrutTables *tables = self->tables[strut->kind];
+    const IsoStrutTables *tables = GetTables(self, strut);
     const int m = tables->station_size, inner = tables->size - 2 * m;
     IsoStrutIntegrateFunctions(tables, strut->net, self->integrals);
     for (int i = 0; i < inner; i++) volumes.owned[strut->interior + i] += self->integrals[(m + i) / 3];
@@ -220,7 +233,8 @@ static bool Report(IsoPart *part, const IsoPartJob *job, const IsoVisitor *visit
 
 static void Destroy(IsoPart *part) {
   Struts *self = (Struts *)part;
-  for (int k = 0; k < part->mesh->structure->num_kinds; k++) IsoStrutTablesDestroy(self->tables[k]);
+  for (int k = 0; k < part->mesh->structure->num_kinds * ISO_NUM_ENHANCEMENTS; k++)
+    IsoStrutTablesDestroy(self->tables[k]);
   for (int b = 0; b < self->num_batches; b++) free(self->batches[b].matrix);
   for (int n = 0; n < NUM_INTERLEAVED; n++) free(self->interleaved[n]);
   void *arrays[] = {self->tables,    self->batches,   self->work,   self->ends,
@@ -229,21 +243,20 @@ static void Destroy(IsoPart *part) {
   free(self);
 }
 
-static void FormBatches(Struts *self, const IsoElementOptions *element) {
+static void FormBatches(Struts *self) {
   const IsoMesh *mesh = self->part.mesh;
   size_t longest = 0, most_ends = 0;  // of a net or a history; and of the unknowns at the ends or the nodes
   Batch *batch = NULL;
-  self->tables = IsoAllocate((size_t)mesh->structure->num_kinds, sizeof(IsoStrutTables *));
+  self->tables = IsoAllocate((size_t)mesh->structure->num_kinds * ISO_NUM_ENHANCEMENTS, sizeof(IsoStrutTables *));
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
     const IsoStrutKind *kind = IsoMeshStrutKind(mesh, strut);
-    IsoStrutTables **tables = &self->tables[strut->kind];
-    if (!*tables) *tables = IsoStrutTablesCreate(kind, element->ans, element->eas);
-    if (!batch || batch->tables != *tables || batch->count == self->kernel->lanes) {
+    IsoStrutTables *tables = GetTables(self, strut);
+    if (!batch || batch->tables != tables || batch->count == self->kernel->lanes) {
       batch = &ISO_APPEND(self->batches, self->num_batches);
-      *batch = (Batch){.struts = strut, .tables = *tables, .material = &mesh->materials[kind->material]};
+      *batch = (Batch){.struts = strut, .tables = tables, .material = &mesh->materials[kind->material]};
     }
     batch->count++;
-    longest = PetscMax(longest, (size_t)PetscMax(IsoNetSize(kind), IsoStrutHistorySize(*tables, batch->material)));
+    longest = PetscMax(longest, (size_t)PetscMax(IsoNetSize(kind), IsoStrutHistorySize(tables, batch->material)));
     most_ends = PetscMax(most_ends, (size_t)PetscMax(2 * IsoStationSize(kind), 3 * IsoTiesCountNodes(strut)));
   }
 
@@ -259,7 +272,7 @@ static void FormBatches(Struts *self, const IsoElementOptions *element) {
 
 // The interior unknowns of a strut share its volume by stations.
 static bool SetMetric(Struts *self, const IsoMeshStrut *strut, double *metric, IsoError *error) {
-  const IsoStrutTables *tables = self->tables[strut->kind];
+  const IsoStrutTables *tables = GetTables(self, strut);
   double volume = 0;
   if (!IsoStrutIntegrateFunctions(tables, strut->net, self->integrals)) {
     return IsoFail(error, self->part.mesh->structure->source,
@@ -278,7 +291,8 @@ bool IsoStrutsCreate(const IsoMesh *mesh, const IsoElementOptions *element, cons
   static const IsoPartMethods methods = {Couplings, Evaluate, Condense, Expand, Multiply, Integrate, Report, Destroy};
   Struts *self = IsoCopy(&(Struts){{&methods, mesh}, .kernel = kernel}, 1, sizeof *self);
   *part = &self->part;
-  FormBatches(self, element);
+  self->element = *element;
+  FormBatches(self);
   for (PetscInt s = 0; s < mesh->num_struts; s++) {
     if (!SetMetric(self, &mesh->struts[s], metric, error)) return false;
   }

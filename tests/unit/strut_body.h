@@ -12,7 +12,8 @@ typedef enum { STRAIGHT, TAPERED, CURVED, NUM_FORMS } Form;  // a curved strut i
 
 typedef struct {
   int law;
-  bool ans, eas;
+  bool ans;
+  IsoEnhancement eas;
   int degree, elements;
   IsoShape shape;
   int section_degree, section_elements;
@@ -178,7 +179,7 @@ static inline int NameFailedStrut(void **state) {
   (void)state;
   if (is_checking) {
     print_error("law %d, ans %d, eas %d, degree %d, shape %d, section degree %d and elements %d, form %d\n", o->law,
-                o->ans, o->eas, o->degree, (int)o->shape, o->section_degree, o->section_elements, (int)o->form);
+                o->ans, (int)o->eas, o->degree, (int)o->shape, o->section_degree, o->section_elements, (int)o->form);
   }
   is_checking = false;
   return 0;
@@ -199,14 +200,15 @@ static inline void ForEveryStrut(void (*check)(Body *body)) {
       {.degree = 1, .shape = ISO_TUBE, .section_degree = 3, .section_elements = 1, .form = TAPERED}};
   const int num_rich = sizeof rich / sizeof *rich, num_plain = 5 * 4 * NUM_FORMS;
   for (int law = 0; ISO_MATERIAL_LAWS[law]; law++) {
-    for (int k = 0; k < 4 * (num_plain + num_rich); k++) {
-      const int index = k / 4;
+    for (int k = 0; k < 2 * ISO_NUM_ENHANCEMENTS * (num_plain + num_rich); k++) {
+      const int index = k / (2 * ISO_NUM_ENHANCEMENTS);
       StrutOptions options = {.degree = 1 + index % 5, .shape = (IsoShape)(index / 5 % 4), .form = (Form)(index / 20)};
       options.section_degree = options.section_elements = 1;
       if (index >= num_plain) options = rich[index - num_plain];
       options.law = law;
       options.ans = k & 1;
-      options.eas = k & 2;
+      options.eas = (IsoEnhancement)(k / 2 % ISO_NUM_ENHANCEMENTS);
+      if (options.eas == ISO_ENHANCE_AREA && (IsRound(options.shape) || options.section_degree > 1)) continue;
       options.elements = 2;
       CheckStrut(options, check);
     }

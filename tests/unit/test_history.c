@@ -66,9 +66,9 @@ static void CheckStrutsRelax(Body *body) {
 
 static void StrutsRelax(void **state) {
   (void)state;
-  CheckStrut((StrutOptions){0, true, true, 3, 2, ISO_CIRCLE, 1, 1, CURVED}, CheckStrutsRelax);
-  CheckStrut((StrutOptions){0, true, true, 2, 3, ISO_RECTANGLE, 1, 2, TAPERED}, CheckStrutsRelax);
-  CheckStrut((StrutOptions){0, false, false, 2, 2, ISO_ELLIPSE, 2, 1, STRAIGHT}, CheckStrutsRelax);
+  CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 3, 2, ISO_CIRCLE, 1, 1, CURVED}, CheckStrutsRelax);
+  CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 2, 3, ISO_RECTANGLE, 1, 2, TAPERED}, CheckStrutsRelax);
+  CheckStrut((StrutOptions){0, false, ISO_ENHANCE_NOTHING, 2, 2, ISO_ELLIPSE, 2, 1, STRAIGHT}, CheckStrutsRelax);
 }
 
 // A joint's body, or else a hex.

@@ -48,11 +48,11 @@ static void CheckCantilever(Body *body) {
 static void ACantileverPeaksAtTheSurfaceOfItsClamp(void **state) {
   (void)state;
   for (int shape = 0; shape < 4; shape++) {
-    CheckStrut((StrutOptions){0, true, true, 2, 4, (IsoShape)shape, 1, 1, STRAIGHT}, CheckCantilever);
-    CheckStrut((StrutOptions){0, true, true, 4, 1, (IsoShape)shape, 1, 1, STRAIGHT}, CheckCantilever);
-    CheckStrut((StrutOptions){0, true, true, 3, 1, (IsoShape)shape, 2, 1, STRAIGHT}, CheckCantilever);
+    CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 2, 4, (IsoShape)shape, 1, 1, STRAIGHT}, CheckCantilever);
+    CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 4, 1, (IsoShape)shape, 1, 1, STRAIGHT}, CheckCantilever);
+    CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 3, 1, (IsoShape)shape, 2, 1, STRAIGHT}, CheckCantilever);
   }
-  CheckStrut((StrutOptions){0, true, true, 3, 2, ISO_RECTANGLE, 1, 2, STRAIGHT}, CheckCantilever);
+  CheckStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, 3, 2, ISO_RECTANGLE, 1, 2, STRAIGHT}, CheckCantilever);
 }
 
 // Stretches of 0.7, 1.1 and 1.2, and then a large rotation. The first gives the largest strain.
@@ -83,7 +83,8 @@ static void CheckHomogeneous(Body *body) {
 static void AHomogeneousStrutHasItsExactPeaks(void **state) {
   (void)state;
   for (int k = 0; k < 8; k++) {
-    CheckStrut((StrutOptions){k / 4, true, true, 2, 2, (IsoShape)(k % 4), 1, 1, STRAIGHT}, CheckHomogeneous);
+    CheckStrut((StrutOptions){k / 4, true, ISO_ENHANCE_SHAPE, 2, 2, (IsoShape)(k % 4), 1, 1, STRAIGHT},
+               CheckHomogeneous);
   }
 }
 

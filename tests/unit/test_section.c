@@ -83,20 +83,25 @@ static void FunctionsBeginWithTheCoordinates(void **state) {
   }
 }
 
+static void AssertModesHaveNoMean(const IsoSectionSpace *space, const IsoEnhancedModes *modes) {
+  const int width = 3 * modes->count;
+  assert_true((modes->count > 0) == (space->degree == 1));
+  for (int entry = 0; entry < width * space->num_cells; entry++) {
+    double work = 0;
+    for (int k = 0; k < space->cell_points; k++) {
+      const int q = entry / width * space->cell_points + k;
+      work += space->weights[q] * modes->shapes[q * width + entry % width];
+    }
+    ASSERT_NEAR(work, 0, 1e-14);
+  }
+}
+
 static void ConstantStressDoesNoWorkOnEnhancedModes(void **state) {
   (void)state;
   for (int s = 0; s < NUM_SPACES; s++) {
     IsoSectionSpace *space = CreateSpace(s);
-    const int width = 3 * space->num_modes;
-    assert_true((space->num_modes > 0) == (space->degree == 1));
-    for (int entry = 0; entry < width * space->num_cells; entry++) {
-      double work = 0;
-      for (int k = 0; k < space->cell_points; k++) {
-        const int q = entry / width * space->cell_points + k;
-        work += space->weights[q] * space->modes[q * width + entry % width];
-      }
-      ASSERT_NEAR(work, 0, 1e-14);
-    }
+    AssertModesHaveNoMean(space, &space->modes[ISO_ENHANCE_SHAPE]);
+    AssertModesHaveNoMean(space, &space->modes[ISO_ENHANCE_AREA]);
     IsoSectionSpaceDestroy(space);
   }
 }

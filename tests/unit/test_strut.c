@@ -71,7 +71,8 @@ static void CheckShearEnergy(Body *body) {
 static void TestShearFactor(void **state) {
   (void)state;
   for (int k = 0; k < 4; k++) {
-    CheckStrut((StrutOptions){0, k & 1, true, 2, 2, k & 2 ? ISO_TUBE : ISO_CIRCLE, 1, 1, STRAIGHT}, CheckShearEnergy);
+    CheckStrut((StrutOptions){0, k & 1, ISO_ENHANCE_SHAPE, 2, 2, k & 2 ? ISO_TUBE : ISO_CIRCLE, 1, 1, STRAIGHT},
+               CheckShearEnergy);
   }
 }
 
@@ -107,8 +108,8 @@ static void CheckCantilever(Body *body) {
   const double height = IsRound(strut->options.shape) ? HALF_WIDTH : HALF_HEIGHT;
   const double inertia =
       HALF_WIDTH * pow(height, 3) * (strut->options.shape == ISO_RECTANGLE ? 4.0 / 3 : M_PI / 4 * (1 - pow(bore, 4)));
-  // Other sections get their anticlastic strain from the function eta zeta, which the clamp holds back.
-  if (!IsRound(strut->options.shape)) body->material.poisson = 0;
+  // With modes of the shape, the anticlastic strain comes from the function eta zeta, which the clamp holds back.
+  body->material.poisson = strut->tables->modes->is_area ? 0.499 : 0;
   for (int i = 0; i < body->size; i += m) body->reference[i] *= length / STRUT_LENGTH;
   double *displacement = Zeros(body->size), *previous = Zeros(body->size);
   StepNewton(strut, (double[]){0, 0, force}, false, displacement, previous);
@@ -121,8 +122,9 @@ static void CheckCantilever(Body *body) {
 static void TestSlenderCantileverDoesNotLock(void **state) {
   (void)state;
   const int degrees[] = {1, 3, 4, 5};
-  for (int k = 0; k < 16; k++) {
-    CheckStrut((StrutOptions){0, true, true, degrees[k / 4], 2, (IsoShape)(k % 4), 1, 1, STRAIGHT}, CheckCantilever);
+  for (int k = 0; k < 32; k++) {
+    const IsoEnhancement eas = k < 16 ? ISO_ENHANCE_SHAPE : ISO_ENHANCE_AREA;
+    CheckStrut((StrutOptions){0, true, eas, degrees[k / 4 % 4], 2, (IsoShape)(k % 4), 1, 1, STRAIGHT}, CheckCantilever);
   }
 }
 
@@ -158,7 +160,7 @@ static Sample GetSample(const Strut *strut, int index) {
 }
 
 static double DeflectionError(int degree, int elements) {
-  Strut strut = CreateStrut((StrutOptions){0, true, true, degree, elements, ISO_CIRCLE, 1, 1, STRAIGHT});
+  Strut strut = CreateStrut((StrutOptions){0, true, ISO_ENHANCE_SHAPE, degree, elements, ISO_CIRCLE, 1, 1, STRAIGHT});
   const int m = strut.tables->station_size;
   double *loads = Zeros(strut.body.size), *displacement = Zeros(strut.body.size), *previous = Zeros(strut.body.size);
   for (int s = 0; s < POINTS * elements; s++) {

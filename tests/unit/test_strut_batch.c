@@ -48,11 +48,14 @@ static void ForEveryKernel(Body *body, void (*check)(Batch *batch)) {
 
 // The last two have no interior, and a band that is wider than the strut.
 static void ForSomeStruts(void (*check)(Body *body)) {
-  static const StrutOptions struts[] = {
-      {0, true, true, 2, 8, ISO_RECTANGLE, 1, 1, STRAIGHT}, {1, true, true, 4, 4, ISO_CIRCLE, 1, 1, CURVED},
-      {1, false, true, 1, 5, ISO_ELLIPSE, 1, 1, TAPERED},   {0, false, false, 3, 3, ISO_TUBE, 1, 1, CURVED},
-      {1, true, true, 2, 2, ISO_RECTANGLE, 1, 2, CURVED},   {1, true, false, 1, 3, ISO_RECTANGLE, 2, 1, TAPERED},
-      {0, true, true, 1, 1, ISO_RECTANGLE, 1, 1, STRAIGHT}, {0, true, true, 5, 1, ISO_CIRCLE, 1, 1, CURVED}};
+  static const StrutOptions struts[] = {{0, true, ISO_ENHANCE_SHAPE, 2, 8, ISO_RECTANGLE, 1, 1, STRAIGHT},
+                                        {1, true, ISO_ENHANCE_SHAPE, 4, 4, ISO_CIRCLE, 1, 1, CURVED},
+                                        {1, false, ISO_ENHANCE_SHAPE, 1, 5, ISO_ELLIPSE, 1, 1, TAPERED},
+                                        {0, false, ISO_ENHANCE_NOTHING, 3, 3, ISO_TUBE, 1, 1, CURVED},
+                                        {1, true, ISO_ENHANCE_SHAPE, 2, 2, ISO_RECTANGLE, 1, 2, CURVED},
+                                        {1, true, ISO_ENHANCE_NOTHING, 1, 3, ISO_RECTANGLE, 2, 1, TAPERED},
+                                        {0, true, ISO_ENHANCE_SHAPE, 1, 1, ISO_RECTANGLE, 1, 1, STRAIGHT},
+                                        {0, true, ISO_ENHANCE_SHAPE, 5, 1, ISO_CIRCLE, 1, 1, CURVED}};
   for (size_t k = 0; k < sizeof struts / sizeof *struts; k++) CheckStrut(struts[k], check);
 }
 

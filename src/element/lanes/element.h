@@ -29,11 +29,28 @@ typedef struct {
   Lanes dual[3][3];                                // G^i
   Lanes to_cartesian[6][6];                        // T of eq. (4); its transpose takes stresses back
   Lanes strain[6], remainder[6];                   // Cartesian and assumed; after the material stage, enhanced too
+  Lanes mode_scale[3];                             // det J0 / det J; for modes of the area, times the metric
+  Lanes shear_rows[2][6];                          // gamma^a of eq. (8) for each convective component
+  Lanes shear_stress[2];                           // S_beta . Q_a, times the volume
   Lanes modes[ISO_MAX_ENHANCED_MODES][6];          // B_e of eq. (8), Cartesian
   Lanes mode_stresses[ISO_MAX_ENHANCED_MODES][6];  // volume C B_e
   Lanes stress[6], mixed_stress[6];                // S for the residual, S_beta for the geometric stiffness
   Lanes moduli[6][6];                              // volume C, convective
 } QuadraturePoint;
+
+// What the enhanced strain needs of a Gauss site: eq. (8). The index a is eta or zeta.
+typedef struct {
+  Lanes shears[2][6];                        // Q_a: the Cartesian strain of a unit shear xi a on the axis
+  Lanes to_shear[2][6];                      // gamma^a of a Cartesian strain
+  Lanes amplitudes[ISO_MAX_ENHANCED_MODES];  // sum_k L_k alpha_ka
+} EnhancedSite;
+
+// The term that a shear factor adds to E_xi xi at a tying site: eq. (5).
+typedef struct {
+  Lanes factor;     // (1 / k - 1) / r^2
+  Lanes shear[3];   // the section's mean of each tied component that is a shear
+  Lanes stiffness;  // what one point's shear stress gains for each unit of that mean
+} Slip;
 
 // An IsoPointState for each lane.
 enum { STRAIN = 0, CAUCHY = 6, STATE_SIZE = 12 };
@@ -51,6 +68,8 @@ struct IsoStrutWork {
   IsoMaterialPoints law;       // the `material_` arrays below, with the old history of this element
 
   SitePoint *sites;
+  Slip *slips;  // [tying site]
+  EnhancedSite *enhanced_sites;
   QuadraturePoint *points;
   Lanes *section_fields;  // [reference, displacement, step][value, slope][function][3], at one site
   Lanes *material_strain, *material_energy, *material_stress, *material_tangent;  // as in IsoMaterialPoints
@@ -72,6 +91,20 @@ static inline const double *Across(const IsoStrutWork *work, int q, int directio
   return work->across + (ptrdiff_t)(q * ISO_NUM_DIRECTIONS + direction) * work->tables->section->num_functions;
 }
 
+// M_a of eq. (8) at section point q of the cell in hand, without its `mode_scale`: eta eta, zeta zeta, 2 eta zeta.
+static inline const double *ModeShape(const IsoStrutWork *work, int q, int mode) {
+  const IsoStrutTables *tables = work->tables;
+  const ptrdiff_t in_section = work->cell * tables->section->cell_points + q;
+  return tables->modes->shapes + 3 * (in_section * tables->num_modes + mode);
+}
+
+// A symmetric tensor in the section's plane, stored as a mode's shape is, times a vector in that plane.
+static inline void ApplyInPlane(const Lanes tensor[3], const Lanes vector[2], Lanes product[2]) {
+  const Lanes mixed = 0.5 * tensor[2];
+  product[0] = tensor[0] * vector[0] + mixed * vector[1];
+  product[1] = mixed * vector[0] + tensor[1] * vector[1];
+}
+
 // C times a strain.
 static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes strain[6], Lanes stress[6]) {
   const Lanes *tangent = work->material_tangent + point;
@@ -82,6 +115,14 @@ static inline void ApplyTangent(const IsoStrutWork *work, int point, const Lanes
     stress[v] = sum;
   }
 }
+
+static inline bool HasShearFactor(const IsoStrutWork *work) { return work->tables->shear_factor < 1; }
+
+// With a shear factor, these complete the strains, the stresses, and one node's rows of B and of C B at tying site t.
+void IsoSlipStrain(IsoStrutWork *work, int t, Lanes squared_radius) PER_ISA(IsoSlipStrain);
+void IsoSlipStress(IsoStrutWork *work, int t) PER_ISA(IsoSlipStress);
+void IsoSlipStrainRows(const IsoStrutWork *work, int t, Triple *rows) PER_ISA(IsoSlipStrainRows);
+void IsoSlipStressRows(const IsoStrutWork *work, int t, Triple *rows, Triple *stress_rows) PER_ISA(IsoSlipStressRows);
 
 // Kinematics and ANS. Returns false if the element is inverted.
 bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job) PER_ISA(IsoElementStrain);

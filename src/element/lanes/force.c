@@ -21,6 +21,7 @@ void IsoElementTieStress(IsoStrutWork *work, bool mixed) {
       }
     }
   }
+  for (int t = 0; HasShearFactor(work) && t < tables->num_tying; t++) IsoSlipStress(work, t);
 }
 
 // The transpose of eq. (12). Adds the forces that a point puts on the section coefficients at its site, and on their

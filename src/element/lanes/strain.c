@@ -45,8 +45,8 @@ static inline void Derivative(const IsoStrutWork *work, int field, int direction
 }
 
 // E_ij = (G_i . u_,j + u_,i . g_j) / 2, eq. (2), and du_,i . du_,j / 2 of eq. (10). Returns G_i in `reference`.
-static void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, SitePoint *point,
-                              Lanes reference[ISO_NUM_DIRECTIONS][3]) {
+static inline void EvaluateSitePoint(const IsoStrutWork *work, int q, bool is_tying, SitePoint *point,
+                                     Lanes reference[ISO_NUM_DIRECTIONS][3]) {
   Lanes gradient[ISO_NUM_DIRECTIONS][3], step[ISO_NUM_DIRECTIONS][3];
   for (int d = 0; d < (is_tying ? ISO_NUM_DIRECTIONS : 3); d++) {
     Derivative(work, REFERENCE, d, Across(work, q, d), reference[d]);
@@ -83,27 +83,68 @@ static inline void StrainTransform(Lanes dual[3][3], Lanes transform[6][6]) {
   }
 }
 
-// (det J0 / det J) T0 M_a of eq. (8), at the points of Gauss site g. J0 and T0 are those on the cell's axis.
-static void SetEnhancedModes(IsoStrutWork *work, int g) {
-  const IsoSectionSpace *section = work->tables->section;
-  const int n = section->num_functions, count = section->cell_points;
-  Lanes basis[3][3], dual[3][3], transform[6][6];
-  for (int d = 0; d < 3; d++) {
-    Derivative(work, REFERENCE, d, section->centers + (ptrdiff_t)(3 * work->cell + d) * n, basis[d]);
-  }
-  const Lanes determinant = Dual(basis, dual);
-  StrainTransform(dual, transform);
+// J0 and T0 of eq. (8), on the cell's axis at the site in hand.
+typedef struct {
+  Lanes transform[6][6];
+  Lanes scale[3];  // det J0; for modes of the area, times G_eta . G_eta, G_zeta . G_zeta and 2 G_eta . G_zeta
+} AxisFrame;
 
-  for (int q = 0; q < count; q++) {
-    QuadraturePoint *point = &work->points[g * count + q];
-    const int in_section = work->cell * count + q;
-    const Lanes scale = determinant * (work->tables->gauss_weights[g] * section->weights[in_section]) / point->volume;
-    for (int mode = 0; mode < work->tables->num_modes; mode++) {
-      const double *shape = section->modes + 3 * (ptrdiff_t)(in_section * section->num_modes + mode);
-      const Lanes scaled[3] = {scale * shape[0], scale * shape[1], scale * shape[2]};
-      // The plane components are columns 1 to 3.
-      for (int v = 0; v < 6; v++) point->modes[mode][v] = Dot(&transform[v][1], scaled);
+// Q_a and gamma^a = G^ab 2 G_xi . E G_b of eq. (8), from the basis on the axis.
+static void SetAxisShears(Lanes basis[3][3], Lanes dual[3][3], const AxisFrame *axis, EnhancedSite *site) {
+  static const int SHEAR_COMPONENTS[2] = {5, 4};
+  for (int a = 0; a < 2; a++) {
+    Lanes raised[3] = {ZERO};
+    for (int b = ISO_ETA; b <= ISO_ZETA; b++) AddScaled(3, Dot(dual[ISO_ETA + a], dual[b]), basis[b], raised);
+    for (int v = 0; v < 6; v++) {
+      const int x = ISO_VOIGT_PAIR[v][0], y = ISO_VOIGT_PAIR[v][1];
+      site->to_shear[a][v] = basis[ISO_XI][x] * raised[y] + basis[ISO_XI][y] * raised[x];
+      site->shears[a][v] = axis->transform[v][SHEAR_COMPONENTS[a]];
     }
+  }
+}
+
+static void SetAxisFrame(IsoStrutWork *work, int g, AxisFrame *axis) {
+  const IsoSectionSpace *section = work->tables->section;
+  Lanes basis[3][3], dual[3][3];
+  for (int d = 0; d < 3; d++) {
+    const double *center = section->centers + (ptrdiff_t)(3 * work->cell + d) * section->num_functions;
+    Derivative(work, REFERENCE, d, center, basis[d]);
+  }
+
+  const Lanes determinant = Dual(basis, dual);
+  for (int k = 0; k < 3; k++) {
+    const int c = SITE_COMPONENTS[PLANE][k];
+    const Lanes metric = 2 * STRAIN_FACTOR[c] * Dot(basis[STRAIN_PAIR[c][0]], basis[STRAIN_PAIR[c][1]]);
+    axis->scale[k] = determinant;
+    if (work->tables->modes->is_area) axis->scale[k] *= metric;
+  }
+  StrainTransform(dual, axis->transform);
+  SetAxisShears(basis, dual, axis, &work->enhanced_sites[g]);
+}
+
+// B_e of eq. (8), at a point that has its assumed strain.
+static void SetEnhancedModes(IsoStrutWork *work, const AxisFrame *axis, int g, int q) {
+  const IsoSectionSpace *section = work->tables->section;
+  const EnhancedSite *site = &work->enhanced_sites[g];
+  QuadraturePoint *point = &work->points[g * section->cell_points + q];
+  const double weight = work->tables->gauss_weights[g] * section->weights[work->cell * section->cell_points + q];
+  const Lanes inverse_determinant = weight / point->volume;
+  for (int k = 0; k < 3; k++) point->mode_scale[k] = axis->scale[k] * inverse_determinant;
+
+  // The Cartesian strain of each plane component, with the transverse shear that goes with it.
+  const Lanes eta = Dot6(site->to_shear[0], point->strain), zeta = Dot6(site->to_shear[1], point->strain);
+  Lanes strains[6][3];
+  for (int v = 0; v < 6; v++) {
+    const Lanes *plane = &axis->transform[v][SITE_COMPONENTS[PLANE][0]];
+    strains[v][0] = plane[0] + site->shears[0][v] * eta;
+    strains[v][1] = plane[1] + site->shears[1][v] * zeta;
+    strains[v][2] = plane[2] + site->shears[0][v] * (0.5 * zeta) + site->shears[1][v] * (0.5 * eta);
+  }
+
+  for (int mode = 0; mode < work->tables->num_modes; mode++) {
+    Lanes shape[3];
+    for (int k = 0; k < 3; k++) shape[k] = point->mode_scale[k] * ModeShape(work, q, mode)[k];
+    for (int v = 0; v < 6; v++) point->modes[mode][v] = Dot(strains[v], shape);
   }
 }
 
@@ -145,22 +186,44 @@ static void AssumeStrain(IsoStrutWork *work, int g, int q) {
   }
 }
 
+static void EvaluateTyingSite(IsoStrutWork *work, int site) {
+  const int count = work->tables->section->cell_points;
+  Lanes reference[ISO_NUM_DIRECTIONS][3] = {{ZERO}};
+  for (int q = 0; q < count; q++) EvaluateSitePoint(work, q, true, &work->sites[site * count + q], reference);
+  if (!HasShearFactor(work)) return;
+
+  const Lanes squared_radii =
+      Dot(reference[ISO_ETA], reference[ISO_ETA]) + Dot(reference[ISO_ZETA], reference[ISO_ZETA]);
+  IsoSlipStrain(work, site - work->tables->num_gauss, 0.5 * squared_radii);
+}
+
+// Needs the tying sites. Returns false if the element is inverted.
+static bool EvaluateGaussSite(IsoStrutWork *work, int g) {
+  const int count = work->tables->section->cell_points;
+  const bool is_enhanced = work->tables->num_modes > 0;
+  AxisFrame axis;
+  if (is_enhanced) SetAxisFrame(work, g, &axis);
+
+  for (int q = 0; q < count; q++) {
+    Lanes reference[ISO_NUM_DIRECTIONS][3];
+    EvaluateSitePoint(work, q, false, &work->sites[g * count + q], reference);
+    if (!SetMetric(work, g, q, reference)) return false;
+    AssumeStrain(work, g, q);
+    if (is_enhanced) SetEnhancedModes(work, &axis, g, q);
+  }
+  return true;
+}
+
 bool IsoElementStrain(IsoStrutWork *work, const IsoStrutJob *job) {
   const IsoStrutTables *tables = work->tables;
-  const int count = tables->section->cell_points;
-  for (int site = 0; site < tables->num_sites; site++) {
-    const bool is_tying = site >= tables->num_gauss;
+  for (int site = tables->num_gauss; site < tables->num_sites; site++) {
     InterpolateAlong(work, job, site);
-    for (int q = 0; q < count; q++) {
-      Lanes reference[ISO_NUM_DIRECTIONS][3];
-      EvaluateSitePoint(work, q, is_tying, &work->sites[site * count + q], reference);
-      if (!is_tying && !SetMetric(work, site, q, reference)) return false;
-    }
-    if (!is_tying && tables->num_modes) SetEnhancedModes(work, site);
+    EvaluateTyingSite(work, site);
   }
 
   for (int g = 0; g < tables->num_gauss; g++) {
-    for (int q = 0; q < count; q++) AssumeStrain(work, g, q);
+    InterpolateAlong(work, job, g);
+    if (!EvaluateGaussSite(work, g)) return false;
   }
   return true;
 }

@@ -141,6 +141,7 @@ static Lanes Enhance(IsoStrutWork *work) {
     Lanes amplitude[ISO_MAX_ENHANCED_MODES] = {ZERO};
     for (ptrdiff_t k = 0; k < tables->degree; k++)
       AddWeighted(modes, tables->enhanced[g][k], change + k * modes, amplitude);
+    AddWeighted(modes, 1, amplitude, work->enhanced_sites[g].amplitudes);
     for (int p = g * count; p < (g + 1) * count; p++) {
       Lanes strain[6] = {ZERO};
       for (int a = 0; a < modes; a++) AddScaled(6, amplitude[a], work->points[p].modes[a], strain);
@@ -164,6 +165,10 @@ static bool IsBalanced(const IsoStrutWork *work, const IsoMaterial *material, La
 // Newton's method on alpha, from zero.
 static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
   if (!work->tables->num_modes) return IsoElementMaterial(work, material, NULL);
+  for (int g = 0; g < work->tables->num_gauss; g++) {
+    for (int a = 0; a < ISO_MAX_ENHANCED_MODES; a++) work->enhanced_sites[g].amplitudes[a] = ZERO;
+  }
+
   for (int iteration = 0; iteration < MAX_BALANCE_ITERATIONS; iteration++) {
     if (!IsoElementMaterial(work, material, NULL)) return false;
     AssembleEnhanced(work);
@@ -172,6 +177,31 @@ static bool Balance(IsoStrutWork *work, const IsoMaterial *material) {
     if (material->law->is_linear || IsBalanced(work, material, step_norm)) return true;
   }
   return false;
+}
+
+// The enhanced strain scales the transverse shears, and so their variations. T takes that in, eq. (12).
+static void EnhanceTransform(IsoStrutWork *work, int g, int q) {
+  const EnhancedSite *site = &work->enhanced_sites[g];
+  QuadraturePoint *point = &work->points[g * work->tables->section->cell_points + q];
+  Lanes enhanced[3] = {ZERO};
+  for (int a = 0; a < work->tables->num_modes; a++) {
+    for (int k = 0; k < 3; k++) enhanced[k] += site->amplitudes[a] * ModeShape(work, q, a)[k];
+  }
+  for (int k = 0; k < 3; k++) enhanced[k] *= point->mode_scale[k];
+
+  for (int c = 0; c < 6; c++) {
+    Lanes shear[2] = {ZERO}, gain[2];
+    for (int v = 0; v < 6; v++) {
+      for (int a = 0; a < 2; a++) shear[a] += site->to_shear[a][v] * point->to_cartesian[v][c];
+    }
+    ApplyInPlane(enhanced, shear, gain);
+    for (int v = 0; v < 6; v++) {
+      for (int a = 0; a < 2; a++) point->to_cartesian[v][c] += site->shears[a][v] * gain[a];
+    }
+    for (int a = 0; a < 2; a++) point->shear_rows[a][c] = shear[a];
+  }
+
+  for (int a = 0; a < 2; a++) point->shear_stress[a] = point->volume * Dot6(site->shears[a], point->mixed_stress);
 }
 
 bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *energy) {
@@ -184,7 +214,12 @@ bool IsoElementStress(IsoStrutWork *work, const IsoMaterial *material, Lanes *en
     for (int v = 0; v < 6; v++) work->points[p].mixed_stress[v] = work->points[p].stress[v];
     Advance(work, p, work->points[p].remainder);
   }
-  if (work->tables->num_modes) Enhance(work);
+  if (work->tables->num_modes) {
+    Enhance(work);
+    for (int g = 0; g < work->tables->num_gauss; g++) {
+      for (int q = 0; q < work->tables->section->cell_points; q++) EnhanceTransform(work, g, q);
+    }
+  }
 
   for (int p = 0; p < work->num_points; p++) *energy += work->points[p].volume * work->material_energy[p];
   return true;

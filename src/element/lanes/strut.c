@@ -19,6 +19,8 @@ static size_t LayOutWork(IsoStrutWork *work, char *block) {
   size_t used = 0;
   Carve(block, &used, sizeof *work);
   work->sites = Carve(block, &used, sizeof(SitePoint) * tables->num_sites * tables->section->cell_points);
+  work->slips = Carve(block, &used, sizeof(Slip) * tables->num_tying);
+  work->enhanced_sites = Carve(block, &used, sizeof(EnhancedSite) * tables->num_gauss);
   work->points = Carve(block, &used, sizeof(QuadraturePoint) * points);
   work->section_fields = Carve(block, &used, lanes * 6 * tables->station_size);
   work->material_strain = Carve(block, &used, lanes * 6 * points);

@@ -67,6 +67,14 @@ static inline void SiteOperator(const IsoStrutWork *work, int site, int q, doubl
   }
 }
 
+// The second term of K_au in eq. (14): the work of the shear stress, as a mode scales a variation of the shear.
+static inline void AddShearWork(const IsoStrutWork *work, int q, int mode, QuadraturePoint *point) {
+  Lanes shape[3], stress[2];
+  for (int k = 0; k < 3; k++) shape[k] = point->mode_scale[k] * ModeShape(work, q, mode)[k];
+  ApplyInPlane(shape, point->shear_stress, stress);
+  for (int a = 0; a < 2; a++) AddScaled(6, stress[a], point->shear_rows[a], point->mode_stresses[mode]);
+}
+
 // Takes each point's material tangent and C B_e to convective components: volume T^T C T, and T^T (volume C B_e).
 static void PullBackModuli(IsoStrutWork *work) {
   for (int p = 0; p < work->num_points; p++) {
@@ -81,6 +89,7 @@ static void PullBackModuli(IsoStrutWork *work) {
     for (int a = 0; a < work->tables->num_modes; a++) {
       for (int v = 0; v < 6; v++) stress[v] = point->mode_stresses[a][v];
       for (int c = 0; c < 6; c++) point->mode_stresses[a][c] = Dot6(stress, strains[c]);
+      AddShearWork(work, p % work->tables->section->cell_points, a, point);
     }
   }
 }
@@ -148,13 +157,14 @@ static inline void FormPlanarStiffness(IsoStrutWork *work, Sites sites, int a) {
 static inline void FormTiedRows(IsoStrutWork *work, Sites sites, int i, int a, Triple *tied) {
   const IsoStrutTables *tables = work->tables;
   const ptrdiff_t count = tables->section->cell_points;
+  for (int t = 0, site = sites.gauss; t < sites.tying; t++, site++) {
+    const double value = work->axial[site].value[i], slope = work->axial[site].slope[i];
+    for (int q = 0; q < count; q++) SiteOperator(work, site, q, value, slope, a, TIED, tied + 3 * (t * count + q));
+    if (HasShearFactor(work)) IsoSlipStrainRows(work, t, tied + 3 * count * t);
+  }
+
   for (int q = 0; q < count; q++) {
     Block stresses[ISO_MAX_DEGREE + 1];
-    for (int t = 0, site = sites.gauss; t < sites.tying; t++, site++) {
-      const IsoAxialBasis *basis = &work->axial[site];
-      SiteOperator(work, site, q, basis->value[i], basis->slope[i], a, TIED, tied + 3 * (t * count + q));
-    }
-
     for (int g = 0; g < sites.gauss; g++) {
       Block assumed = {{ZERO}};
       for (int t = 0; t < sites.tying; t++) AddMultiple(tables->tying[g][t], tied + 3 * (t * count + q), assumed);
@@ -167,6 +177,10 @@ static inline void FormTiedRows(IsoStrutWork *work, Sites sites, int i, int a, T
       for (int g = 0; g < sites.gauss; g++) AddMultiple(tables->tying[g][t], stresses[g], carried);
       CopyBlock(carried, work->stress_rows + 3 * (t * count + q));
     }
+  }
+
+  for (int t = 0; HasShearFactor(work) && t < sites.tying; t++) {
+    IsoSlipStressRows(work, t, tied + 3 * count * t, work->stress_rows + 3 * count * t);
   }
 }
 
