@@ -6,6 +6,8 @@
 #include "path/path.h"
 
 #define MOST_STEPS 300
+#define KICK_SHRINK 0.25  // of a push that has inverted an element
+#define MOST_SHRINKS 6    // which leave next to nothing of it
 
 typedef struct {
   IsoPath *path;
@@ -28,11 +30,31 @@ static PetscErrorCode Solve(Relaxation *self, double shift, bool *converged, boo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Whether Newton's method can start from the anchor: it inverts no element, nor does its MIP strain.
+static PetscErrorCode IsAnchorValid(Relaxation *self, bool *valid) {
+  IsoInstant anchor = self->path->state.trial;
+  IsoEvaluation mixed = {.instant = &anchor, .previous = self->origin, .force = self->move};
+  PetscFunctionBeginUser;
+  anchor.unknowns = self->anchor;
+  PetscCall(IsoModelEvaluate(self->path->model, &mixed));
+  *valid = mixed.valid;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A push that suits a long wave may be far too much for a short one, so it shrinks until the anchor is valid.
 static PetscErrorCode Kick(Relaxation *self, Vec mode) {
   double factor;
+  bool valid = false;
   PetscFunctionBeginUser;
   PetscCall(IsoPathScaleKick(self->path, mode, &factor));
   PetscCall(VecAXPY(self->anchor, factor, mode));
+
+  for (int attempt = 0; attempt < MOST_SHRINKS; attempt++) {
+    PetscCall(IsAnchorValid(self, &valid));
+    if (valid) break;
+    PetscCall(VecAXPY(self->anchor, (KICK_SHRINK - 1) * factor, mode));
+    factor *= KICK_SHRINK;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
