@@ -23,6 +23,7 @@ typedef struct {
   IsoStructure structure;
   Part parts[ISO_NUM_PARTS];
   IsoBox bounds;
+  bool is_noted[6];  // each side
   IsoContinuum continuum;  // that of the last part, which owns its arrays
 } Composite;
 
@@ -230,31 +231,41 @@ IsoStructure *IsoCompositeCreate(IsoStructure *parts[ISO_NUM_PARTS]) {
   return &self->structure;
 }
 
-static void NoteSide(const Composite *self, const IsoPlace *place, IsoNotes *notes) {
+static void NoteSide(Composite *self, const IsoPlace *place, IsoNotes *notes) {
   static const char *const NAMES[] = {"the beams", "the lattice", "the solids"};
   const char *names[ISO_NUM_PARTS] = {0};
   int count = 0;
   for (int p = 0; p < ISO_NUM_PARTS; p++) {
     if (Reaches(self, &self->parts[p], place->face)) names[count++] = NAMES[p];
   }
+  self->is_noted[place->face] = true;
   const char axis = "xyz"[place->face / 2];
-  IsoNote(notes, "%c%s in line %d is the plane %c = %g, which is reached by %s%s%s%s%s", axis,
-          place->face % 2 ? "max" : "min", place->source.line, axis, SideOf(&self->bounds, place->face) + 0.0, names[0],
+  IsoNote(notes, "%c%s is the plane %c = %g, which is reached by %s%s%s%s%s", axis,
+          place->face % 2 ? "max" : "min", axis, SideOf(&self->bounds, place->face) + 0.0, names[0],
           count > 1 ? " and " : " alone", count > 1 ? names[1] : "", count > 2 ? " and " : "",
           count > 2 ? names[2] : "");
 }
 
-bool IsoCompositeCheckPlace(const IsoStructure *composite, const IsoPlace *place, IsoNotes *notes, IsoError *error) {
-  const Composite *self = composite->data;
+static bool HasSolids(const IsoFrame *frame) {
+  bool has_solids = false;
+  for (int p = 0; p < frame->list.count; p++) has_solids |= frame->list.patches[p].is_solid;
+  return has_solids;
+}
+
+bool IsoCompositeCheckPlace(IsoStructure *composite, const IsoPlace *place, IsoNotes *notes, IsoError *error) {
+  Composite *self = composite->data;
   if (place->type == ISO_PLACE_BOUNDARY) {
     return IsoFail(error, place->source,
                    "parts of several kinds have no one 'boundary'; name each side, a lattice's own faces umin to wmax, "
                    "or those of a solid, as in NAME.umin");
   }
-  if (IsSide(place)) NoteSide(self, place, notes);
+  if (IsSide(place) && !self->is_noted[place->face]) NoteSide(self, place, notes);
 
   const IsoStructure *beams = self->parts[ISO_PART_BEAMS].structure;
-  const IsoPlace box = IsSide(place) ? SideAsBox(self, place) : *place;
-  if (beams && box.type == ISO_PLACE_BOX) IsoWarnOfLooseBox(beams, &box, notes);
+  if (beams && place->type == ISO_PLACE_BOX) IsoWarnOfLooseBox(beams, place, notes);
+  if (beams && IsSide(place) && HasSolids(beams->data)) {
+    const IsoPlace box = SideAsBox(self, place);
+    IsoWarnOfLooseBox(beams, &box, notes);
+  }
   return true;
 }

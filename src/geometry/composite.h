@@ -10,4 +10,4 @@ typedef enum { ISO_PART_BEAMS, ISO_PART_LATTICE, ISO_PART_SOLIDS, ISO_NUM_PARTS 
 // may have a continuum. xmin to zmax are the sides of the box around all of them.
 IsoStructure *IsoCompositeCreate(IsoStructure *parts[ISO_NUM_PARTS]);
 // Says which parts a side takes in, and refuses a place that has no clear meaning.
-bool IsoCompositeCheckPlace(const IsoStructure *composite, const IsoPlace *place, IsoNotes *notes, IsoError *error);
+bool IsoCompositeCheckPlace(IsoStructure *composite, const IsoPlace *place, IsoNotes *notes, IsoError *error);

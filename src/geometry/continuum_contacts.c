@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "geometry/continuum_steps.h"
+#include "geometry/locator.h"
 
 // Files round their knots and weights.
 static const double ROUNDING = 2e-4;
@@ -204,29 +205,20 @@ static void StepOutside(const IsoHex *hex, int face, int index, double distance,
   for (int x = 0; x < 3; x++) point[x] = sample.position[x] + distance * normal[x];
 }
 
-static bool IsWithin(double bounds[2][3], const double point[3]) {
-  bool is_within = true;
-  for (int x = 0; x < 3; x++) is_within &= point[x] >= bounds[0][x] && point[x] <= bounds[1][x];
-  return is_within;
-}
-
 bool IsoContinuumCheckContacts(const IsoContinuum *continuum, IsoError *error) {
-  double(*bounds)[2][3] = IsoAllocate((size_t)continuum->num_patches, sizeof *bounds);
-  for (int p = 0; p < continuum->num_patches; p++) IsoSolidBounds(&continuum->patches[p].solid, bounds[p]);
+  if (continuum->num_patches == 1) return true;
+  IsoLocator locator = IsoLocatorCreate(continuum);
   bool ok = true;
   for (const IsoHex *hex = continuum->hexes; ok && hex < continuum->hexes + continuum->num_hexes; hex++) {
     for (int trial = 0; ok && trial < 6 * 9; trial++) {
-      double point[3], at[3];
+      double point[3];
+      IsoSpot spot;
       if (!IsoHexFaceIsOuter(hex, trial / 9)) continue;
       StepOutside(hex, trial / 9, trial % 9, 2 * continuum->tolerance, point);
-      for (int p = 0; ok && p < continuum->num_patches; p++) {
-        const IsoContinuumPatch *other = &continuum->patches[p];
-        if (other == hex->patch || !IsWithin(bounds[p], point)) continue;
-        ok = !IsoSolidLocate(&other->solid, point, 1e-3 * continuum->tolerance, at) ||
-             RefuseContact(hex->patch, other, point, error);
-      }
+      ok = !IsoLocate(&locator, point, 1e-3 * continuum->tolerance, &spot) || spot.hex->patch == hex->patch ||
+           RefuseContact(hex->patch, spot.hex->patch, point, error);
     }
   }
-  free(bounds);
+  IsoLocatorDestroy(&locator);
   return ok;
 }

@@ -88,7 +88,7 @@ static bool JoinBeams(IsoPlan *plan, IsoPlanNode *node, IsoError *error) {
   return true;
 }
 
-// Near a joint that they share, a strut and a beam overlap as any two struts do. The middle third is clear of that.
+// Near a joint that they share, a strut and a beam overlap as any two struts do. The strut's middle is clear of that.
 static bool OverlapsBeam(const IsoPlan *plan, const IsoPlanStrut *strut, double share, double center[3]) {
   const IsoStrand *strand = &strut->strand;
   const IsoPlanNode *node = strut->nodes[share > 0.5];
@@ -102,7 +102,7 @@ static bool OverlapsBeam(const IsoPlan *plan, const IsoPlanStrut *strut, double 
     double at;
     if (Project(plan, &plan->stretches[s], center, &at) > reach || !IsBare(beam, at)) continue;
     const bool meet_in_solid = IsoLocate(plan->solids, center, 2 * reach, &(IsoSpot){0});
-    if (!meet_in_solid && (fabs(share - 0.5) < 1.0 / 6 || !(node->takes_beams || node->touches_solid))) return true;
+    if (!meet_in_solid && (share == 0.5 || !(node->takes_beams || node->touches_solid))) return true;
   }
   return false;
 }
@@ -110,7 +110,7 @@ static bool OverlapsBeam(const IsoPlan *plan, const IsoPlanStrut *strut, double 
 static void FindOverlap(IsoPlan *plan, const IsoPlanStrut *strut) {
   const IsoStrand *strand = &strut->strand;
   const int steps =
-      (int)fmin(MOST_STEPS, ceil(2 * (strand->nodes[1] - strand->nodes[0]) * strand->length / strand->radius));
+      2 * (int)fmin(MOST_STEPS, ceil((strand->nodes[1] - strand->nodes[0]) * strand->length / strand->radius));
   for (int step = 0; step <= steps; step++) {
     double center[3];
     if (!OverlapsBeam(plan, strut, (double)step / steps, center)) continue;

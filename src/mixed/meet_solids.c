@@ -23,10 +23,13 @@ typedef struct {
   double at, center[3];
   double distance;      // of the centre from the solids, in radii; infinite if that is over 1
   double buried_share;  // of the rim
+  int material;         // of the nearest solid
   bool touches, is_rib;
 } Sample;
 
 static bool IsInside(const Sample *sample) { return sample->distance <= TOUCH; }
+
+static bool IsRib(const Sample *sample) { return sample->is_rib; }
 
 static bool IsBuried(const Sample *sample) { return IsInside(sample) && !sample->is_rib; }
 
@@ -53,6 +56,7 @@ static Sample TakeSample(const IsoLocator *solids, const IsoStrand *strand, doub
     sample.is_rib = IsAcross(slice.rim[k], &spot, slice.axis);
   }
 
+  sample.material = middle.hex->patch->material;
   sample.distance = middle.distance / radius;
   sample.touches = IsInside(&sample) || sample.buried_share > 0 ||
                    (middle.distance <= (1 + TOUCH) * thinnest && IsAcross(slice.center, &middle, slice.axis));
@@ -70,10 +74,10 @@ static double InRadii(const IsoStrand *strand, double from, double to) {
   return (to - from) * strand->length / strand->radius;
 }
 
-// The last sample of the run that begins at `first` and in which all are ribs, or none is.
-static int EndOfRib(const Walk *walk, int first) {
+// The last sample of the run that begins at `first`, and in which all pass a test or none does.
+static int EndOfRun(const Walk *walk, int first, bool (*test)(const Sample *sample)) {
   int last = first;
-  while (last + 1 < walk->count && walk->samples[last + 1].is_rib == walk->samples[first].is_rib) last++;
+  while (last + 1 < walk->count && test(&walk->samples[last + 1]) == test(&walk->samples[first])) last++;
   return last;
 }
 
@@ -90,7 +94,7 @@ static Walk TakeWalk(const IsoLocator *solids, const IsoStrand *strand) {
   }
 
   for (int first = 0, last; first < walk.count; first = last + 1) {
-    last = EndOfRib(&walk, first);
+    last = EndOfRun(&walk, first, IsRib);
     const bool is_short = InRadii(strand, walk.samples[first].at, walk.samples[last].at) < SHORTEST_RIB;
     for (int s = first; is_short && last - first < steps + 1 && s <= last; s++) walk.samples[s].is_rib = false;
   }
@@ -151,33 +155,51 @@ static void TieRib(IsoPlan *plan, IsoPlanStrut *strut, const Sample *first, cons
   IsoFindingAdd(&plan->ribs, middle->center, fmin(middle->buried_share, 1 - middle->distance));
 }
 
-// A run of samples that touch, of which none is buried, a rib, or a node that the tie fits.
-static void FindGrazes(IsoPlan *plan, const Walk *walk) {
-  for (const Sample *first = walk->samples, *end = first + walk->count, *next; first < end; first = next) {
-    bool is_tied = false;
-    for (next = first; next < end && next->touches == first->touches; next++) {
-      is_tied |=
-          IsInside(next) || next->is_rib || ((next == walk->samples || next == end - 1) && next->distance <= NEAR_MISS);
+// Whether the strut is tied at a sample, or buried there.
+static bool IsHeld(const Walk *walk, int index) {
+  const Sample *sample = &walk->samples[index];
+  const bool is_node = index == 0 || index == walk->count - 1;
+  return IsInside(sample) || sample->is_rib || (is_node && sample->touches && sample->distance <= NEAR_MISS);
+}
+
+// A strut that enters a solid touches it for a while before. Any other touch is a graze.
+static void FindGraze(IsoPlan *plan, const IsoStrand *strand, const Walk *walk) {
+  const double step = InRadii(strand, strand->nodes[0], strand->nodes[1]) / (walk->count - 2);
+  const int reach = (int)fmin(walk->count, ceil(1 / RIB_SINE / step) + 1);
+  for (int s = 0; s < walk->count; s++) {
+    bool is_graze = walk->samples[s].touches && !IsHeld(walk, s);
+    for (int other = s > reach ? s - reach : 0; is_graze && other <= s + reach && other < walk->count; other++) {
+      is_graze = !IsHeld(walk, other);
     }
-    if (first->touches && !is_tied) IsoFindingAdd(&plan->grazes, first->center, 0);
+    if (!is_graze) continue;
+    IsoFindingAdd(&plan->grazes, walk->samples[s].center, 0);
+    return;
   }
+}
+
+// A buried stretch of a stiffer strut would have stiffened the solid.
+static void FindReinforcement(IsoPlan *plan, const IsoStrand *strand, const Sample *first, const Sample *last) {
+  const Sample *middle = first + (last - first) / 2;
+  const double ratio = plan->materials[strand->kind.material].young / plan->materials[middle->material].young;
+  if (ratio > 1 && InRadii(strand, first->at, last->at) > SHORTEST_RIB) IsoFindingAdd(&plan->reinforcements, middle->center, ratio);
 }
 
 static void CutStrut(IsoPlan *plan, IsoPlanStrut *strut) {
   const Walk walk = TakeWalk(plan->solids, &strut->strand);
   for (int first = 0, last; first < walk.count; first = last + 1) {
-    for (last = first; last + 1 < walk.count && IsBuried(&walk.samples[last + 1]) == IsBuried(&walk.samples[first]);)
-      last++;
-    if (IsBuried(&walk.samples[first])) continue;
-    AddSpan(plan, strut,
-            (IsoStrandStop[]){FindStop(plan, strut, &walk, first, 0), FindStop(plan, strut, &walk, last, 1)});
+    last = EndOfRun(&walk, first, IsBuried);
+    if (IsBuried(&walk.samples[first])) {
+      FindReinforcement(plan, &strut->strand, &walk.samples[first], &walk.samples[last]);
+    } else {
+      AddSpan(plan, strut, (IsoStrandStop[]){FindStop(plan, strut, &walk, first, 0), FindStop(plan, strut, &walk, last, 1)});
+    }
   }
   for (int first = 0, last; first < walk.count; first = last + 1) {
-    last = EndOfRib(&walk, first);
+    last = EndOfRun(&walk, first, IsRib);
     if (walk.samples[first].is_rib) TieRib(plan, strut, &walk.samples[first], &walk.samples[last]);
   }
 
-  FindGrazes(plan, &walk);
+  FindGraze(plan, &strut->strand, &walk);
   for (int side = 0; side < 2; side++) {
     const Sample *end = &walk.samples[side ? walk.count - 1 : 0];
     if (strut->nodes[side]->touches_solid || end->distance > NEAR_MISS) continue;

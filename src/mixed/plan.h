@@ -65,7 +65,7 @@ typedef struct {
   int num_struts, num_nodes;
   IsoPlanStrut *struts;  // by ascending id, so the beams come first
   IsoPlanNode *nodes;    // likewise
-  IsoFinding grazes, near_misses, ribs, stubs, overlaps;
+  IsoFinding grazes, near_misses, ribs, reinforcements, stubs, overlaps;
 } IsoPlan;
 
 // For ids, and for anything that starts with one.

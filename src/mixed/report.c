@@ -5,9 +5,9 @@
 // Smaller errors, and smaller buried shares of a rib, get no warning.
 static const double NOTABLE_ERROR = 0.02, NOTABLE_SHARE = 0.1;
 // An element resolves the dent under a strut if it is no wider than this many of its radii.
-static const double RESOLVED_WIDTH = 2;
+static const double RESOLVED_WIDTH = 1;
 // A half-space yields to a strut's force or moment as this many radii of the strut would, in effect on its stiffness.
-static const double DENT_LENGTH = 1.6;
+static const double DENT_LENGTH = 1.2;
 // Struts that overlap at a node are stiffer by about as much as if each were shorter by this many radii.
 static const double OVERLAP_LENGTH = 3;
 
@@ -19,10 +19,6 @@ static double Stockiness(const IsoStrand *strand) {
   return strand->radius / (strand->length * (strand->nodes[1] - strand->nodes[0]));
 }
 
-static double LongestSide(const IsoContinuumPatch *patch) {
-  return fmax(patch->lengths[0], fmax(patch->lengths[1], patch->lengths[2]));
-}
-
 // The share of the compliance that a coarse mesh misses under one strut: the dent, and on a plate the kink that a
 // moment makes, whose rotation goes with the logarithm of the footprint. Gives the `elements` that would resolve both.
 static double EstimateStiffening(const IsoPlan *plan, const IsoStrand *strand, const double center[3],
@@ -31,11 +27,13 @@ static double EstimateStiffening(const IsoPlan *plan, const IsoStrand *strand, c
   IsoLocate(plan->solids, center, INFINITY, &spot);
   const IsoContinuumPatch *patch = spot.hex->patch;
   const double coarseness = IsoSpotElementWidth(&spot) / (RESOLVED_WIDTH * strand->radius);
-  if (coarseness <= 1) return 0;
+  const double *sides = patch->lengths;
+  const double thickness = fmin(sides[0], fmin(sides[1], sides[2])), longest = fmax(sides[0], fmax(sides[1], sides[2]));
+  const bool covers_solid = sides[0] + sides[1] + sides[2] - thickness - longest <= 2 * strand->radius;
+  if (coarseness <= 1 || covers_solid) return 0;
 
-  const double thickness = fmin(patch->lengths[0], fmin(patch->lengths[1], patch->lengths[2]));
   const double radii = DENT_LENGTH * (1 - 1 / coarseness) + 2 * log(coarseness) * pow(strand->radius / thickness, 3);
-  *elements = ceil(LongestSide(patch) / (RESOLVED_WIDTH * strand->radius));
+  *elements = ceil(longest / (RESOLVED_WIDTH * strand->radius));
   return radii * Stockiness(strand) * plan->materials[strand->kind.material].young /
          plan->materials[patch->material].young;
 }
@@ -60,7 +58,7 @@ static void WarnOfCoarseSolids(const IsoPlan *plan, const IsoEdits *edits, IsoNo
       coarse.count, coarse.position[0], coarse.position[1], coarse.position[2], 100 * coarse.worst,
       plan->has_skins ? "`skin_refinement`" : "the solid's `elements`");
   if (!plan->has_skins)
-    IsoNote(notes, "about %.0f `elements` would make them as narrow as those struts", most_elements);
+    IsoNote(notes, "about %.0f `elements` would make them as narrow as the radius of those struts", most_elements);
 }
 
 // Solid joints that gave way to a tie for each of their struts.
@@ -93,6 +91,12 @@ static void WarnOfFindings(const IsoPlan *plan, const IsoEdits *edits, IsoNotes 
         "%d strut(s) run along a solid, as at (%g, %g, %g), with up to about %.0f%% of their section buried. That part "
         "counts twice, which matters if the solid is thin; then move the strut out until it just touches",
         f->count, f->position[0], f->position[1], f->position[2], 100 * f->worst);
+  }
+  if ((f = &plan->reinforcements)->count) {
+    IsoWarn(notes,
+            "%d strut(s) within a solid, as at (%g, %g, %g), are up to %.3g times as stiff as it. What a solid buries is left "
+            "out, so they do NOT reinforce it; give the solid the modulus of the mixture",
+            f->count, f->position[0], f->position[1], f->position[2], f->worst);
   }
   if ((f = &plan->grazes)->count) {
     IsoWarn(

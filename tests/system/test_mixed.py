@@ -8,6 +8,7 @@ from test_continuum import block, box, hold, vector
 
 YOUNG = 1000
 TINY = 1e-6  # a load or a displacement that keeps the response linear
+HARD = {"materials": {"hard": {"model": "svk", "young": 1e5 * YOUNG, "poisson": 0}}}
 
 
 def solid(name, lower, upper, elements=2, **keys):
@@ -117,8 +118,7 @@ def sandwich(lattice, depth=0, elements=2):
 
 
 def with_rigid_solids(case):
-    return case | {"materials": {"hard": {"model": "svk", "young": 1e5 * YOUNG, "poisson": 0}},
-                   "beams": [beam | {"material": "hard"} for beam in case["beams"]]}
+    return case | HARD | {"beams": [beam | {"material": "hard"} for beam in case["beams"]]}
 
 
 @pytest.mark.parametrize("depth", [0, 0.2])
@@ -179,6 +179,37 @@ def test_a_beam_is_tied_to_a_skin(run):
     assert result.summary["relative_density"] == approx(alone.summary["relative_density"])
 
 
+def test_a_coupling_turns_a_solid_with_the_strut_that_it_holds(run):
+    case = half_bar([{"at": "grip", "displacement": [0, 0, 0], "rotation": [0, 0, 30]}], None, start=1.3, elements=2)
+    result = run(case | {"couplings": {"grip": "xmin"}, "steps": {"count": 2}})
+    assert vector(result, "end.u") == approx([4 * math.sqrt(0.75) - 4, 2, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("move, stiffness", [([0, 0, TINY], 0.1142), ([TINY, 0, 0], 0.005835)])
+def test_pillars_dent_their_plates_as_in_a_resolved_model(run, move, stiffness):
+    """The stiffnesses are those of CalculiX on the true union, from scripts/compare_skins.py, over Young's modulus."""
+    plates = [solid(name, [0, 0, z], [2, 2, z + 0.2], 16, model="continuum", mesh_degree=2)
+              for name, z in (("lower", -0.2), ("upper", 1))]
+    lattice = {"cell": "sc", "size": 1, "repeat": [2, 2, 1], "section": {"shape": "circle", "radius": 0.1}}
+    result = run(mixed(plates, [hold("zmin"), {"at": "zmax", "displacement": move}], None, {"top": "zmax"}, lattice))
+    assert math.hypot(*vector(result, "top.f")) == approx(stiffness * YOUNG * TINY, rel=0.04)
+
+
+def test_a_bulky_solid_is_solved_by_clusters_in_few_iterations(run):
+    """A rod presses on a cube that is far stiffer, and so shortens by its own compliance."""
+    cube = solid("cube", [0, 0, -1], [1, 1, 0], 14, model="continuum", mesh_degree=2)
+    case = with_rigid_solids(mixed([cube], [hold("zmin")], [{"at": "zmax", "force": [0, 0, TINY]}], {"end": "zmax"}, poisson=0))
+    case["beams"].append(rod("rod", [0.5, 0.5, 0], [0.5, 0.5, 1]))
+    result = run(case, "-ksp_converged_reason", ranks=2)
+    assert result.last["end.uz"] == approx(TINY / (YOUNG * math.pi * 0.05**2), rel=1e-4)
+    assert 1 < max(map(int, re.findall(r"CONVERGED_RTOL iterations (\d+)", result.stdout))) < 30
+
+
+def test_a_continuum_may_have_over_100000_control_points(run):
+    case = mixed([solid("cube", [0, 0, 0], [1, 1, 1], 46, model="continuum", mesh_degree=2)], [hold("zmin")], None, None)
+    assert f"about {3 * 48**3:.3g} unknowns need" in run(case, "-check", "-memory_limit", 0.1, status=2).stderr
+
+
 PLATE = solid("plate", [0, 0, 0], [1, 1, 0.2])
 
 
@@ -188,11 +219,13 @@ PLATE = solid("plate", [0, 0, 0], [1, 1, 0.2])
     ([PLATE, rod("a", [0.1, 0.5, 0.2], [0.9, 0.5, 0.2])], None, "counts twice"),
     ([PLATE, rod("a", [0.5, 0.5, 0.2], [0.5, 0.5, 1])], None, "too wide to yield"),
     ([solid("plate", [0, 0, 0], [2, 0.2, 0.2], model="strut"), rod("a", [1, 0.1, 0.2], [1, 0.1, 1])], None, "takes no ties"),
+    ([PLATE, rod("a", [0.1, 0.5, 0.1], [1.5, 0.5, 0.1], material="hard")], None, "do NOT reinforce"),
     ([rod("a", [0.125, 0.125, 0.125], [0.125, -1, 0.125], 0.025)], BCC, "beams overlap 1 strut"),
 ])
 def test_what_touches_without_a_good_tie_earns_a_warning(run, beams, lattice, words):
     supports = [hold("a.end"), hold("zmin" if lattice else "plate.start")]
-    assert words in warnings(run(mixed(beams, supports, None, {"end": "a.end"}, lattice), "-check"))
+    case = mixed(beams, supports, None, {"end": "a.end"}, lattice) | HARD
+    assert words in warnings(run(case, "-check"))
 
 
 @pytest.mark.parametrize("change, words", [
