@@ -17,7 +17,7 @@
 #define BYTES_PER_RANK 60e6           // MPI, PETSc and the libraries below them
 
 typedef struct {
-  double joints, ports, unknowns, matrix_blocks, doubles;
+  double joints, ports, unknowns, matrix_blocks, doubles, tied_points;
 } Totals;
 
 // A joint, and half of each of its struts.
@@ -87,8 +87,40 @@ static void AddContinuum(const IsoCase *input, const IsoContinuum *continuum, in
 }
 
 static void AddUp(const IsoTeam *team, Totals *totals) {
-  double *sums[] = {&totals->joints, &totals->ports, &totals->unknowns, &totals->matrix_blocks, &totals->doubles};
+  double *sums[] = {&totals->joints,        &totals->ports,   &totals->unknowns,
+                    &totals->matrix_blocks, &totals->doubles, &totals->tied_points};
   for (size_t i = 0; i < sizeof sums / sizeof *sums; i++) *sums[i] = IsoTeamSumInOrder(team, 1, sums[i]);
+}
+
+// This rank's count of the control points that the bonds of some joints name.
+static double CountTiedPoints(const IsoStructure *structure, int count, const IsoId ids[]) {
+  const IsoContinuum *continuum = structure->continuum;
+  bool *is_tied = IsoAllocate((size_t)continuum->num_nodes, sizeof *is_tied);
+  double total = 0;
+  for (int i = 0; i < count; i++) {
+    IsoJoint joint;
+    IsoBond *bonds = NULL;
+    const int num_bonds =
+        structure->get_joint(structure, ids[i], &joint) ? structure->get_bonds(structure, ids[i], &joint, &bonds) : 0;
+    for (int b = 0; b < num_bonds; b++) {
+      for (const IsoNodeId *node = bonds[b].nodes; node < bonds[b].nodes + bonds[b].num_nodes; node++) {
+        if (node->joint < continuum->first_id) continue;
+        total += !is_tied[node->joint - continuum->first_id];
+        is_tied[node->joint - continuum->first_id] = true;
+      }
+      free(bonds[b].nodes);
+      free(bonds[b].weights);
+    }
+    free(bonds);
+  }
+  free(is_tied);
+  return total;
+}
+
+// Tied control points stay out of clusters, and are factored like a sheet of cubic splines. Returns doubles.
+static double EstimateTiedSheet(double points) {
+  const double layers = 3, blocks_per_point = 7 * 7 * layers, width = sqrt(points / layers);
+  return points > 0 ? 36 * blocks_per_point * points + 2 * CountFactor((double[]){width, width, layers}, 3, layers) : 0;
 }
 
 // Without the state's vectors.
@@ -116,6 +148,9 @@ static IsoEstimate EstimateStruts(const IsoCase *input, const IsoStructure *stru
     IsoJoint joint;
     if (structure->get_joint(structure, ids[i], &joint)) AddJoint(input, structure, &joint, factors, &totals);
   }
+  if (structure->get_bonds && IsoContinuumHasClusters(structure->continuum)) {
+    totals.tied_points = CountTiedPoints(structure, own, ids);
+  }
   AddUp(team, &totals);
   free(factors);
   IsoEstimate estimate = {.unknowns = scale * totals.unknowns, .matrix_blocks = scale * totals.matrix_blocks};
@@ -126,7 +161,9 @@ static IsoEstimate EstimateStruts(const IsoCase *input, const IsoStructure *stru
   const bool is_multilevel =
       6 * joints > (is_braced ? IsoCoarseDirectLimit(structure, ranks) : ISO_COARSE_FALLBACK_LIMIT);
   const double coarse_factor = 36 * scale * totals.ports * (is_multilevel ? 4 : 0.6 * cbrt(joints));
-  estimate.bytes = sizeof(double) * (scale * totals.doubles + 5 * estimate.matrix_blocks + coarse_factor);
+  const double tied = structure->continuum ? fmin(scale * totals.tied_points, structure->continuum->num_nodes) : 0;
+  estimate.bytes =
+      sizeof(double) * (scale * totals.doubles + 5 * estimate.matrix_blocks + coarse_factor + EstimateTiedSheet(tied));
   return estimate;
 }
 

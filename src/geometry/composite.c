@@ -23,7 +23,7 @@ typedef struct {
   IsoStructure structure;
   Part parts[ISO_NUM_PARTS];
   IsoBox bounds;
-  bool is_noted[6];  // each side
+  bool is_noted[6];        // each side
   IsoContinuum continuum;  // that of the last part, which owns its arrays
 } Composite;
 
@@ -240,10 +240,9 @@ static void NoteSide(Composite *self, const IsoPlace *place, IsoNotes *notes) {
   }
   self->is_noted[place->face] = true;
   const char axis = "xyz"[place->face / 2];
-  IsoNote(notes, "%c%s is the plane %c = %g, which is reached by %s%s%s%s%s", axis,
-          place->face % 2 ? "max" : "min", axis, SideOf(&self->bounds, place->face) + 0.0, names[0],
-          count > 1 ? " and " : " alone", count > 1 ? names[1] : "", count > 2 ? " and " : "",
-          count > 2 ? names[2] : "");
+  IsoNote(notes, "%c%s is the plane %c = %g, which is reached by %s%s%s%s%s", axis, place->face % 2 ? "max" : "min",
+          axis, SideOf(&self->bounds, place->face) + 0.0, names[0], count > 1 ? " and " : " alone",
+          count > 1 ? names[1] : "", count > 2 ? " and " : "", count > 2 ? names[2] : "");
 }
 
 static bool HasSolids(const IsoFrame *frame) {

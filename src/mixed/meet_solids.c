@@ -181,7 +181,8 @@ static void FindGraze(IsoPlan *plan, const IsoStrand *strand, const Walk *walk) 
 static void FindReinforcement(IsoPlan *plan, const IsoStrand *strand, const Sample *first, const Sample *last) {
   const Sample *middle = first + (last - first) / 2;
   const double ratio = plan->materials[strand->kind.material].young / plan->materials[middle->material].young;
-  if (ratio > 1 && InRadii(strand, first->at, last->at) > SHORTEST_RIB) IsoFindingAdd(&plan->reinforcements, middle->center, ratio);
+  if (ratio > 1 && InRadii(strand, first->at, last->at) > SHORTEST_RIB)
+    IsoFindingAdd(&plan->reinforcements, middle->center, ratio);
 }
 
 static void CutStrut(IsoPlan *plan, IsoPlanStrut *strut) {
@@ -191,7 +192,8 @@ static void CutStrut(IsoPlan *plan, IsoPlanStrut *strut) {
     if (IsBuried(&walk.samples[first])) {
       FindReinforcement(plan, &strut->strand, &walk.samples[first], &walk.samples[last]);
     } else {
-      AddSpan(plan, strut, (IsoStrandStop[]){FindStop(plan, strut, &walk, first, 0), FindStop(plan, strut, &walk, last, 1)});
+      AddSpan(plan, strut,
+              (IsoStrandStop[]){FindStop(plan, strut, &walk, first, 0), FindStop(plan, strut, &walk, last, 1)});
     }
   }
   for (int first = 0, last; first < walk.count; first = last + 1) {

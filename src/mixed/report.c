@@ -94,7 +94,8 @@ static void WarnOfFindings(const IsoPlan *plan, const IsoEdits *edits, IsoNotes 
   }
   if ((f = &plan->reinforcements)->count) {
     IsoWarn(notes,
-            "%d strut(s) within a solid, as at (%g, %g, %g), are up to %.3g times as stiff as it. What a solid buries is left "
+            "%d strut(s) within a solid, as at (%g, %g, %g), are up to %.3g times as stiff as it. What a solid buries "
+            "is left "
             "out, so they do NOT reinforce it; give the solid the modulus of the mixture",
             f->count, f->position[0], f->position[1], f->position[2], f->worst);
   }
