@@ -116,8 +116,10 @@ IsoStructure *IsoCaseCreateMixed(const IsoCase *input, IsoPlaces places, IsoNote
     return NULL;
   }
 
-  const IsoTieOptions options = {input->materials, parts[ISO_PART_BEAMS] ? parts[ISO_PART_BEAMS]->num_strut_ids : 0,
-                                 input->lattice.joints, IsoHasSkins(input->lattice.skins)};
+  const IsoTieOptions options = {
+      input->materials,      parts[ISO_PART_BEAMS] ? parts[ISO_PART_BEAMS]->num_strut_ids : 0,
+      input->lattice.joints, IsoHasSkins(input->lattice.skins),
+      places.count,          places.places};
   return IsoTiedStructureCreate(composite, options, &input->lattice.team, notes, error);
 }
 

@@ -22,6 +22,7 @@ static IsoPlace *ListPlaces(const IsoCase *input, int *count) {
 IsoStructure *IsoCaseCreateLattice(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error) {
   IsoLattice lattice = input->lattice;
   lattice.places = places.places;
+  for (int b = 0; b < input->num_beams; b++) lattice.meets_solids |= input->beams[b].shape == ISO_BEAM_SOLID;
   lattice.num_places = places.count;
   lattice.num_acting_places = places.count - places.num_probes;
   lattice.named_nodes = IsoAllocate((size_t)places.count + 1, sizeof *lattice.named_nodes);

@@ -38,6 +38,7 @@ typedef struct {
   IsoImperfections imperfections;
   IsoSkin skins[6];        // the lattice only seats its joints on them: see skin/skinned.h
   double skin_refinement;  // divides the size of their elements
+  bool meets_solids;       // the case has some beside it
   int num_named_nodes;     // points that places name: a node there stays, even if it only divides a straight strut
   double (*named_nodes)[3];
   int num_places, num_acting_places;  // those of the supports and loads come first, and then those of the probes

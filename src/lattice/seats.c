@@ -31,10 +31,12 @@ bool IsoLatticePrepareForSkins(IsoLatticeModel *model, IsoError *error) {
 }
 
 void IsoLatticeWarnOfLooseBits(const IsoLatticeModel *model, IsoNotes *notes) {
-  if (!IsoHasSkins(model->options.skins) || model->tiling.num_shrunk_cells == 0) return;
+  if (!(IsoHasSkins(model->options.skins) || model->options.meets_solids) || model->tiling.num_shrunk_cells == 0)
+    return;
   IsoWarn(notes,
-          "the bits of struts that the block's faces cut loose are dropped, although a skin might hold them; the block "
-          "lacks their volume, and is too soft along the edges where they would brace two skins");
+          "the bits of struts that the block's faces cut loose are dropped, although a skin or a solid might hold "
+          "them; the block "
+          "lacks their volume, and is too soft along the edges where they would brace two of those");
 }
 
 bool IsoLatticeIsSeated(const IsoLatticeModel *model, const IsoSite *site) {

@@ -54,3 +54,5 @@ void IsoEditsMakeRoom(const IsoPlan *plan, IsoEdits *edits);
 
 // Says what is tied, and warns of what is not or may be wrong.
 void IsoReportTies(const IsoPlan *plan, const IsoEdits *edits, IsoNotes *notes);
+// Warns if the place is one of the lattice alone, and has lost nodes to a solid.
+void IsoWarnOfLostNodes(const IsoPlan *plan, const IsoPlace *place, IsoNotes *notes);

@@ -152,3 +152,20 @@ void IsoReportTies(const IsoPlan *plan, const IsoEdits *edits, IsoNotes *notes) 
   WarnOfLostJoints(plan, notes);
   WarnOfFindings(plan, edits, notes);
 }
+
+void IsoWarnOfLostNodes(const IsoPlan *plan, const IsoPlace *place, IsoNotes *notes) {
+  const IsoStructure *composite = plan->composite;
+  if (place->type != ISO_PLACE_SET && !(place->type == ISO_PLACE_FACE && place->name)) return;
+  int count = 0;
+  for (const IsoPlanNode *node = plan->nodes; node < plan->nodes + plan->num_nodes; node++) {
+    IsoJoint joint;
+    count += node->touches_solid && composite->get_joint(composite, node->id, &joint) &&
+             composite->is_in_place(composite, place, node->id, &joint);
+  }
+  if (count == 0) return;
+  IsoWarn(
+      notes,
+      "the place in line %d leaves out %d of its nodes, which a solid has replaced; name that solid's face or a box "
+      "too, if they are meant",
+      place->source.line, count);
+}

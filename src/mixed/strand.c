@@ -105,7 +105,7 @@ IsoBox IsoStrandBound(const IsoStrand *strand) {
 // Between the points of interpolation.
 static double MeasureMisfit(const IsoStrand *strand, const double range[2], const IsoAxis *axis, double *net) {
   const size_t size = (size_t)IsoStationSize(&strand->kind);
-  const IsoPatch piece = {.kind = {*axis, strand->kind.section}, .net = net};
+  const IsoPatch piece = {.kind = {.axis = *axis, .section = strand->kind.section}, .net = net};
   double misfit = 0, *station = IsoAllocate(2 * size, sizeof *station);
   for (int s = 1; s < axis->num_stations; s++) {
     const double at = (IsoAxisGreville(axis, s - 1) + IsoAxisGreville(axis, s)) / 2;

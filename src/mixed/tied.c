@@ -85,13 +85,13 @@ static void GetNet(const IsoStructure *structure, IsoId id, double *net) {
   if (!piece) self->composite->get_net(self->composite, id, net);
 }
 
-// A tied section is held and loaded through its solid, unless the place is one of struts alone.
+// A tied section is held and loaded through its solid, unless the place names it.
 static bool IsInPlace(const IsoStructure *structure, const IsoPlace *place, IsoId id, const IsoJoint *joint) {
   const Tied *self = structure->data;
   const IsoStructure *composite = self->composite;
   const IsoEditedJoint *edited = IsoEditsFindJoint(&self->edits, id);
   if (OldId(self, id) < 0) return false;
-  if (edited && edited->is_tied && place->type != ISO_PLACE_BEAM && place->type != ISO_PLACE_SET) return false;
+  if (edited && edited->is_tied && place->type != ISO_PLACE_BEAM) return false;
 
   bool is_in = composite->is_in_place(composite, place, id, joint);
   for (int m = 0; edited && m < edited->num_merged; m++)
@@ -157,6 +157,7 @@ static bool Edit(Tied *self, IsoTieOptions options, const IsoTeam *team, IsoNote
   IsoPlanMeetSolids(&plan);
   const bool ok = IsoPlanMeetLattice(&plan, error) && IsoEditsCreate(&plan, &self->edits, error);
   if (ok) IsoReportTies(&plan, &self->edits, notes);
+  for (int p = 0; ok && p < options.num_places; p++) IsoWarnOfLostNodes(&plan, &options.places[p], notes);
   IsoPlanDestroy(&plan);
   return ok;
 }

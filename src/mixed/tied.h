@@ -12,6 +12,8 @@ typedef struct {
   IsoId num_beams;              // the composite's first struts
   IsoJointType lattice_joints;  // as the case asks for them
   bool has_skins;               // the solids are the lattice's own, and it is tied to them already
+  int num_places;
+  const IsoPlace *places;
 } IsoTieOptions;
 
 // Collective. Takes over the composite. Returns NULL with `error` set on bad input.

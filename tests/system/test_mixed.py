@@ -15,6 +15,10 @@ def solid(name, lower, upper, elements=2, **keys):
     return {"name": name, "solid": block(lower, upper) | keys, "elements": elements}
 
 
+def quadratic(name, lower, upper, elements):
+    return solid(name, lower, upper, elements, model="continuum", mesh_degree=2)
+
+
 def rod(name, start, end, radius=0.05, **keys):
     return {"name": name, "line": [start, end], "section": {"shape": "circle", "radius": radius}, "elements": 6, **keys}
 
@@ -68,8 +72,8 @@ def test_a_rigid_turn_of_the_solid_strains_no_tie(run, start, end):
     """The plate turns by 60 degrees about the y axis, led by one point."""
     cosine, sine = 0.5, math.sqrt(0.75)
     supports = [hold({"node": [0, 0, 0]}), hold({"node": [0, 1, 0]}, "xz"), hold({"node": [1, 0, 0]}, "z", sine)]
-    case = mixed([solid("plate", [0, 0, 0], [1, 1, 0.2], 1, model="continuum", mesh_degree=2), rod("arm", start, end)],
-                 supports, None, {"end": "arm.end"})
+    case = mixed([quadratic("plate", [0, 0, 0], [1, 1, 0.2], 1), rod("arm", start, end)], supports, None,
+                 {"end": "arm.end"})
     result = run(case | {"steps": {"count": 4}})
     x, _, z = end
     assert vector(result, "end.u") == approx([cosine * x - sine * z - x, 0, sine * x + cosine * z - z], abs=1e-7)
@@ -78,7 +82,8 @@ def test_a_rigid_turn_of_the_solid_strains_no_tie(run, start, end):
 
 def test_a_rib_bends_with_its_plate_as_one_section(run):
     beams = [solid("flange", [0, -0.1, 0], [4, 0.1, 0.05], 12), bar("web", [0, 0, 0.125], [4, 0, 0.125], 0.05, 0.15)]
-    case = mixed(beams, [hold("xmin")], [{"at": "flange.umax", "force": [0, 0, TINY]}], {"end": "flange.umax"}, poisson=0)
+    loads = [{"at": "flange.umax", "force": [0, 0, TINY]}]
+    case = mixed(beams, [hold("xmin")], loads, {"end": "flange.umax"}, poisson=0)
     parts = [(0.2, 0.05, 0.025), (0.05, 0.15, 0.125)]
     centroid = sum(b * h * z for b, h, z in parts) / sum(b * h for b, h, _ in parts)
     inertia = sum(b * h**3 / 12 + b * h * (z - centroid)**2 for b, h, z in parts)
@@ -91,8 +96,8 @@ TRIPOD = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0.3, 0.3, 1]]
 
 
 def graph(nodes, struts, joints="solid"):
-    return {"cell": {"nodes": nodes, "struts": struts}, "section": {"shape": "circle", "radius": 0.05}, "joints": joints,
-            "elements": 6}
+    return {"cell": {"nodes": nodes, "struts": struts}, "section": {"shape": "circle", "radius": 0.05},
+            "joints": joints, "elements": 6}
 
 
 @pytest.mark.parametrize("joints", ["solid", "point"])
@@ -112,8 +117,8 @@ def test_a_beam_at_a_node_is_a_strut_of_the_lattice(run, joints, passes_through)
 
 def sandwich(lattice, depth=0, elements=2):
     """A unit cube of lattice between two blocks, which reach `depth` into it."""
-    beams = [solid("lower", [-0.2, -0.2, -0.3], [1.2, 1.2, depth], elements, model="continuum", mesh_degree=2),
-             solid("upper", [-0.2, -0.2, 1 - depth], [1.2, 1.2, 1.3], elements, model="continuum", mesh_degree=2)]
+    beams = [quadratic("lower", [-0.2, -0.2, -0.3], [1.2, 1.2, depth], elements),
+             quadratic("upper", [-0.2, -0.2, 1 - depth], [1.2, 1.2, 1.3], elements)]
     return mixed(beams, [hold("zmin"), {"at": "zmax", "displacement": [0, 0, -TINY]}], None, {"top": "zmax"}, lattice)
 
 
@@ -133,7 +138,8 @@ def test_separate_pillars_between_blocks_carry_by_their_bare_length(run, depth):
     assert result.summary["volume"] == approx(area * (1 - 2 * depth) + 2 * 1.4**2 * (0.3 + depth))
 
 
-BCC = {"cell": "bcc", "size": 0.5, "repeat": [2, 2, 2], "section": {"shape": "circle", "radius": 0.025}, "joints": "point"}
+BCC = {"cell": "bcc", "size": 0.5, "repeat": [2, 2, 2], "section": {"shape": "circle", "radius": 0.025},
+       "joints": "point"}
 
 
 def test_a_graph_that_is_divided_among_ranks_gets_the_same_ties(run):
@@ -141,7 +147,8 @@ def test_a_graph_that_is_divided_among_ranks_gets_the_same_ties(run):
     centers = [[0.25 + i / 2, 0.25 + j / 2, 0.25 + k / 2] for i in range(2) for j in range(2) for k in range(2)]
     struts = [[c, 27 + m] for c, corner in enumerate(corners) for m, center in enumerate(centers)
               if math.dist(corner, center) < 0.5]
-    named, drawn = sandwich(BCC, 0.3), sandwich(graph(corners + centers, struts, "point") | {"section": BCC["section"]}, 0.3)
+    named = sandwich(BCC, 0.3)
+    drawn = sandwich(graph(corners + centers, struts, "point") | {"section": BCC["section"]}, 0.3)
     for case in named, drawn:
         case["lattice"] = case["lattice"] | {"elements": 4}
         case["beams"].append(rod("arm", [1, 0.5, 0.5], [1.2, 0.5, 0.7], 0.025))
@@ -152,7 +159,8 @@ def test_a_graph_that_is_divided_among_ranks_gets_the_same_ties(run):
 
 
 def test_a_mixed_case_restarts_on_other_ranks(run, tmp_path):
-    case = half_bar([hold("xmin")], [{"at": "tip.end", "force": [0, 1e-3, 0]}], start=1.3) | {"output": {"fields": "last"}}
+    case = half_bar([hold("xmin")], [{"at": "tip.end", "force": [0, 1e-3, 0]}], start=1.3)
+    case |= {"output": {"fields": "last"}}
     first = run(case, folder=tmp_path / "out")
     again = run(case, "-restart", folder=tmp_path / "out", ranks=2)
     assert again.last == first.last
@@ -188,7 +196,7 @@ def test_a_coupling_turns_a_solid_with_the_strut_that_it_holds(run):
 @pytest.mark.parametrize("move, stiffness", [([0, 0, TINY], 0.1142), ([TINY, 0, 0], 0.005835)])
 def test_pillars_dent_their_plates_as_in_a_resolved_model(run, move, stiffness):
     """The stiffnesses are those of CalculiX on the true union, from scripts/compare_skins.py, over Young's modulus."""
-    plates = [solid(name, [0, 0, z], [2, 2, z + 0.2], 16, model="continuum", mesh_degree=2)
+    plates = [quadratic(name, [0, 0, z], [2, 2, z + 0.2], 16)
               for name, z in (("lower", -0.2), ("upper", 1))]
     lattice = {"cell": "sc", "size": 1, "repeat": [2, 2, 1], "section": {"shape": "circle", "radius": 0.1}}
     result = run(mixed(plates, [hold("zmin"), {"at": "zmax", "displacement": move}], None, {"top": "zmax"}, lattice))
@@ -197,8 +205,9 @@ def test_pillars_dent_their_plates_as_in_a_resolved_model(run, move, stiffness):
 
 def test_a_bulky_solid_is_solved_by_clusters_in_few_iterations(run):
     """A rod presses on a cube that is far stiffer, and so shortens by its own compliance."""
-    cube = solid("cube", [0, 0, -1], [1, 1, 0], 14, model="continuum", mesh_degree=2)
-    case = with_rigid_solids(mixed([cube], [hold("zmin")], [{"at": "zmax", "force": [0, 0, TINY]}], {"end": "zmax"}, poisson=0))
+    cube = quadratic("cube", [0, 0, -1], [1, 1, 0], 14)
+    loads = [{"at": "zmax", "force": [0, 0, TINY]}]
+    case = with_rigid_solids(mixed([cube], [hold("zmin")], loads, {"end": "zmax"}, poisson=0))
     case["beams"].append(rod("rod", [0.5, 0.5, 0], [0.5, 0.5, 1]))
     result = run(case, "-ksp_converged_reason", ranks=2)
     assert result.last["end.uz"] == approx(TINY / (YOUNG * math.pi * 0.05**2), rel=1e-4)
@@ -206,7 +215,7 @@ def test_a_bulky_solid_is_solved_by_clusters_in_few_iterations(run):
 
 
 def test_a_continuum_may_have_over_100000_control_points(run):
-    case = mixed([solid("cube", [0, 0, 0], [1, 1, 1], 46, model="continuum", mesh_degree=2)], [hold("zmin")], None, None)
+    case = mixed([quadratic("cube", [0, 0, 0], [1, 1, 1], 46)], [hold("zmin")], None, None)
     assert f"about {3 * 48**3:.3g} unknowns need" in run(case, "-check", "-memory_limit", 0.1, status=2).stderr
 
 
@@ -218,7 +227,8 @@ PLATE = solid("plate", [0, 0, 0], [1, 1, 0.2])
     ([PLATE, rod("a", [0.6, 0.5, 0.64], [1.4, 0.5, -0.16])], None, "graze a solid"),
     ([PLATE, rod("a", [0.1, 0.5, 0.2], [0.9, 0.5, 0.2])], None, "counts twice"),
     ([PLATE, rod("a", [0.5, 0.5, 0.2], [0.5, 0.5, 1])], None, "too wide to yield"),
-    ([solid("plate", [0, 0, 0], [2, 0.2, 0.2], model="strut"), rod("a", [1, 0.1, 0.2], [1, 0.1, 1])], None, "takes no ties"),
+    ([solid("plate", [0, 0, 0], [2, 0.2, 0.2], model="strut"), rod("a", [1, 0.1, 0.2], [1, 0.1, 1])], None,
+     "takes no ties"),
     ([PLATE, rod("a", [0.1, 0.5, 0.1], [1.5, 0.5, 0.1], material="hard")], None, "do NOT reinforce"),
     ([rod("a", [0.125, 0.125, 0.125], [0.125, -1, 0.125], 0.025)], BCC, "beams overlap 1 strut"),
 ])
@@ -226,6 +236,20 @@ def test_what_touches_without_a_good_tie_earns_a_warning(run, beams, lattice, wo
     supports = [hold("a.end"), hold("zmin" if lattice else "plate.start")]
     case = mixed(beams, supports, None, {"end": "a.end"}, lattice) | HARD
     assert words in warnings(run(case, "-check"))
+
+
+def test_a_face_that_loses_nodes_to_a_solid_earns_a_warning(run):
+    case = sandwich(BCC) | {"probes": {"side": "umin"}}
+    assert "leaves out 6 of its nodes" in warnings(run(case, "-check"))
+
+
+def test_bits_that_a_solid_would_hold_earn_a_warning(run):
+    case = sandwich(dict(BCC))
+    case["lattice"]["cell"] = {"vectors": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+                               "nodes": [[0.2, 0.5, 0.3], [1.2, 0.5, 0.3], [0.2, 1.5, 0.3], [0.2, 0.5, 1.3],
+                                         [-0.8, 0.5, -0.7]],
+                               "struts": [[0, 1], [0, 2], [0, 3], [0, 4]]}
+    assert "a solid might hold them" in warnings(run(case, "-check"))
 
 
 @pytest.mark.parametrize("change, words", [
