@@ -1,7 +1,6 @@
 #include "run/history.h"
 
 #include "base/memory.h"
-#include "output/table.h"
 
 static const char PEAK_STRESS[] = "peak_von_mises", PEAK_STRAIN[] = "peak_strain";
 
@@ -42,16 +41,28 @@ void IsoHistoryRowDestroy(IsoHistoryRow *row) {
   *row = (IsoHistoryRow){0};
 }
 
-IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path, int rows) {
-  double *values = IsoAllocate((size_t)row->count, sizeof *values);
+// NaN for an empty cell, and for the header's.
+static double ReadCell(const char *line, int column) {
+  for (; line && column > 0; column--) line = strchr(line + 1, ',');
+  char *end = NULL;
+  const double number = line ? strtod(line + 1, &end) : NAN;
+  return line && end > line + 1 ? number : NAN;
+}
+
+IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path) {
   IsoPeaks peaks = {NAN, NAN};
-  for (int r = 1; r <= rows && IsoTableReadNumbers(path, row->count, (const char *const *)row->names, r, values); r++) {
-    for (int k = 0; k < row->count; k++) {
-      if (!strcmp(row->names[k], PEAK_STRESS)) peaks.von_mises = fmax(peaks.von_mises, values[k]);
-      if (!strcmp(row->names[k], PEAK_STRAIN)) peaks.strain = fmax(peaks.strain, values[k]);
-    }
+  FILE *stream = fopen(path, "r");
+  if (!stream) return peaks;
+  int column = 0;
+  while (strcmp(row->names[column], PEAK_STRESS) != 0) column++;
+
+  char *line = NULL;
+  for (size_t size = 0; getline(&line, &size, stream) > 0;) {
+    peaks.von_mises = fmax(peaks.von_mises, ReadCell(line, column));
+    peaks.strain = fmax(peaks.strain, ReadCell(line, column + 1));
   }
-  free(values);
+  free(line);
+  (void)fclose(stream);
   return peaks;
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 
 void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row);
 void IsoHistoryRowDestroy(IsoHistoryRow *row);
-// Not collective. The largest of the first `rows` rows of the history file at `path`; NaN where they have none.
-IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path, int rows);
+// Not collective. The largest in the history file at `path`, which has these columns; NaN if it has none.
+IsoPeaks IsoHistoryReadPeaks(const IsoHistoryRow *row, const char *path);
 void IsoHistoryRowFill(IsoHistoryRow *row, const IsoCase *input, const IsoStepFacts *facts,
                        const IsoMeasures *measures);

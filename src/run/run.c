@@ -79,7 +79,7 @@ static PetscErrorCode OpenResults(IsoJob *job) {
   char *path = IsoFolderPath(job->folder, ISO_HISTORY_FILE);
   PetscCall(IsoTableCreate(job->comm, path, row->count, (const char *const *)row->names, job->step, &job->history,
                            &job->ok, error));
-  if (job->simulation.mesh->team.rank == 0) job->peaks = IsoHistoryReadPeaks(row, path, job->step);
+  if (job->ok && job->simulation.mesh->team.rank == 0) job->peaks = IsoHistoryReadPeaks(row, path);
   IsoTeamBroadcast(&job->simulation.mesh->team, 0, &job->peaks, sizeof job->peaks);
   free(path);
   PetscCall(IsoFieldsCreate(job->simulation.model, job->input->output.form, job->folder, job->notes, &job->fields));
