@@ -157,16 +157,22 @@ def compare_stresses(options: argparse.Namespace) -> None:
                   deviation(stress, resolved))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=("moduli", "finite"))
+def parse_options(parser: argparse.ArgumentParser, work: str) -> argparse.Namespace:
+    """Adds the options that all comparisons have, and makes the work folder."""
     parser.add_argument("--isobeam", type=Path, default=Path(__file__).resolve().parents[1] / "build" / "isobeam")
-    parser.add_argument("--work", type=Path, default=Path("compare_joints.out"), help="the work folder")
+    parser.add_argument("--work", type=Path, default=Path(work), help="the work folder")
     parser.add_argument("--only", default="", help="keep the rows whose label contains this")
-    parser.add_argument("--fidelity", type=int, help="isobeam's joint_fidelity")
     parser.add_argument("--refine", type=float, default=1, help="a factor on the tetrahedra per radius")
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
+    return options
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=("moduli", "finite"))
+    parser.add_argument("--fidelity", type=int, help="isobeam's joint_fidelity")
+    options = parse_options(parser, "compare_joints.out")
     (compare_moduli if options.table == "moduli" else compare_stresses)(options)
 
 

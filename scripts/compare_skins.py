@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Compares isobeam's skins with resolved Gmsh + CalculiX models, and prints the table of doc/skins.md.
+"""Compares isobeam's skins with resolved Gmsh + CalculiX models, and prints the tables of doc/skins.md.
 
 Needs Debian's python3-gmsh and calculix-ccx. CalculiX's results are kept in the work folder and used again.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from compare_joints import OCTANTS, deviation, print_header, print_row
+from compare_joints import OCTANTS, deviation, parse_options, print_header, print_row
 from resolved_cell import HALF, Point, Strut
 from resolved_panel import FAR, Block, Hold, PanelMesh, create_mesh, mirror, solve
 
@@ -53,7 +53,7 @@ class Panel:
 
     def struts(self, middle: Point) -> list[Strut]:
         """Those below `middle`. The octant of sc has its node at the origin, and isobeam's cell in the middle."""
-        lines = set()
+        lines: set[tuple[Any, ...]] = set()
         for octant in itertools.product(*(range(round(x / HALF)) for x in middle)):
             is_mirrored = (np.array(octant) + (self.cell == "sc")) % 2
             for line in np.array(OCTANTS[self.cell]):
@@ -181,13 +181,8 @@ def compare_beam(options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=("panels", "beam"))
-    parser.add_argument("--isobeam", type=Path, default=ROOT / "build" / "isobeam")
-    parser.add_argument("--work", type=Path, default=Path("compare_skins.out"), help="the work folder")
-    parser.add_argument("--only", default="", help="keep the rows whose label contains this")
-    parser.add_argument("--skin-refinement", type=float, default=1, help="isobeam's skin_refinement")
-    parser.add_argument("--refine", type=float, default=1, help="a factor on the tetrahedra per radius")
-    options = parser.parse_args()
-    options.work.mkdir(parents=True, exist_ok=True)
+    parser.add_argument("--skin-refinement", type=float, default=1, help="isobeam's skin_refinement, for the panels")
+    options = parse_options(parser, "compare_skins.out")
     (compare_panels if options.table == "panels" else compare_beam)(options)
 
 

@@ -89,7 +89,7 @@ def grade_sizes(size: float) -> None:
 
 def get_tetrahedra(volumes: Entities) -> NDArray[np.int64]:
     tags = [gmsh.model.mesh.getElementsByType(TETRAHEDRON_10, tag)[1] for _, tag in volumes]
-    return np.concatenate(tags).astype(np.int64).reshape(-1, 10)[:, TO_CALCULIX_ORDER]
+    return np.array(np.concatenate(tags).reshape(-1, 10)[:, TO_CALCULIX_ORDER], dtype=np.int64)
 
 
 def create_mesh(struts: list[Strut], block: Block, per_radius: float) -> PanelMesh:
@@ -124,7 +124,7 @@ def create_mesh(struts: list[Strut], block: Block, per_radius: float) -> PanelMe
 def find_nodes(mesh: PanelMesh, hold: Hold) -> NDArray[np.int64]:
     is_inside = (mesh.nodes > np.subtract(hold.lower, CLOSE)) & (mesh.nodes < np.add(hold.upper, CLOSE))
     nodes = 1 + np.flatnonzero(is_inside.all(axis=1))
-    return np.intersect1d(nodes, mesh.skin) if hold.skin_only else nodes
+    return np.array(np.intersect1d(nodes, mesh.skin) if hold.skin_only else nodes, dtype=np.int64)
 
 
 def mirror(middle: Point, axis: int, is_symmetric: bool) -> Hold:

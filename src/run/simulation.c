@@ -78,7 +78,8 @@ static bool CheckStability(const IsoCase *input, const IsoStructure *structure, 
   }
   return !structure->continuum || input->stability.mode_imperfection == 0 ||
          IsoFail(error, input->stability.source,
-                 "`mode_imperfection` needs struts, and this solid is a continuum; add a small side load instead");
+                 "`mode_imperfection` needs struts, and cannot move skins or a solid that is a continuum; add a small "
+                 "side load instead");
 }
 
 PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double rank_memory, IsoSimulation *self,
