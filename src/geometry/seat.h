@@ -6,7 +6,8 @@
 #include <stdbool.h>
 
 #define ISO_MAX_SEAT_PLANES 3
-#define ISO_MAX_PAD_FUNCTIONS 10
+#define ISO_MAX_PAD_DEGREE 6
+#define ISO_MAX_PAD_FUNCTIONS ((ISO_MAX_PAD_DEGREE + 1) * (ISO_MAX_PAD_DEGREE + 2) / 2)
 
 // A face of the block that passes through the node.
 typedef struct {

@@ -8,7 +8,7 @@
 #include "base/tensor.h"
 
 // The end of a rib has a mean and two directors, like a round port, and so has the sliver that touches a skin's edge.
-enum { AFFINE_FUNCTIONS = 3, FOOTPRINT_RULE_DEGREE = 4 };
+enum { AFFINE_FUNCTIONS = 3 };
 
 // A footprint below this share of the first stub's section is left unbonded.
 static const double LEAST_FOOTPRINT = 0.01;
@@ -44,8 +44,12 @@ static void EvaluateFunctions(const IsoPad *pad, const double position[3], doubl
 
   const double a = IsoDot(duals[0], offset) / IsoDot(normal, normal);
   const double b = IsoDot(duals[1], offset) / IsoDot(normal, normal);
-  const double all[ISO_MAX_PAD_FUNCTIONS] = {1, a, b, a * a, a * b, b * b, a * a * a, a * a * b, a * b * b, b * b * b};
-  memcpy(values, all, (size_t)pad->num_functions * sizeof(double));
+  values[0] = 1;
+  for (int degree = 1, f = 1; f < pad->num_functions; degree++) {
+    for (int k = 0; k <= degree && f < pad->num_functions; k++, f++) {
+      values[f] = k < degree ? a * values[f - degree] : b * values[f - degree - 1];
+    }
+  }
 }
 
 double *IsoPadCreateFit(const IsoPad *pad, const IsoStubCellPoints *list) {
@@ -64,13 +68,13 @@ double *IsoPadCreateFit(const IsoPad *pad, const IsoStubCellPoints *list) {
   return fit;
 }
 
-// The fit to a grid of points that tells all cubics apart is exact.
+// The fit to a grid of points that tells all the functions apart is exact.
 double *IsoPadCreateMixing(const IsoPad *from, const IsoPad *to) {
-  enum { SIDE = 4, COUNT = SIDE * SIDE };
+  enum { SIDE = ISO_MAX_PAD_DEGREE + 1, COUNT = SIDE * SIDE };
   IsoStubCellPoint grid[COUNT];
   for (int q = 0; q < COUNT; q++) {
     const int column = q % SIDE, row = q / SIDE;
-    const double a = column - (SIDE - 1) / 2.0, b = row - (SIDE - 1) / 2.0;
+    const double a = 2.0 * column / (SIDE - 1) - 1, b = 2.0 * row / (SIDE - 1) - 1;
     grid[q].weight = 1;
     for (int d = 0; d < 3; d++) grid[q].position[d] = to->center[d] + a * to->directors[0][d] + b * to->directors[1][d];
   }
@@ -117,7 +121,7 @@ static IsoStubCellPoints SamplePlane(const IsoJoint *joint, const IsoStrutKind k
   const double unit = IsoNorm(joint->ports[0].directors[0]);
   IsoStub storage[ISO_MAX_PORTS];
   const IsoStubs stubs = IsoStubsCreate(joint, kinds, unit, storage);
-  const IsoStubCellPoints list = IsoStubsSampleFootprint(&stubs, plane, FOOTPRINT_RULE_DEGREE);
+  const IsoStubCellPoints list = IsoStubsSampleFootprint(&stubs, plane, ISO_MAX_PAD_DEGREE);
   for (int q = 0; q < list.count; q++) {
     list.points[q].weight *= unit * unit;
     for (int d = 0; d < 3; d++) list.points[q].position[d] *= unit;

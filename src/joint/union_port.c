@@ -131,7 +131,8 @@ IsoPortTie IsoRibTieCreate(const IsoStubs *stubs, int index, const IsoPad *pad, 
 }
 
 IsoPortTie IsoFootprintTieCreate(const IsoStubs *stubs, const IsoFootprint *footprint, int degree) {
-  const IsoStubCellPoints list = IsoStubsSampleFootprint(stubs, footprint->plane, degree);
+  const int rule_degree = degree > ISO_MAX_PAD_DEGREE ? degree : ISO_MAX_PAD_DEGREE;
+  const IsoStubCellPoints list = IsoStubsSampleFootprint(stubs, footprint->plane, rule_degree);
   return CreatePadTie(stubs->stubs, stubs->count, &footprint->pad, &list, degree, BED_DEPTH);
 }
 

@@ -19,6 +19,8 @@ static const double PLANE_RADII = 2, DEPTH_RADII = 1.5;
 static const double FINEST = 0.03;
 // Relative to the thinnest skin: kinks that are closer are one, and points that are closer lie at a place.
 static const double KINK_GAP = 0.1, PLACE_TOLERANCE = 1e-3;
+// A skin's thickness over a strut's radius, down to which panels were found within 4% of resolved solids.
+static const double THIN = 0.29;
 // A cell's edge over a skin's thickness. Control points lose the digits of bending with its fourth power.
 static const double MOST_SLENDERNESS = 2000;
 
@@ -223,12 +225,29 @@ static bool Check(const Grid *grid, IsoError *error) {
                  ratio, MOST_SLENDERNESS);
 }
 
+// doc/skins.md has the errors behind these two.
 static void WarnIfCoarse(const IsoLattice *lattice, IsoNotes *notes) {
   if (lattice->skin_refinement >= 1) return;
   IsoWarn(
       notes,
-      "skins with a skin_refinement below 1 are too stiff, at 0.5 by up to 10%% and by more if they are much thinner "
-      "than the struts; compare a small block with the default");
+      "skins with a skin_refinement below 1 are too stiff: at 0.5 by up to 7%%, and by 40%% or more where the bending "
+      "of a thin skin carries the load; compare a small block with the default");
+}
+
+static void WarnIfThin(const IsoLattice *lattice, const IsoSeatedList *seated, IsoNotes *notes) {
+  double least = INFINITY;
+  for (const IsoSeatedJoint *joint = seated->joints; joint < seated->joints + seated->num_joints; joint++) {
+    for (const IsoSeatPlane *plane = joint->seat.planes; plane < joint->seat.planes + joint->seat.num_planes; plane++) {
+      if (plane->has_skin) least = fmin(least, lattice->skins[plane->face].thickness / LargestRadius(seated, joint));
+    }
+  }
+  if (least >= THIN) return;
+
+  IsoWarn(
+      notes,
+      "a skin is only %.2g times as thick as the radius of a strut on it. Where its bending between the nodes carries "
+      "the load, the stiffness is off by about 10%% at 0.1 times, and by more below; compare with skin_refinement 2",
+      least);
 }
 
 IsoStructure *IsoSkinGridCreate(const IsoStructure *block, const IsoLattice *lattice, const IsoSeatedList *seated,
@@ -250,6 +269,7 @@ IsoStructure *IsoSkinGridCreate(const IsoStructure *block, const IsoLattice *lat
   if (is_fit && IsoContinuumAddElements(continuum, error)) {
     IsoNote(notes, "the skins have %d elements and %d control points", continuum->num_hexes, continuum->num_nodes);
     WarnIfCoarse(lattice, notes);
+    WarnIfThin(lattice, seated, notes);
     return structure;
   }
   structure->destroy(structure);

@@ -1,5 +1,6 @@
 #include "skin/seated.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,17 +9,19 @@
 #include "joint/union_pad.h"
 
 // More functions would spread a joint's stiffness over whole elements of the skin, and fewer would let a thin skin bend
-// beneath it. The narrow footprint of a piece leaves out the curvature across it, and ribs give a node a wide one.
-static int CountFootprintFunctions(const IsoJoint *joint) {
-  enum { QUADRATIC_ALONG = 5, QUADRATIC = 6, CUBIC = 10 };
-  if (joint->seat.num_ribs == 0) return QUADRATIC;
-  const bool is_piece = IsoJointCountStubs(joint) == 2 && joint->ports[0].strut == joint->ports[1].strut;
-  return is_piece ? QUADRATIC_ALONG : CUBIC;
+// beneath it, so they go with the refinement. Ribs give a node a wide footprint, and that of a piece is narrow: it
+// leaves out the highest power across it.
+static int CountFootprintFunctions(const IsoJoint *joint, double refinement) {
+  enum { USUAL_DEGREE = 2, WIDE_DEGREE = 3 };
+  const bool is_piece = joint->seat.num_ribs == 2 && joint->ports[0].strut == joint->ports[1].strut;
+  const bool is_wide = joint->seat.num_ribs > 0 && !is_piece;
+  const int degree = (int)fmin(ISO_MAX_PAD_DEGREE, fmax(1, round(refinement * (is_wide ? WIDE_DEGREE : USUAL_DEGREE))));
+  return (degree + 1) * (degree + 2) / 2 - (is_piece && degree > 1);
 }
 
 void IsoSeatedListAdd(IsoSeatedList *list, IsoId id, IsoJoint *joint, const IsoStrutKind kinds[], int layer,
                       const int stations[]) {
-  IsoJointFindFootprints(joint, kinds, CountFootprintFunctions(joint));
+  IsoJointFindFootprints(joint, kinds, CountFootprintFunctions(joint, list->refinement));
 
   IsoSeatedJoint seated = {.id = id, .material = joint->material, .num_ports = joint->num_ports, .seat = joint->seat};
   memcpy(seated.position, joint->position, sizeof seated.position);

@@ -18,8 +18,9 @@ typedef struct {
   IsoSeat seat;
 } IsoSeatedJoint;
 
-// Zero-initialise to start an empty list.
+// Zero-initialise all but `refinement` to start an empty list.
 typedef struct {
+  double refinement;  // of the skins
   int num_joints, num_ports;
   IsoSeatedJoint *joints;  // by ascending id, once they are shared
   IsoSeatedPort *ports;

@@ -183,6 +183,7 @@ static bool CheckContact(const Survey *survey, int face, IsoError *error) {
 bool IsoSurveySkins(const IsoStructure *block, const IsoLattice *lattice, IsoSeatedList *list, IsoNotes *notes,
                     IsoError *error) {
   Survey survey = {.block = block, .lattice = lattice, .list = list};
+  *list = (IsoSeatedList){.refinement = lattice->skin_refinement};
   Visit(&survey);
   WarnOfOverlaps(&survey, notes);
 

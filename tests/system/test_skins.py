@@ -87,6 +87,11 @@ def test_a_panel_matches_a_resolved_solid(run, cell, radius, skins, supports, st
     assert not result.summary["warnings"]
 
 
+def test_a_refined_thin_skin_does_not_bend_beneath_its_joints(run):
+    case = panel("sc", 0.1, both(0.03), repeat=[2, 2, 1], skin_refinement=2) | {"supports": ends_move([0, 0, 1e-6])}
+    assert 2 * run(case).last["energy"] / 1e-12 == pytest.approx(3.7641e-4, rel=0.06)
+
+
 def test_the_sandwich_beam_matches_a_resolved_solid(run):
     """CalculiX at finite strain."""
     result = run("inputs/sandwich-beam.yaml", "-set", "steps.count=1,output.fields=none")
@@ -166,6 +171,10 @@ LEGS = [[n, 4] for n in range(4)]
 def test_a_node_just_off_a_skin_earns_a_warning(run):
     result = run(panel(part(PYRAMID, LEGS), 0.05, both(0.05)), "-check")
     assert [warning for warning in result.summary["warnings"] if "1 strut end(s) reach into a skin" in warning]
+
+
+def test_a_foil_on_thick_struts_earns_a_warning(run):
+    assert "only 0.1 times as thick" in run(panel("sc", 0.1, both(0.01)), "-check").summary["warnings"][0]
 
 
 def test_coarse_skins_earn_a_warning(run):

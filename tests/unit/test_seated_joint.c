@@ -6,7 +6,7 @@
 #include "material/law.h"
 #include "union_joints.h"
 
-enum { MAX_SIZE = 200, XMIN = 0, ZMIN = 4, ZMAX = 5 };
+enum { MAX_SIZE = 200, CUBICS = 10, XMIN = 0, ZMIN = 4, ZMAX = 5 };
 
 static const double YOUNG = 2;
 
@@ -19,7 +19,7 @@ static void AddPlane(IsoJoint *joint, int face, bool has_skin) {
 // The last `num_ribs` ports become ribs.
 static void Seat(IsoJoint *joint, int num_ribs) {
   joint->num_ports -= joint->seat.num_ribs = num_ribs;
-  IsoJointFindFootprints(joint, kinds, ISO_MAX_PAD_FUNCTIONS);
+  IsoJointFindFootprints(joint, kinds, CUBICS);
 }
 
 // A piece of a rib of half-width 1 along y, from -2 to 2.
