@@ -166,6 +166,7 @@ def part(nodes, struts, **cell):
 
 PYRAMID = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0.02], [0.5, 0.5, 1]]
 LEGS = [[n, 4] for n in range(4)]
+PLAIN = panel("sc", 0.1, both(0.1))
 
 
 def test_a_node_just_off_a_skin_earns_a_warning(run):
@@ -187,7 +188,7 @@ def test_a_node_within_rounding_of_a_skin_sits_on_it(run):
 
 
 @pytest.mark.parametrize("case, message", [
-    (panel("sc", 0.1, both(0.1)) | {"supports": None, "probes": None, "homogenization": {"stiffness": True}},
+    ({"material": PLAIN["material"], "lattice": PLAIN["lattice"], "homogenization": {"stiffness": True}},
      "a homogenized lattice has no faces"),
     (panel("sc", 0.1, both(0.1), joints="point"), "only solid joints"),
     (panel("sc", 0.1, {"top": 0.1}), "top"),
@@ -195,7 +196,8 @@ def test_a_node_within_rounding_of_a_skin_sits_on_it(run):
     (panel("sc", 0.1, {"zmin": {"material": "x"}}), "thickness"),
     (panel("sc", 0.1, {}, skin_refinement=2), "needs 'skins'"),
     (panel("sc", 0.1, both(1e-5)), "lost in rounding"),
-    (panel("sc", 0.1, both(0.1)) | {"output": {"export": ["calculix"]}}, "skins are not meshed"),
+    (PLAIN | {"output": {"export": ["calculix"]}}, "skins are not meshed"),
+    (PLAIN | {"stability": {"mode_imperfection": 0.01}}, "cannot move skins"),
     (panel(part(PYRAMID, LEGS, vectors=[[1, 0, 0], [0.1, 1, 0], [0, 0, 1]]), 0.05, both(0.05)), "along x, y and z"),
     (panel(part(PYRAMID, LEGS, vectors=[[1, 0, 0], [0, 1, 0], [0, 0, 2]]), 0.05, both(0.05)), "nothing holds its skin"),
 ])
