@@ -55,7 +55,7 @@ static Requests RequestsCreate(const IsoSpread *spread, int count, const int ind
   requests.sent_counts = IsoAllocate(2 * (size_t)team->size, sizeof(int));
   requests.received_counts = requests.sent_counts + team->size;
   for (int i = 0; i < requests.num_sent; i++) requests.sent_counts[IsoSpreadOwner(spread, requests.sent[i])]++;
-  requests.received = team->exchange(team, requests.sent, sizeof(int), requests.sent_counts, requests.received_counts);
+  requests.received = IsoTeamSend(team, requests.sent, sizeof(int), requests.sent_counts, requests.received_counts);
   for (int r = 0; r < team->size; r++) requests.num_received += requests.received_counts[r];
   return requests;
 }
@@ -78,7 +78,7 @@ static char *Answer(const IsoSpread *spread, Requests *requests, const char *sli
   for (int i = 0; i < requests->num_received; i++) {
     memcpy(answers + i * size, slice + (requests->received[i] - spread->first) * size, size);
   }
-  char *items = team->exchange(team, answers, size, requests->received_counts, requests->sent_counts);
+  char *items = IsoTeamSend(team, answers, size, requests->received_counts, requests->sent_counts);
   free(answers);
   return items;
 }
@@ -99,7 +99,7 @@ void *IsoSpreadFetch(const IsoSpread *spread, const void *slice, size_t size, in
 // Returns an item for each request that was received. Releases `items`, which has one for each that was sent.
 static void *Forward(const IsoTeam *team, Requests *requests, void *items, size_t size) {
   if (IsoTeamIsAlone(team)) return items;
-  void *received = team->exchange(team, items, size, requests->sent_counts, requests->received_counts);
+  void *received = IsoTeamSend(team, items, size, requests->sent_counts, requests->received_counts);
   free(items);
   return received;
 }
@@ -148,9 +148,8 @@ void *IsoTeamLookUp(const IsoTeam *team, int num_keys, int num_own, const int ow
 int *IsoTeamNumberKept(const IsoTeam *team, int count, const int is_kept[]) {
   int *numbers = IsoAllocate((size_t)count, sizeof(int)), num_kept = 0;
   for (int i = 0; i < count; num_kept += is_kept[i++] != 0) numbers[i] = num_kept;
-  IsoSpread kept = IsoSpreadCreate(team, num_kept);
-  for (int i = 0; i < count; i++) numbers[i] += kept.first;
-  IsoSpreadDestroy(&kept);
+  const int first = (int)IsoTeamSumBefore(team, num_kept);
+  for (int i = 0; i < count; i++) numbers[i] += first;
   return numbers;
 }
 

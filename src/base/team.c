@@ -6,20 +6,51 @@
 
 #include "base/memory.h"
 
+static void Require(const IsoTeam *team, int status) {
+  if (status != MPI_SUCCESS) MPI_Abort(team->comm, status);
+}
+
+IsoTeam IsoTeamOf(MPI_Comm comm) {
+  IsoTeam team = {.comm = comm};
+  Require(&team, MPI_Comm_rank(comm, &team.rank));
+  Require(&team, MPI_Comm_size(comm, &team.size));
+  return team;
+}
+
 void IsoTeamBroadcast(const IsoTeam *team, int root, void *bytes, size_t size) {
-  if (!IsoTeamIsAlone(team)) team->broadcast(team, root, bytes, size);
+  if (!IsoTeamIsAlone(team)) Require(team, MPI_Bcast(bytes, (int)size, MPI_BYTE, root, team->comm));
 }
 
 void *IsoTeamGather(const IsoTeam *team, const void *own, size_t size) {
   if (IsoTeamIsAlone(team)) return IsoCopy(own, 1, size);
   void *all = IsoAllocate((size_t)team->size, size);
-  team->gather(team, own, size, all);
+  Require(team, MPI_Allgather(own, (int)size, MPI_BYTE, all, (int)size, MPI_BYTE, team->comm));
   return all;
+}
+
+// Counts are in items, since those of bytes could overflow an int.
+void *IsoTeamSend(const IsoTeam *team, const void *items, size_t size, const int counts[], int received_counts[]) {
+  Require(team, MPI_Alltoall(counts, 1, MPI_INT, received_counts, 1, MPI_INT, team->comm));
+  int *starts = IsoAllocate(2 * ((size_t)team->size + 1), sizeof(int)), *received_starts = starts + team->size + 1;
+  for (int r = 0; r < team->size; r++) {
+    starts[r + 1] = starts[r] + counts[r];
+    received_starts[r + 1] = received_starts[r] + received_counts[r];
+  }
+
+  void *received = IsoAllocate((size_t)received_starts[team->size], size);
+  MPI_Datatype type;
+  Require(team, MPI_Type_contiguous((int)size, MPI_BYTE, &type));
+  Require(team, MPI_Type_commit(&type));
+  Require(team,
+          MPI_Alltoallv(items, counts, starts, type, received, received_counts, received_starts, type, team->comm));
+  Require(team, MPI_Type_free(&type));
+  free(starts);
+  return received;
 }
 
 void *IsoTeamExchange(const IsoTeam *team, void *items, size_t size, const int counts[], int *count) {
   int *received_counts = IsoAllocate((size_t)team->size, sizeof(int));
-  void *received = team->exchange(team, items, size, counts, received_counts);
+  void *received = IsoTeamSend(team, items, size, counts, received_counts);
   *count = 0;
   for (int r = 0; r < team->size; r++) *count += received_counts[r];
   free(received_counts);
@@ -36,11 +67,19 @@ char *IsoTeamCopyText(const IsoTeam *team, const char *text) {
   return copy;
 }
 
+void IsoTeamReduce(const IsoTeam *team, void *values, int count, MPI_Datatype type, MPI_Op operation) {
+  if (!IsoTeamIsAlone(team)) Require(team, MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, team->comm));
+}
+
 int64_t IsoTeamSum(const IsoTeam *team, int64_t value) {
-  int64_t *all = IsoTeamGather(team, &value, sizeof value), sum = 0;
-  for (int r = 0; r < IsoTeamSize(team); r++) sum += all[r];
-  free(all);
-  return sum;
+  IsoTeamReduce(team, &value, 1, MPI_INT64_T, MPI_SUM);
+  return value;
+}
+
+int64_t IsoTeamSumBefore(const IsoTeam *team, int64_t value) {
+  int64_t end = value;
+  if (!IsoTeamIsAlone(team)) Require(team, MPI_Scan(&value, &end, 1, MPI_INT64_T, MPI_SUM, team->comm));
+  return end - value;
 }
 
 double IsoTeamMax(const IsoTeam *team, double value) {

@@ -1,24 +1,20 @@
-// Ranks that work on one graph together. This is all that the plain C layers know of MPI; mesh/team.h makes a team.
 // The functions that take one are collective, and give every rank the same answer.
 #pragma once
 
+#include <mpi.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "base/error.h"
 
-typedef struct IsoTeam IsoTeam;
+// All zero for a rank that works alone, which then needs no MPI. It owns nothing, and may be copied.
+typedef struct {
+  MPI_Comm comm;
+  int rank, size;
+} IsoTeam;
 
-// All zero for a rank that works alone. It owns nothing, and may be copied.
-struct IsoTeam {
-  int communicator, rank, size;
-  void (*broadcast)(const IsoTeam *team, int root, void *bytes, size_t size);
-  void (*gather)(const IsoTeam *team, const void *own, size_t size, void *all);
-  // Sends the first counts[0] items to rank 0, the next counts[1] to rank 1, and so on. Returns those that arrive.
-  void *(*exchange)(const IsoTeam *team, const void *items, size_t size, const int counts[], int received_counts[]);
-};
-
-// These two are not collective.
+// These three are not collective.
+IsoTeam IsoTeamOf(MPI_Comm comm);
 static inline bool IsoTeamIsAlone(const IsoTeam *team) { return team->size < 2; }
 static inline int IsoTeamSize(const IsoTeam *team) { return IsoTeamIsAlone(team) ? 1 : team->size; }
 
@@ -26,12 +22,19 @@ void IsoTeamBroadcast(const IsoTeam *team, int root, void *bytes, size_t size);
 // The value of each rank in turn. Release with free().
 void *IsoTeamGather(const IsoTeam *team, const void *own, size_t size);
 
-// The team's `exchange`, but it takes over `items`, and gives the number of all that arrive. Not for a rank alone.
+// Sends the first counts[0] items to rank 0, the next counts[1] to rank 1, and so on. Returns those that arrive, and
+// how many came from each rank. Not for a rank alone.
+void *IsoTeamSend(const IsoTeam *team, const void *items, size_t size, const int counts[], int received_counts[]);
+// The same, but it takes over `items`, and gives the number of all that arrive.
 void *IsoTeamExchange(const IsoTeam *team, void *items, size_t size, const int counts[], int *count);
 // Every rank gets a copy of rank 0's text. Release it with free().
 char *IsoTeamCopyText(const IsoTeam *team, const char *text);
 
+// MPI_Allreduce in place.
+void IsoTeamReduce(const IsoTeam *team, void *values, int count, MPI_Datatype type, MPI_Op operation);
 int64_t IsoTeamSum(const IsoTeam *team, int64_t value);
+// The sum over the ranks before this one: each gets its own answer.
+int64_t IsoTeamSumBefore(const IsoTeam *team, int64_t value);
 double IsoTeamMax(const IsoTeam *team, double value);
 static inline double IsoTeamMin(const IsoTeam *team, double value) { return -IsoTeamMax(team, -value); }
 static inline bool IsoTeamAny(const IsoTeam *team, bool condition) { return IsoTeamSum(team, condition) > 0; }

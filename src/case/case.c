@@ -54,8 +54,8 @@ static IsoCase *ReadRun(IsoReader *reader, IsoNode root, int variant, IsoCase *i
   return input;
 }
 
-IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
-                             IsoError *error) {
+IsoCase *IsoCaseRead(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                     IsoError *error) {
   IsoCase *input = CreateCase(path);
   IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
   IsoNode root = ReadTree(&reader, input->path);
@@ -74,10 +74,6 @@ IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int varia
   input->setting_keys = swept->setting_keys;
   IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
   return ReadRun(&reader, *swept->swept_tree, variant, input);
-}
-
-IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error) {
-  return IsoCaseReadTogether(&(IsoTeam){0}, path, overrides, variant, notes, error);
 }
 
 void IsoCaseDestroy(IsoCase *input) {

@@ -82,12 +82,11 @@ typedef struct {
   void *storage;                     // the reader's own
 } IsoCase;
 
-// `overrides` is the text of -set, or NULL. `variant` picks a run of the sweep, from 0, and is ignored without one.
+// Collective. `overrides` is the text of -set, or NULL. `variant` picks a run of the sweep, from 0, and is ignored
+// without one. Each rank gets a slice of a lattice's graph, so the team's communicator has to outlast the structure.
 // Returns NULL with `error` set on bad input.
-IsoCase *IsoCaseRead(const char *path, const char *overrides, int variant, IsoNotes *notes, IsoError *error);
-// Collective. The same, but each rank gets a slice of a lattice's graph, and the team builds the structure.
-IsoCase *IsoCaseReadTogether(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
-                             IsoError *error);
+IsoCase *IsoCaseRead(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,
+                     IsoError *error);
 // Collective. Another run of the sweep that `swept` is a run of, without parsing the case again. `swept` must outlive
 // it.
 IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int variant, IsoNotes *notes, IsoError *error);

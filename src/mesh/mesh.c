@@ -11,7 +11,6 @@
 #include "mesh/joints.h"
 #include "mesh/members.h"
 #include "mesh/partition.h"
-#include "mesh/team.h"
 
 // What a rank has to know of a joint that another owns.
 typedef struct {

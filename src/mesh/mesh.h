@@ -108,9 +108,6 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const
                              const IsoConditions *conditions, IsoNotes *notes, IsoError *error, IsoMesh **mesh);
 PetscErrorCode IsoMeshDestroy(IsoMesh **mesh);
 
-// Collective. If any rank has failed, gives all of them the message of the first, and clears `*ok`.
-PetscErrorCode IsoAgree(MPI_Comm comm, bool *ok, IsoError *error);
-
 static inline bool IsoMeshOwnsMacroJoint(const IsoMesh *mesh) {
   return mesh->macro >= 0 && mesh->macro < mesh->num_owned_joints;
 }

@@ -6,7 +6,6 @@ sources += files(
   'partition.c',
   'place.c',
   'scotch.c',
-  'team.c',
   'tour.c',
   'vector.c',
 )

@@ -137,7 +137,7 @@ PetscErrorCode IsoPartitionJoints(const IsoTeam *team, const IsoStructure *struc
 
   slice = ReadSlice(team, structure, *count, *ids);
   owners = IsoAllocate((size_t)slice.spread.count, sizeof *owners);
-  PetscCall(CutGraph(MPI_Comm_f2c(team->communicator), num_ids, &slice, owners));
+  PetscCall(CutGraph(team->comm, num_ids, &slice, owners));
   *ids = SendToOwners(&slice, owners, count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/search.h"
-#include "mesh/team.h"
 
 enum { IDS_AT_ONCE = 4096 };
 
@@ -108,7 +107,7 @@ static void FocusOnOwnJoints(const IsoMesh *mesh) {
 }
 
 PetscErrorCode IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context, bool *ok) {
-  const IsoTeam team = IsoTeamOf(mesh->comm);
+  const IsoTeam team = mesh->team;
   PetscFunctionBeginUser;
   if (!mesh->structure->focus) {
     *ok = team.rank > 0 || work(mesh->structure, context);

@@ -46,17 +46,6 @@ PetscErrorCode IsoMeshScatterAdd(const IsoMesh *mesh, const double *ghosted, dou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoAgree(MPI_Comm comm, bool *ok, IsoError *error) {
-  PetscMPIInt rank, first;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (*ok) rank = INT_MAX;
-  PetscCallMPI(MPI_Allreduce(&rank, &first, 1, MPI_INT, MPI_MIN, comm));
-  *ok = first == INT_MAX;
-  if (!*ok) PetscCallMPI(MPI_Bcast(error->message, sizeof error->message, MPI_CHAR, first, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode IsoGetLoad(const IsoMesh *mesh, Vec unknowns, double *load) {
   const double *values;
   PetscFunctionBeginUser;

@@ -44,16 +44,13 @@ static const char *const INDEX_NAMES[] = {[ISO_UNKNOWNS] = "index", [ISO_HISTORY
 
 static int CountLayouts(const IsoMesh *mesh) { return mesh->total_history > 0 ? 2 : 1; }
 
-static PetscErrorCode WriteIndex(const IsoMesh *mesh, IsoLayout layout, IsoHdfArray *index) {
-  PetscFunctionBeginUser;
-  int64_t size = IsoMeshVectorSize(mesh, layout), end;
-  PetscCallMPI(MPI_Scan(&size, &end, 1, MPI_INT64_T, MPI_SUM, mesh->comm));
+static void WriteIndex(const IsoMesh *mesh, IsoLayout layout, IsoHdfArray *index) {
+  const int64_t first = IsoTeamSumBefore(&mesh->team, IsoMeshVectorSize(mesh, layout));
   int count;
   IsoSegment *segments = IsoMeshListSegments(mesh, layout, &count);
-  for (int s = 0; s < count; s++) segments[s].start += end - size;
+  for (int s = 0; s < count; s++) segments[s].start += first;
   IsoHdfAppend(index, count, segments);
   free(segments);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // The index needs none of its own: a wrong one changes the states that are read through it.
@@ -84,7 +81,7 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
                                   bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
   char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
-  IsoHdf *file = IsoHdfCreate(mesh->comm, path);
+  IsoHdf *file = IsoHdfCreate(&mesh->team, path);
   free(path);
   for (int i = 0; i < CountArrays(checkpoint); i++) {
     const IsoNamedArray *array = &checkpoint->arrays[i];
@@ -106,16 +103,16 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
     states[i] =
         IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(mesh, checkpoint->states[i].layout));
   }
-  PetscCall(IsoHdfOpen(&file, ok, error));
+  PetscCall(IsoHdfOpen(file, ok, error));
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
 
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
   IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &checkpoint->fingerprint);
   SetChecksum(file, "notes", notes_checksum);
   PetscCall(WriteChecksums(mesh, checkpoint, file));
-  for (int layout = 0; layout < CountLayouts(mesh); layout++) PetscCall(WriteIndex(mesh, layout, indices[layout]));
+  for (int layout = 0; layout < CountLayouts(mesh); layout++) WriteIndex(mesh, layout, indices[layout]);
   for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, &checkpoint->states[i], states[i]));
-  PetscCall(IsoHdfFinish(&file, ok, error));
+  *ok = IsoHdfFinish(file, error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,11 +133,9 @@ typedef struct {
 } Reader;
 
 // Collective.
-static PetscErrorCode Require(const Reader *reader, bool is_sound, const char *what) {
-  PetscFunctionBeginUser;
-  *reader->ok = is_sound || IsoCheckpointRefuse(reader->folder, what, reader->error);
-  PetscCall(IsoAgree(reader->mesh->comm, reader->ok, reader->error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+static void Require(const Reader *reader, bool is_sound, const char *what) {
+  if (!is_sound) IsoCheckpointRefuse(reader->folder, what, reader->error);
+  *reader->ok = IsoTeamAgree(&reader->mesh->team, is_sound, reader->error);
 }
 
 static bool ReadAttribute(hid_t file, const char *object, const char *name, uint64_t *value) {
@@ -178,10 +173,9 @@ static bool ReadRows(hid_t file, const char *name, hid_t type, int64_t first, in
   return ok;
 }
 
-static PetscErrorCode ReadHeader(const Reader *reader, IsoCheckpoint *checkpoint) {
-  PetscFunctionBeginUser;
+static void ReadHeader(const Reader *reader, IsoCheckpoint *checkpoint) {
   uint64_t version = 0, fingerprint = 0;
-  PetscCall(Require(reader, ReadAttribute(reader->file, "/", "format_version", &version), "it does not open"));
+  Require(reader, ReadAttribute(reader->file, "/", "format_version", &version), "it does not open");
   // A changed version must not switch the checksums off.
   checkpoint->is_first_format = version == 1 && H5Lexists(reader->file, "notes", H5P_DEFAULT) == 0;
   if (*reader->ok && version > FORMAT_VERSION) {
@@ -189,13 +183,12 @@ static PetscErrorCode ReadHeader(const Reader *reader, IsoCheckpoint *checkpoint
                           "cannot restart: a newer isobeam wrote this checkpoint (format %llu; this one reads %d)",
                           (unsigned long long)version, FORMAT_VERSION);
   }
-  if (*reader->ok) PetscCall(Require(reader, ReadAttribute(reader->file, "/", "fingerprint", &fingerprint), "header"));
+  if (*reader->ok) Require(reader, ReadAttribute(reader->file, "/", "fingerprint", &fingerprint), "header");
   if (*reader->ok && fingerprint != checkpoint->fingerprint) {
     *reader->ok = IsoFail(reader->error, reader->source,
                           "cannot restart: this checkpoint is of a different model or load (see " ISO_CASE_FILE
                           " beside it); use that case, or run without -restart");
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // All of a small dataset, with its checksum unless the format has none. The caller frees `*values`.
@@ -229,26 +222,20 @@ static bool ReadNotes(hid_t file, IsoNotes *notes) {
   return ok;
 }
 
-// Each rank reads as many rows of a dataset as it would have written. The caller frees `*values`.
-static PetscErrorCode ReadShare(const Reader *reader, const char *name, hid_t type, int width, int64_t rows,
-                                void **values) {
-  PetscFunctionBeginUser;
-  int64_t end, total;
-  PetscCallMPI(MPI_Scan(&rows, &end, 1, MPI_INT64_T, MPI_SUM, reader->mesh->comm));
-  PetscCallMPI(MPI_Allreduce(&rows, &total, 1, MPI_INT64_T, MPI_SUM, reader->mesh->comm));
-  *values = IsoAllocate((size_t)rows * width, H5Tget_size(type));
+// Each rank reads as many rows of a dataset as it would have written. The caller frees them.
+static void *ReadShare(const Reader *reader, const char *name, hid_t type, int width, int64_t rows) {
+  const int64_t first = IsoTeamSumBefore(&reader->mesh->team, rows), total = IsoTeamSum(&reader->mesh->team, rows);
+  void *values = IsoAllocate((size_t)rows * width, H5Tget_size(type));
   const bool is_read =
-      CountRows(reader->file, name, width) == total && ReadRows(reader->file, name, type, end - rows, rows, *values);
-  PetscCall(Require(reader, is_read, name));
-  PetscFunctionReturn(PETSC_SUCCESS);
+      CountRows(reader->file, name, width) == total && ReadRows(reader->file, name, type, first, rows, values);
+  Require(reader, is_read, name);
+  return values;
 }
 
 static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const IsoNamedState *state) {
   PetscFunctionBeginUser;
   const Name name = Member("states", state->name);
-  void *stored = NULL;
-  PetscCall(
-      ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(reader->mesh, state->layout), &stored));
+  void *stored = ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(reader->mesh, state->layout));
   if (*reader->ok) {
     double *values;
     PetscCall(VecGetArray(state->vector, &values));
@@ -258,7 +245,7 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
     uint64_t expected = 0, checksum;
     PetscCall(IsoVectorChecksum(reader->mesh, state->layout, state->vector, &checksum));
     const bool matches = ReadAttribute(reader->file, name.text, "checksum", &expected) && checksum == expected;
-    PetscCall(Require(reader, matches, "wrong checksum"));
+    Require(reader, matches, "wrong checksum");
   }
   free(stored);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -267,12 +254,11 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
 static PetscErrorCode ReadStates(const Reader *reader, IsoLayout layout, const IsoCheckpoint *checkpoint) {
   PetscFunctionBeginUser;
   const int num_segments = (int)(reader->mesh->num_owned_joints + reader->mesh->num_struts);
-  void *segments = NULL;
   PetscSF migration = NULL;
-  PetscCall(ReadShare(reader, INDEX_NAMES[layout], H5T_NATIVE_INT64, 3, num_segments, &segments));
+  void *segments = ReadShare(reader, INDEX_NAMES[layout], H5T_NATIVE_INT64, 3, num_segments);
   if (*reader->ok) {
     PetscCall(IsoCreateMigration(reader->mesh, layout, num_segments, segments, &migration));
-    PetscCall(Require(reader, migration != NULL, "its unknowns are not those of this model"));
+    Require(reader, migration != NULL, "its unknowns are not those of this model");
   }
   free(segments);
   for (int i = 0; *reader->ok && i < CountStates(checkpoint); i++) {
@@ -299,13 +285,12 @@ PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, I
   PetscFunctionBeginUser;
   char *path = IsoFolderPath(folder, ISO_CHECKPOINT_FILE);
   const Reader reader = {mesh, folder, OpenAlone(path), {path, 0}, ok, error};
-  PetscCall(ReadHeader(&reader, checkpoint));
+  ReadHeader(&reader, checkpoint);
   for (int i = 0; *ok && i < CountArrays(checkpoint); i++) {
     IsoNamedArray *array = &checkpoint->arrays[i];
-    PetscCall(Require(&reader, ReadArray(reader.file, !checkpoint->is_first_format, array), array->name));
+    Require(&reader, ReadArray(reader.file, !checkpoint->is_first_format, array), array->name);
   }
-  if (*ok && !checkpoint->is_first_format)
-    PetscCall(Require(&reader, ReadNotes(reader.file, &checkpoint->notes), "notes"));
+  if (*ok && !checkpoint->is_first_format) Require(&reader, ReadNotes(reader.file, &checkpoint->notes), "notes");
   for (int layout = 0; *ok && layout < CountLayouts(mesh); layout++) PetscCall(ReadStates(&reader, layout, checkpoint));
   (void)H5Fclose(reader.file);
   free(path);

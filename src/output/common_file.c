@@ -20,8 +20,7 @@ typedef struct {
 } Stretch;
 
 struct IsoCommonFile {
-  MPI_Comm comm;
-  int rank, num_ranks;
+  IsoTeam team;
   char *path, *partial_path;
   int descriptor, folder_descriptor;  // -1 if not open
   MPI_File handle;                    // null on a single rank, which needs no MPI-IO
@@ -69,33 +68,22 @@ static int FindCause(const IsoCommonFile *file, int64_t offset, size_t size, con
   return cause ? cause : EIO;
 }
 
-// The partial path holds a process id, and all ranks need that of rank 0.
-static PetscErrorCode SharePartialPath(IsoCommonFile *file) {
-  PetscFunctionBeginUser;
-  file->partial_path = IsoFilePartialPath(file->path);
-  int size = (int)strlen(file->partial_path) + 1;
-  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, file->comm));
-  file->partial_path = IsoResize(file->partial_path, (size_t)size, 1);
-  PetscCallMPI(MPI_Bcast(file->partial_path, size, MPI_CHAR, 0, file->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static void Agree(IsoCommonFile *file) { file->ok = IsoTeamAgree(&file->team, file->ok, &file->error); }
 
 // MPI-IO may leave a collective call early on the rank where it fails, and strand the others inside. No message reaches
 // them there, so a rank that has failed waits only so long for them.
-static PetscErrorCode AgreeOrAbort(IsoCommonFile *file) {
-  MPI_Request request;
-  PetscFunctionBeginUser;
+static void AgreeOrAbort(IsoCommonFile *file) {
+  MPI_Request request = MPI_REQUEST_NULL;
   const double deadline = MPI_Wtime() + PATIENCE_SECONDS;
-  PetscCallMPI(MPI_Ibarrier(file->comm, &request));
+  (void)MPI_Ibarrier(file->team.comm, &request);
   for (int have_come = 0; !have_come;) {
-    PetscCallMPI(MPI_Test(&request, &have_come, MPI_STATUS_IGNORE));
+    if (MPI_Test(&request, &have_come, MPI_STATUS_IGNORE) != MPI_SUCCESS) Record(file, EIO);
     if (have_come || file->ok || MPI_Wtime() < deadline) continue;
     (void)fprintf(stderr, "isobeam: %s\n", file->error.message);
     (void)unlink(file->partial_path);
-    PetscCallMPI(MPI_Abort(file->comm, EXIT_FAILURE));
+    MPI_Abort(file->team.comm, EXIT_FAILURE);
   }
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  Agree(file);
 }
 
 static void OpenDescriptor(IsoCommonFile *file, int flags) {
@@ -120,45 +108,44 @@ static char *NameForMpi(IsoCommonFile *file) {
   return IsoFormat("/proc/self/fd/%d%s", file->folder_descriptor, name);
 }
 
-PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, IsoCommonFile **pointer, bool *ok,
-                                 IsoError *error) {
-  PetscFunctionBeginUser;
-  IsoCommonFile *file = *pointer = IsoAllocate(1, sizeof *file);
+IsoCommonFile *IsoCommonFileOpen(const IsoTeam *team, const char *path, int64_t size, IsoError *error) {
+  IsoCommonFile *file = IsoAllocate(1, sizeof *file);
   *file =
-      (IsoCommonFile){.comm = comm, .path = IsoCopyText(path), .descriptor = -1, .folder_descriptor = -1, .ok = true};
+      (IsoCommonFile){.team = *team, .path = IsoCopyText(path), .descriptor = -1, .folder_descriptor = -1, .ok = true};
   file->handle = MPI_FILE_NULL;
-  PetscCallMPI(MPI_Comm_rank(comm, &file->rank));
-  PetscCallMPI(MPI_Comm_size(comm, &file->num_ranks));
-  PetscCall(SharePartialPath(file));
-  if (file->rank == 0) OpenDescriptor(file, O_CREAT | O_TRUNC);
-  if (file->rank == 0 && file->ok) Record(file, ClaimSpace(file->descriptor, size));
-  PetscCall(IsoAgree(comm, &file->ok, &file->error));
-  if (file->ok && file->num_ranks > 1) {
+  // The partial path holds a process id, and all ranks need that of rank 0.
+  char *own_path = IsoFilePartialPath(path);
+  file->partial_path = IsoTeamCopyText(team, own_path);
+  free(own_path);
+
+  if (file->team.rank == 0) OpenDescriptor(file, O_CREAT | O_TRUNC);
+  if (file->team.rank == 0 && file->ok) Record(file, ClaimSpace(file->descriptor, size));
+  Agree(file);
+  if (file->ok && file->team.size > 1) {
     // As MPI-IO itself would ask for it, so that no cache of a network file system hides the new name.
-    if (file->rank > 0) OpenDescriptor(file, O_CREAT);
-    PetscCall(IsoAgree(comm, &file->ok, &file->error));
+    if (file->team.rank > 0) OpenDescriptor(file, O_CREAT);
+    Agree(file);
   }
-  if (file->ok && file->num_ranks > 1) {
+  if (file->ok && file->team.size > 1) {
     // Open MPI 4.1 fills small gaps in a rank's share by reading and writing them back, and so undoes what another rank
     // writes there meanwhile. It reads this setting when it opens its first file.
     (void)setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 0);
     char *name = NameForMpi(file);
-    Record(file, MPI_File_open(comm, name, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
+    Record(file, MPI_File_open(team->comm, name, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) ? EIO : 0);
     free(name);
-    PetscCall(AgreeOrAbort(file));
+    AgreeOrAbort(file);
     if (!file->ok) file->handle = MPI_FILE_NULL;  // closing is collective, and some rank has nothing to close
   }
-  *ok = true;
-  if (!file->ok) PetscCall(IsoCommonFileClose(pointer, ok, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (file->ok) return file;
+  IsoCommonFileClose(file, true, error);
+  return NULL;
 }
 
-PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const void *bytes) {
-  PetscFunctionBeginUser;
-  if (!file->ok) PetscFunctionReturn(PETSC_SUCCESS);
-  if (file->num_ranks == 1) {
+void IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const void *bytes) {
+  if (!file->ok) return;
+  if (file->team.size == 1) {
     Record(file, WriteAlone(file->descriptor, offset, size, bytes));
-    PetscFunctionReturn(PETSC_SUCCESS);
+    return;
   }
   if (size > 0) {
     file->stretches = IsoResize(file->stretches, file->num_stretches + 1, sizeof(Stretch));
@@ -169,8 +156,7 @@ PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t si
   // Open MPI may give up halfway and still report success. Its stray messages would then hang the next write.
   if (IsAboutTheDisk(errno)) Record(file, errno);
   if (code != MPI_SUCCESS && file->ok) Record(file, FindCause(file, offset, size, bytes));
-  PetscCall(AgreeOrAbort(file));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  AgreeOrAbort(file);
 }
 
 // Open MPI reports success for a collective write that the system refused or cut short. So each rank reads its own
@@ -190,28 +176,25 @@ static void Verify(IsoCommonFile *file) {
   CloseDescriptor(file);
 }
 
-PetscErrorCode IsoCommonFileClose(IsoCommonFile **pointer, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  IsoCommonFile *file = *pointer;
-  if (file->ok && !*ok) {
+bool IsoCommonFileClose(IsoCommonFile *file, bool ok, IsoError *error) {
+  if (file->ok && !ok) {
     file->ok = false;
     file->error = *error;
   }
   if (file->handle != MPI_FILE_NULL) Record(file, MPI_File_close(&file->handle) ? EIO : 0);
   if (file->folder_descriptor >= 0) (void)close(file->folder_descriptor);
   CloseDescriptor(file);
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  if (file->ok && file->num_ranks > 1) Verify(file);
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  if (file->rank == 0 && file->ok) file->ok = IsoFileReplace(file->partial_path, file->path, &file->error);
-  if (file->rank == 0 && !file->ok) (void)unlink(file->partial_path);
-  PetscCall(IsoAgree(file->comm, &file->ok, &file->error));
-  *ok = file->ok;
-  if (!*ok) *error = file->error;
+  Agree(file);
+  if (file->ok && file->team.size > 1) Verify(file);
+  Agree(file);
+  if (file->team.rank == 0 && file->ok) file->ok = IsoFileReplace(file->partial_path, file->path, &file->error);
+  if (file->team.rank == 0 && !file->ok) (void)unlink(file->partial_path);
+  Agree(file);
+  ok = file->ok;
+  if (!ok) *error = file->error;
   free(file->path);
   free(file->partial_path);
   free(file->stretches);
   free(file);
-  *pointer = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ok;
 }

@@ -3,14 +3,13 @@
 // All functions are collective. A failure is remembered and later writes are skipped, on all ranks alike.
 #pragma once
 
-#include "mesh/mesh.h"
+#include "base/team.h"
 
 typedef struct IsoCommonFile IsoCommonFile;
 
-// Claims the space, where the file system can. On failure `*file` is NULL.
-PetscErrorCode IsoCommonFileOpen(MPI_Comm comm, const char *path, int64_t size, IsoCommonFile **file, bool *ok,
-                                 IsoError *error);
+// Claims the space, where the file system can. Returns NULL on failure.
+IsoCommonFile *IsoCommonFileOpen(const IsoTeam *team, const char *path, int64_t size, IsoError *error);
 // Each rank writes a stretch of its own, which may be empty, and is below 2 GiB.
-PetscErrorCode IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const void *bytes);
-// Puts the file in place if it is whole and `*ok` is set on all ranks; removes it otherwise. Destroys `*file`.
-PetscErrorCode IsoCommonFileClose(IsoCommonFile **file, bool *ok, IsoError *error);
+void IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const void *bytes);
+// Puts the file in place if it is whole and `ok` is set on all ranks; removes it otherwise. Destroys `file`.
+bool IsoCommonFileClose(IsoCommonFile *file, bool ok, IsoError *error);

@@ -19,7 +19,6 @@ struct IsoFields {
   IsoFieldForm form;
   const IsoFolder *folder;
   IsoNotes *notes;
-  int rank;
   bool has_form, is_light;
   IsoGridSize size;  // of this rank's drawing, which is the same in every state
   IsoSeries series;  // on rank 0
@@ -84,8 +83,7 @@ static PetscErrorCode ChooseForm(IsoFields *fields, const IsoInstant *instant) {
   fields->has_form = true;
   fields->is_light = form == ISO_FORM_LIGHT;
   PetscCall(Count(fields, instant, form == ISO_FORM_AUTO ? MAX_AUTO_SOLID_POINTS : INT64_MAX));
-  int64_t points = fields->size.points;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &points, 1, MPI_INT64_T, MPI_SUM, fields->mesh->comm));
+  const int64_t points = IsoTeamSum(&fields->mesh->team, fields->size.points);
   if (form == ISO_FORM_AUTO && points > MAX_AUTO_SOLID_POINTS) {
     fields->is_light = true;
     PetscCall(Count(fields, instant, INT64_MAX));
@@ -97,28 +95,20 @@ static PetscErrorCode ChooseForm(IsoFields *fields, const IsoInstant *instant) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsCreate(IsoModel *model, IsoFieldForm form, const IsoFolder *folder, IsoNotes *notes,
-                               IsoFields **pointer) {
-  PetscFunctionBeginUser;
-  IsoFields *fields = *pointer = IsoAllocate(1, sizeof *fields);
-  *fields = (IsoFields){.model = model, .mesh = model->mesh, .form = form, .folder = folder, .notes = notes};
-  PetscCallMPI(MPI_Comm_rank(model->mesh->comm, &fields->rank));
-  PetscFunctionReturn(PETSC_SUCCESS);
+IsoFields *IsoFieldsCreate(IsoModel *model, IsoFieldForm form, const IsoFolder *folder, IsoNotes *notes) {
+  const IsoFields fields = {.model = model, .mesh = model->mesh, .form = form, .folder = folder, .notes = notes};
+  return IsoCopy(&fields, 1, sizeof fields);
 }
 
-PetscErrorCode IsoFieldsDestroy(IsoFields **fields) {
-  PetscFunctionBeginUser;
-  if (*fields) free((*fields)->series.entries);
-  free(*fields);
-  *fields = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+void IsoFieldsDestroy(IsoFields *fields) {
+  if (fields) free(fields->series.entries);
+  free(fields);
 }
 
-PetscErrorCode IsoFieldsResume(IsoFields *fields, int last_step, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  *ok = fields->rank != 0 || IsoSeriesResume(&fields->series, fields->folder, last_step, error);
-  PetscCall(IsoAgree(fields->mesh->comm, ok, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsoFieldsResume(IsoFields *fields, int last_step, IsoError *error) {
+  const IsoTeam *team = &fields->mesh->team;
+  return IsoTeamAgree(team, team->rank != 0 || IsoSeriesResume(&fields->series, fields->folder, last_step, error),
+                      error);
 }
 
 // `mode_scale` multiplies the displacements of a mode, and is 0 for a true state.
@@ -130,21 +120,21 @@ static PetscErrorCode Write(IsoFields *fields, const char *name, const IsoInstan
   double load;
   PetscCall(IsoGetLoad(mesh, instant->unknowns, &load));
   char *path = IsoFolderPath(fields->folder, "%s", name);
-  IsoHdf *file = IsoHdfCreate(mesh->comm, path);
+  IsoHdf *file = IsoHdfCreate(&mesh->team, path);
   free(path);
   Snapshot snapshot = {.painter = CreatePainter(fields), .most_points = INT64_MAX};
   IsoPainter *painter = &snapshot.painter;
   painter->with_stress = mode_scale == 0;
   if (mode_scale != 0) painter->scale = mode_scale;
-  PetscCall(IsoGridDeclare(mesh->comm, file, fields->size, IsoPainterFields(painter), &painter->grid));
+  IsoGridDeclare(&mesh->team, file, fields->size, IsoPainterFields(painter), &painter->grid);
   IsoHdfDeclareConstant(file, "VTKHDF/FieldData/load", H5T_NATIVE_DOUBLE, 1, 1, &load);
   if (!fields->is_light && mode_scale == 0) snapshot.spline = IsoSplineGroupDeclare(file, mesh);
   IsoHdfArray *macro = NULL;
   if (mesh->structure->is_periodic) {
     IsoHdfDeclareConstant(file, "Cell/periods", H5T_NATIVE_DOUBLE, 3, 3, mesh->structure->periods);
-    macro = IsoHdfDeclare(file, "Cell/displacement_gradient", H5T_NATIVE_DOUBLE, 3, fields->rank == 0 ? 3 : 0);
+    macro = IsoHdfDeclare(file, "Cell/displacement_gradient", H5T_NATIVE_DOUBLE, 3, mesh->team.rank == 0 ? 3 : 0);
   }
-  PetscCall(IsoHdfOpen(&file, ok, error));
+  PetscCall(IsoHdfOpen(file, ok, error));
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
 
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
@@ -152,16 +142,14 @@ static PetscErrorCode Write(IsoFields *fields, const char *name, const IsoInstan
   PetscCall(Paint(fields, instant, &snapshot));
   PetscCall(IsoSplineGroupAddNodes(&snapshot.spline, mesh, instant->unknowns));
   for (int i = 0; i < 9; i++) painter->macro[i] *= painter->scale;
-  if (macro && fields->rank == 0) IsoHdfAppend(macro, 3, painter->macro);
-  PetscCall(IsoHdfFinish(&file, ok, error));
+  if (macro && mesh->team.rank == 0) IsoHdfAppend(macro, 3, painter->macro);
+  *ok = IsoHdfFinish(file, error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoFieldsWriteState(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
                                    IsoError *error) {
-  PetscFunctionBeginUser;
-  PetscCall(Write(fields, name, instant, 0, ok, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Write(fields, name, instant, 0, ok, error);
 }
 
 PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double time, const IsoInstant *instant, bool *ok,
@@ -170,9 +158,9 @@ PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double time, cons
   char *name = IsoFormat(ISO_STEP_FILE, step);
   PetscCall(Write(fields, name, instant, 0, ok, error));
   free(name);
-  if (*ok && fields->rank == 0)
+  if (*ok && fields->mesh->team.rank == 0)
     *ok = IsoSeriesAdd(&fields->series, fields->folder, (IsoSeriesEntry){step, time}, error);
-  PetscCall(IsoAgree(fields->mesh->comm, ok, error));
+  *ok = IsoTeamAgree(&fields->mesh->team, *ok, error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,12 +8,11 @@
 typedef struct IsoFields IsoFields;
 
 // Borrows its arguments, and writes nothing. `notes` says at the first file if the form `auto` chose the light one.
-PetscErrorCode IsoFieldsCreate(IsoModel *model, IsoFieldForm form, const IsoFolder *folder, IsoNotes *notes,
-                               IsoFields **fields);
-PetscErrorCode IsoFieldsDestroy(IsoFields **fields);
+IsoFields *IsoFieldsCreate(IsoModel *model, IsoFieldForm form, const IsoFolder *folder, IsoNotes *notes);
+void IsoFieldsDestroy(IsoFields *fields);
 
 // For a restart: keeps the steps of the folder's series up to `last_step`, and drops later ones.
-PetscErrorCode IsoFieldsResume(IsoFields *fields, int last_step, bool *ok, IsoError *error);
+bool IsoFieldsResume(IsoFields *fields, int last_step, IsoError *error);
 
 // Writes a step and then lists it. Steps ascend; writing the last one again replaces it. ParaView sorts by `time`.
 PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double time, const IsoInstant *instant, bool *ok,

@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "mesh/team.h"
 
 // The names in folder.h.
 static const char RESULT_NAMES[] =
@@ -116,35 +115,27 @@ static bool Prepare(IsoFolder *folder, IsoFolderUse use, IsoNotes *notes, IsoErr
   return use == ISO_FOLDER_INSPECT || Tidy(folder, notes, error);
 }
 
-PetscErrorCode IsoFolderHasResults(MPI_Comm comm, const char *path, bool *has_results) {
-  PetscFunctionBeginUser;
-  *has_results = IsoTeamOf(comm).rank == 0 && (CanResume(path) || Holds(path, ISO_SUMMARY_FILE));
-  PetscCallMPI(MPI_Bcast(has_results, 1, MPI_C_BOOL, 0, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsoFolderHasResults(const IsoTeam *team, const char *path) {
+  return IsoTeamAny(team, team->rank == 0 && (CanResume(path) || Holds(path, ISO_SUMMARY_FILE)));
 }
 
-PetscErrorCode IsoFolderOpen(MPI_Comm comm, const char *path, IsoFolderUse use, IsoNotes *notes, IsoFolder **folder,
-                             bool *ok, IsoError *error) {
-  const IsoTeam team = IsoTeamOf(comm);
-  const int first_note = notes->count;
-  PetscFunctionBeginUser;
+IsoFolder *IsoFolderOpen(const IsoTeam *team, const char *path, IsoFolderUse use, IsoNotes *notes, IsoError *error) {
   // A limit on file size then fails the write, as a full disk does, instead of killing the process.
   (void)signal(SIGXFSZ, SIG_IGN);
-  *folder = IsoAllocate(1, sizeof **folder);
-  **folder = (IsoFolder){.comm = comm, .path = IsoCopyText(path)};
-  *ok = team.rank != 0 || Prepare(*folder, use, notes, error);
-  *ok = IsoTeamReport(&team, *ok, first_note, notes, error);
-  PetscCallMPI(MPI_Bcast(&(*folder)->is_resumed, 1, MPI_C_BOOL, 0, comm));
-  if (!*ok) PetscCall(IsoFolderClose(folder));
-  PetscFunctionReturn(PETSC_SUCCESS);
+
+  IsoFolder *folder = IsoAllocate(1, sizeof *folder);
+  *folder = (IsoFolder){.team = *team, .path = IsoCopyText(path)};
+  const int first_note = notes->count;
+  const bool ok = team->rank != 0 || Prepare(folder, use, notes, error);
+  folder->is_resumed = IsoTeamAny(team, folder->is_resumed);
+  if (IsoTeamReport(team, ok, first_note, notes, error)) return folder;
+  IsoFolderClose(folder);
+  return NULL;
 }
 
-PetscErrorCode IsoFolderClose(IsoFolder **folder) {
-  PetscFunctionBeginUser;
-  if (!*folder) PetscFunctionReturn(PETSC_SUCCESS);
-  IsoLockRelease((*folder)->lock);
-  free((*folder)->path);
-  free(*folder);
-  *folder = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+void IsoFolderClose(IsoFolder *folder) {
+  if (!folder) return;
+  IsoLockRelease(folder->lock);
+  free(folder->path);
+  free(folder);
 }

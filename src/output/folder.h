@@ -31,23 +31,22 @@ typedef enum {
 } IsoFolderUse;
 
 typedef struct {
-  MPI_Comm comm;
+  IsoTeam team;
   char *path;
   bool is_resumed;  // a restart was asked for, and there is something to go on from
   IsoLock *lock;    // on rank 0
 } IsoFolder;
 
 // Collective. Whether the folder has a summary, a checkpoint or a sweep's table.
-PetscErrorCode IsoFolderHasResults(MPI_Comm comm, const char *path, bool *has_results);
+bool IsoFolderHasResults(const IsoTeam *team, const char *path);
 
-// Collective. Creates the folder with its parents, and locks it against other runs. On failure `*folder` is NULL.
-PetscErrorCode IsoFolderOpen(MPI_Comm comm, const char *path, IsoFolderUse use, IsoNotes *notes, IsoFolder **folder,
-                             bool *ok, IsoError *error);
-PetscErrorCode IsoFolderClose(IsoFolder **folder);
+// Collective. Creates the folder with its parents, and locks it against other runs. Returns NULL on failure.
+IsoFolder *IsoFolderOpen(const IsoTeam *team, const char *path, IsoFolderUse use, IsoNotes *notes, IsoError *error);
+void IsoFolderClose(IsoFolder *folder);
 
 // Collective. Records the case, the options and the versions. A resumed folder keeps its earlier records and gets one
 // more, so call this once the checkpoint has been accepted.
-PetscErrorCode IsoFolderRecord(const IsoFolder *folder, const IsoCase *input, bool *ok, IsoError *error);
+bool IsoFolderRecord(const IsoFolder *folder, const IsoCase *input, IsoError *error);
 
 // The path of a file in the folder, from a printf format such as those above. The caller frees it.
 char *IsoFolderPath(const IsoFolder *folder, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -4,13 +4,10 @@
 
 #include "output/file.h"
 
-PetscErrorCode IsoGridDeclare(MPI_Comm comm, IsoHdf *file, IsoGridSize size, const IsoGridField fields[],
-                              IsoGrid *grid) {
-  PetscFunctionBeginUser;
-  *grid = (IsoGrid){.fields = fields};
-  PetscCallMPI(MPI_Comm_rank(comm, &grid->rank));
+void IsoGridDeclare(const IsoTeam *team, IsoHdf *file, IsoGridSize size, const IsoGridField fields[], IsoGrid *grid) {
+  *grid = (IsoGrid){.rank = team->rank, .fields = fields};
   int64_t totals[3] = {size.points, size.cells, size.corners};
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 3, MPI_INT64_T, MPI_SUM, comm));
+  IsoTeamReduce(team, totals, 3, MPI_INT64_T, MPI_SUM);
   IsoHdfDeclareConstant(file, "VTKHDF/NumberOfPoints", H5T_NATIVE_INT64, 1, 1, &totals[0]);
   IsoHdfDeclareConstant(file, "VTKHDF/NumberOfCells", H5T_NATIVE_INT64, 1, 1, &totals[1]);
   IsoHdfDeclareConstant(file, "VTKHDF/NumberOfConnectivityIds", H5T_NATIVE_INT64, 1, 1, &totals[2]);
@@ -27,7 +24,6 @@ PetscErrorCode IsoGridDeclare(MPI_Comm comm, IsoHdf *file, IsoGridSize size, con
     grid->values[grid->num_fields++] = IsoHdfDeclare(file, name, H5T_NATIVE_FLOAT, field->width, size.points);
     free(name);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoGridBegin(IsoGrid *grid, IsoHdf *file) {

@@ -27,8 +27,7 @@ typedef struct {
 } IsoGrid;
 
 // Collective. Declares the arrays for this rank's `size`. `fields` ends at an entry without a name, and is borrowed.
-PetscErrorCode IsoGridDeclare(MPI_Comm comm, IsoHdf *file, IsoGridSize size, const IsoGridField fields[],
-                              IsoGrid *grid);
+void IsoGridDeclare(const IsoTeam *team, IsoHdf *file, IsoGridSize size, const IsoGridField fields[], IsoGrid *grid);
 // Collective. Call once the file is open, before adding anything.
 void IsoGridBegin(IsoGrid *grid, IsoHdf *file);
 

@@ -15,15 +15,14 @@ struct IsoHdfArray {
   hid_t type;
   int width;
   size_t row_bytes;
-  int64_t rows, first, total;  // this rank's rows, where they begin, and the rows of all ranks
-  int64_t offset;              // of the first row of rank 0, in the file
+  int64_t rows, first;  // this rank's rows, and where they begin
+  int64_t offset;       // of the first row of rank 0, in the file
   int64_t written, buffered, capacity;
   char *buffer;
 };
 
 struct IsoHdf {
-  MPI_Comm comm;
-  int rank;
+  IsoTeam team;
   char *path;
   IsoHdfHeader header;  // on rank 0
   IsoCommonFile *target;
@@ -33,36 +32,33 @@ struct IsoHdf {
   IsoError error;
 };
 
-IsoHdf *IsoHdfCreate(MPI_Comm comm, const char *path) {
+IsoHdf *IsoHdfCreate(const IsoTeam *team, const char *path) {
   IsoHdf *file = IsoAllocate(1, sizeof *file);
-  *file = (IsoHdf){.comm = comm, .path = IsoCopyText(path), .ok = true};
-  (void)MPI_Comm_rank(comm, &file->rank);
+  *file = (IsoHdf){.team = *team, .path = IsoCopyText(path), .ok = true};
   return file;
 }
 
-static void Destroy(IsoHdf **file) {
-  for (int i = 0; i < (*file)->num_arrays; i++) {
-    free((*file)->arrays[i]->name);
-    free((*file)->arrays[i]->buffer);
-    free((*file)->arrays[i]);
+static void Destroy(IsoHdf *file) {
+  for (int i = 0; i < file->num_arrays; i++) {
+    free(file->arrays[i]->name);
+    free(file->arrays[i]->buffer);
+    free(file->arrays[i]);
   }
-  free((*file)->arrays);
-  free((*file)->path);
-  free((*file)->header.image);
-  free(*file);
-  *file = NULL;
+  free(file->arrays);
+  free(file->path);
+  free(file->header.image);
+  free(file);
 }
 
 IsoHdfArray *IsoHdfDeclare(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows) {
   IsoHdfArray *array = IsoAllocate(1, sizeof *array);
   *array = (IsoHdfArray){.file = file, .name = IsoCopyText(name), .type = type, .width = width, .rows = rows};
   array->row_bytes = H5Tget_size(type) * (size_t)width;
-  file->arrays = IsoResize(file->arrays, (size_t)file->num_arrays + 1, sizeof(IsoHdfArray *));
-  return file->arrays[file->num_arrays++] = array;
+  return ISO_APPEND(file->arrays, file->num_arrays) = array;  // NOLINT(bugprone-sizeof-expression)
 }
 
 void IsoHdfDeclareConstant(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows, const void *values) {
-  IsoHdfArray *array = IsoHdfDeclare(file, name, type, width, file->rank == 0 ? rows : 0);
+  IsoHdfArray *array = IsoHdfDeclare(file, name, type, width, file->team.rank == 0 ? rows : 0);
   array->capacity = array->buffered = array->rows;
   array->buffer = IsoCopy(values, (size_t)array->rows, array->row_bytes);
 }
@@ -72,7 +68,7 @@ static PetscErrorCode CreateBuffers(IsoHdf *file) {
   double megabytes = DEFAULT_BUFFER_MB, bytes = 1;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-output_buffer", &megabytes, NULL));
-  PetscCheck(megabytes > 0 && megabytes <= MAX_BUFFER_MB, file->comm, PETSC_ERR_USER,
+  PetscCheck(megabytes > 0 && megabytes <= MAX_BUFFER_MB, file->team.comm, PETSC_ERR_USER,
              "-output_buffer is in MB, above 0 and at most %g", MAX_BUFFER_MB);
   for (int i = 0; i < file->num_arrays; i++)
     bytes += (double)file->arrays[i]->rows * (double)file->arrays[i]->row_bytes;
@@ -87,47 +83,35 @@ static PetscErrorCode CreateBuffers(IsoHdf *file) {
 }
 
 // Sets where each rank's rows lie, and gives the size of the file.
-static PetscErrorCode LayOut(IsoHdf *file, int64_t *bytes) {
-  PetscFunctionBeginUser;
-  const int count = file->num_arrays;
-  int64_t *rows = IsoAllocate(4 * (size_t)count, sizeof *rows), *ends = rows + count, *totals = ends + count;
-  int64_t *offsets = totals + count;
-  for (int i = 0; i < count; i++) rows[i] = file->arrays[i]->rows;
-  PetscCallMPI(MPI_Scan(rows, ends, count, MPI_INT64_T, MPI_SUM, file->comm));
-  PetscCallMPI(MPI_Allreduce(rows, totals, count, MPI_INT64_T, MPI_SUM, file->comm));
-  if (file->rank == 0) IsoHdfHeaderOpen(&file->header, file->path, count);
-  for (int i = 0; i < count && file->rank == 0; i++) {
-    const IsoHdfArray *array = file->arrays[i];
-    offsets[i] = IsoHdfHeaderAddDataset(&file->header, array->name, array->type, array->width, totals[i]);
-  }
-  PetscCallMPI(MPI_Bcast(offsets, count, MPI_INT64_T, 0, file->comm));
-  *bytes = 1;
-  for (int i = 0; i < count; i++) {
+static int64_t LayOut(IsoHdf *file) {
+  int64_t bytes = 1;
+  if (file->team.rank == 0) IsoHdfHeaderOpen(&file->header, file->path, file->num_arrays);
+  for (int i = 0; i < file->num_arrays; i++) {
     IsoHdfArray *array = file->arrays[i];
-    array->first = ends[i] - rows[i];
-    array->total = totals[i];
-    array->offset = offsets[i];
-    *bytes = PetscMax(*bytes, array->offset + array->total * (int64_t)array->row_bytes);
+    const int64_t total = IsoTeamSum(&file->team, array->rows);
+    array->first = IsoTeamSumBefore(&file->team, array->rows);
+    if (file->team.rank == 0)
+      array->offset = IsoHdfHeaderAddDataset(&file->header, array->name, array->type, array->width, total);
+    IsoTeamBroadcast(&file->team, 0, &array->offset, sizeof array->offset);
+    bytes = PetscMax(bytes, array->offset + total * (int64_t)array->row_bytes);
   }
-  free(rows);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return bytes;
 }
 
-PetscErrorCode IsoHdfOpen(IsoHdf **pointer, bool *ok, IsoError *error) {
+PetscErrorCode IsoHdfOpen(IsoHdf *file, bool *ok, IsoError *error) {
   PetscFunctionBeginUser;
-  IsoHdf *file = *pointer;
-  int64_t bytes = 0;
   PetscCall(CreateBuffers(file));
-  PetscCall(LayOut(file, &bytes));
-  PetscCall(IsoCommonFileOpen(file->comm, file->path, bytes, &file->target, ok, error));
+  file->target = IsoCommonFileOpen(&file->team, file->path, LayOut(file), error);
+  *ok = file->target != NULL;
   if (*ok) PetscFunctionReturn(PETSC_SUCCESS);
-  if (file->rank == 0) IsoHdfHeaderClose(&file->header);
-  Destroy(pointer);
+
+  if (file->team.rank == 0) IsoHdfHeaderClose(&file->header);
+  Destroy(file);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoHdfSetAttribute(IsoHdf *file, const char *object, const char *name, hid_t type, int count, const void *values) {
-  if (file->rank == 0) IsoHdfHeaderAddAttribute(&file->header, object, name, type, count, values);
+  if (file->team.rank == 0) IsoHdfHeaderAddAttribute(&file->header, object, name, type, count, values);
 }
 
 void IsoHdfSetText(IsoHdf *file, const char *object, const char *name, const char *text) {
@@ -141,25 +125,24 @@ void IsoHdfSetText(IsoHdf *file, const char *object, const char *name, const cha
 int64_t IsoHdfFirstRow(const IsoHdfArray *array) { return array->first; }
 
 // Collective. A round empties all buffers of all ranks. A rank joins it when one of its buffers is full, or when it has
-// appended everything; `*has_more` says which, and then whether any rank has more.
-static PetscErrorCode WriteRound(IsoHdf *file, bool *has_more) {
-  PetscFunctionBeginUser;
+// appended everything; `has_more` says which. Returns whether any rank has more.
+static bool WriteRound(IsoHdf *file, bool has_more) {
   const int count = file->num_arrays;
   bool *has_rows = IsoAllocate((size_t)count + 1, sizeof *has_rows);
   for (int i = 0; i < count; i++) has_rows[i] = file->arrays[i]->buffered > 0;
-  has_rows[count] = *has_more;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, has_rows, count + 1, MPI_C_BOOL, MPI_LOR, file->comm));
-  *has_more = has_rows[count];
+  has_rows[count] = has_more;
+  IsoTeamReduce(&file->team, has_rows, count + 1, MPI_C_BOOL, MPI_LOR);
+  has_more = has_rows[count];
   for (int i = 0; i < count; i++) {
     IsoHdfArray *array = file->arrays[i];
     if (!has_rows[i]) continue;
     const int64_t offset = array->offset + (array->first + array->written) * (int64_t)array->row_bytes;
-    PetscCall(IsoCommonFileWrite(file->target, offset, (size_t)array->buffered * array->row_bytes, array->buffer));
+    IsoCommonFileWrite(file->target, offset, (size_t)array->buffered * array->row_bytes, array->buffer);
     array->written += array->buffered;
     array->buffered = 0;
   }
   free(has_rows);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return has_more;
 }
 
 static void FailOnCount(IsoHdfArray *array) {
@@ -171,7 +154,7 @@ static void FailOnCount(IsoHdfArray *array) {
 void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values) {
   if (array->written + array->buffered + rows > array->rows) FailOnCount(array);
   for (const char *next = values; rows > 0 && array->file->ok;) {
-    if (array->buffered == array->capacity) PetscCallAbort(array->file->comm, WriteRound(array->file, &(bool){true}));
+    if (array->buffered == array->capacity) WriteRound(array->file, true);
     const int64_t taken = PetscMin(rows, array->capacity - array->buffered);
     memcpy(array->buffer + (size_t)array->buffered * array->row_bytes, next, (size_t)taken * array->row_bytes);
     next += (size_t)taken * array->row_bytes;
@@ -180,23 +163,17 @@ void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values) {
   }
 }
 
-PetscErrorCode IsoHdfFinish(IsoHdf **pointer, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  IsoHdf *file = *pointer;
-  for (bool has_more = true; has_more;) {
-    has_more = false;
-    PetscCall(WriteRound(file, &has_more));
-  }
+bool IsoHdfFinish(IsoHdf *file, IsoError *error) {
+  for (bool has_more = true; has_more;) has_more = WriteRound(file, false);
   for (int i = 0; i < file->num_arrays; i++) {
     if (file->arrays[i]->written != file->arrays[i]->rows) FailOnCount(file->arrays[i]);
   }
-  if (file->rank == 0 && !IsoHdfHeaderClose(&file->header)) {
+  if (file->team.rank == 0 && !IsoHdfHeaderClose(&file->header)) {
     file->ok = IsoFail(&file->error, (IsoSource){file->path, 0}, "internal error: HDF5 could not lay out the file");
   }
-  PetscCall(IsoCommonFileWrite(file->target, 0, file->ok ? file->header.size : 0, file->header.image));
-  *ok = file->ok;
-  if (!*ok) *error = file->error;
-  PetscCall(IsoCommonFileClose(&file->target, ok, error));
-  Destroy(pointer);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoCommonFileWrite(file->target, 0, file->ok ? file->header.size : 0, file->header.image);
+  if (!file->ok) *error = file->error;
+  const bool ok = IsoCommonFileClose(file->target, file->ok, error);
+  Destroy(file);
+  return ok;
 }

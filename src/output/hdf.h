@@ -13,14 +13,14 @@ typedef struct IsoHdf IsoHdf;
 typedef struct IsoHdfArray IsoHdfArray;
 
 // The order of calls: Create, Declare, Open, then (if that succeeded) attributes and Append, and Finish.
-IsoHdf *IsoHdfCreate(MPI_Comm comm, const char *path);
+IsoHdf *IsoHdfCreate(const IsoTeam *team, const char *path);
 // All ranks declare the same arrays, each with its own number of rows. `type` is a native HDF5 type. Width 1 gives a
 // one-dimensional dataset. Groups are created as needed.
 IsoHdfArray *IsoHdfDeclare(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows);
 // An array that rank 0 writes whole, from `values`. The other ranks' `rows` and `values` are ignored.
 void IsoHdfDeclareConstant(IsoHdf *file, const char *name, hid_t type, int width, int64_t rows, const void *values);
-// Collective. On failure the file is destroyed and `*file` is NULL.
-PetscErrorCode IsoHdfOpen(IsoHdf **file, bool *ok, IsoError *error);
+// Collective. On failure the file is destroyed.
+PetscErrorCode IsoHdfOpen(IsoHdf *file, bool *ok, IsoError *error);
 
 // The value of rank 0 counts. `object` is a group or a dataset; `count` 0 gives a scalar.
 void IsoHdfSetAttribute(IsoHdf *file, const char *object, const char *name, hid_t type, int count, const void *values);
@@ -33,5 +33,5 @@ int64_t IsoHdfFirstRow(const IsoHdfArray *array);
 // nothing else that is collective may come between an array's second row and IsoHdfFinish.
 void IsoHdfAppend(IsoHdfArray *array, int64_t rows, const void *values);
 
-// Collective. Puts the file in place if every rank gave the rows it declared, and destroys `*file`.
-PetscErrorCode IsoHdfFinish(IsoHdf **file, bool *ok, IsoError *error);
+// Collective. Puts the file in place if every rank gave the rows it declared, and destroys `file`.
+bool IsoHdfFinish(IsoHdf *file, IsoError *error);

@@ -74,7 +74,7 @@ static bool WriteRecord(const char *path, const IsoCase *input, int ranks, IsoEr
   return IsoJsonCommit(&json, error);
 }
 
-static bool Record(const IsoFolder *folder, const IsoCase *input, int ranks, IsoError *error) {
+static bool Record(const IsoFolder *folder, const IsoCase *input, IsoError *error) {
   char *path = IsoFolderPath(folder, ISO_CASE_FILE);
   bool ok = folder->is_resumed || IsoFileWriteText(path, input->text, error);
   free(path);
@@ -83,17 +83,11 @@ static bool Record(const IsoFolder *folder, const IsoCase *input, int ranks, Iso
     free(path);
     path = IsoFolderPath(folder, ISO_RESTART_RECORD_FILE, restart);
   }
-  ok = ok && WriteRecord(path, input, ranks, error);
+  ok = ok && WriteRecord(path, input, folder->team.size, error);
   free(path);
   return ok;
 }
 
-PetscErrorCode IsoFolderRecord(const IsoFolder *folder, const IsoCase *input, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  PetscMPIInt rank, ranks;
-  PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(folder->comm, &ranks));
-  *ok = rank != 0 || Record(folder, input, ranks, error);
-  PetscCall(IsoAgree(folder->comm, ok, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsoFolderRecord(const IsoFolder *folder, const IsoCase *input, IsoError *error) {
+  return IsoTeamAgree(&folder->team, folder->team.rank != 0 || Record(folder, input, error), error);
 }

@@ -11,7 +11,7 @@
 #include "output/file.h"
 
 struct IsoTable {
-  MPI_Comm comm;
+  IsoTeam team;
   char *path;
   int num_columns;
   int descriptor;  // -1 on all ranks but 0
@@ -133,27 +133,20 @@ static bool OpenFile(IsoTable *table, const char *const columns[], int kept_rows
   return table->descriptor >= 0 || IsoFailToWrite(error, table->path, errno);
 }
 
-PetscErrorCode IsoTableCreate(MPI_Comm comm, const char *path, int num_columns, const char *const columns[],
-                              int kept_rows, IsoTable **table, bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  PetscMPIInt rank;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  *table = IsoAllocate(1, sizeof **table);
-  **table = (IsoTable){.comm = comm, .path = IsoCopyText(path), .num_columns = num_columns, .descriptor = -1};
-  *ok = rank != 0 || OpenFile(*table, columns, kept_rows, error);
-  PetscCall(IsoAgree(comm, ok, error));
-  if (!*ok) PetscCall(IsoTableDestroy(table));
-  PetscFunctionReturn(PETSC_SUCCESS);
+IsoTable *IsoTableCreate(const IsoTeam *team, const char *path, int num_columns, const char *const columns[],
+                         int kept_rows, IsoError *error) {
+  IsoTable *table = IsoAllocate(1, sizeof *table);
+  *table = (IsoTable){.team = *team, .path = IsoCopyText(path), .num_columns = num_columns, .descriptor = -1};
+  if (IsoTeamAgree(team, team->rank != 0 || OpenFile(table, columns, kept_rows, error), error)) return table;
+  IsoTableDestroy(table);
+  return NULL;
 }
 
-PetscErrorCode IsoTableDestroy(IsoTable **table) {
-  PetscFunctionBeginUser;
-  if (!*table) PetscFunctionReturn(PETSC_SUCCESS);
-  if ((*table)->descriptor >= 0) (void)close((*table)->descriptor);
-  free((*table)->path);
-  free(*table);
-  *table = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+void IsoTableDestroy(IsoTable *table) {
+  if (!table) return;
+  if (table->descriptor >= 0) (void)close(table->descriptor);
+  free(table->path);
+  free(table);
 }
 
 // Returns an errno value.
@@ -183,20 +176,16 @@ static bool AppendRow(IsoTable *table, const IsoTableCell cells[], IsoError *err
   return IsoFail(error, (IsoSource){table->path, 0}, "cannot write: %s; its last row may be cut", strerror(cause));
 }
 
-PetscErrorCode IsoTableAddRow(IsoTable *table, const IsoTableCell cells[], bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
-  *ok = table->descriptor < 0 || AppendRow(table, cells, error);
-  PetscCall(IsoAgree(table->comm, ok, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsoTableAddRow(IsoTable *table, const IsoTableCell cells[], IsoError *error) {
+  return IsoTeamAgree(&table->team, table->descriptor < 0 || AppendRow(table, cells, error), error);
 }
 
-PetscErrorCode IsoTableAddNumbers(IsoTable *table, const double numbers[], bool *ok, IsoError *error) {
-  PetscFunctionBeginUser;
+bool IsoTableAddNumbers(IsoTable *table, const double numbers[], IsoError *error) {
   IsoTableCell *cells = IsoAllocate((size_t)table->num_columns, sizeof *cells);
   for (int i = 0; i < table->num_columns; i++) cells[i].number = numbers[i];
-  PetscCall(IsoTableAddRow(table, cells, ok, error));
+  const bool ok = IsoTableAddRow(table, cells, error);
   free(cells);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ok;
 }
 
 static bool ParseNumbers(char *row, int count, double numbers[]) {

@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "linear/options.h"
-#include "mesh/team.h"
+#include "output/file.h"
 #include "run/guest.h"
 #include "run/simulation.h"
 
@@ -82,19 +82,16 @@ static bool SuitsCell(const IsoCase *input, IsoError *error) {
                  "'%s' is not for a cell that another program drives; remove it, or override it with null", key);
 }
 
-static PetscErrorCode ReadCase(IsoUnitCell *self, const char *path, const char *overrides, bool *ok) {
-  PetscFunctionBeginUser;
-  *ok = path || IsoFail(&self->error, (IsoSource){0}, "a cell needs the path of a case");
-  PetscCall(IsoAgree(self->comm, ok, &self->error));
-  if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
+static bool ReadCase(IsoUnitCell *self, const char *path, const char *overrides) {
+  const IsoTeam team = IsoTeamOf(self->comm);
+  const bool has_path = path || IsoFail(&self->error, (IsoSource){0}, "a cell needs the path of a case");
+  if (!IsoTeamAgree(&team, has_path, &self->error)) return false;
+
   const bool has_overrides = overrides && *overrides;
-  const size_t size = (has_overrides ? strlen(overrides) + 1 : 0) + sizeof PRESCRIBE_GRADIENT;
-  char *all = IsoAllocate(size, 1);
-  (void)snprintf(all, size, "%s%s" PRESCRIBE_GRADIENT, has_overrides ? overrides : "", has_overrides ? "," : "");
-  PetscCall(IsoCaseReadOn(self->comm, path, all, 0, &self->notes, &self->error, &self->input));
+  char *all = IsoFormat("%s%s" PRESCRIBE_GRADIENT, has_overrides ? overrides : "", has_overrides ? "," : "");
+  self->input = IsoCaseRead(&team, path, all, 0, &self->notes, &self->error);
   free(all);
-  *ok = self->input && SuitsCell(self->input, &self->error);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return IsoTeamAgree(&team, self->input && SuitsCell(self->input, &self->error), &self->error);
 }
 
 static PetscErrorCode CountCritical(void *context, IsoCriticalType type, double load, int num_modes, Vec modes[]) {
@@ -124,12 +121,10 @@ static PetscErrorCode Commit(void *context) {
 static PetscErrorCode Build(void *context) {
   const Call *call = context;
   IsoUnitCell *self = call->cell;
-  bool ok;
   PetscFunctionBeginUser;
-  PetscCall(ReadCase(self, call->case_path, call->overrides, &ok));
+  bool ok = ReadCase(self, call->case_path, call->overrides);
   if (call->options) PetscCall(PetscOptionsInsertString(self->options, call->options));
   PetscCall(IsoDropUnsafeOptions(&self->notes));
-  PetscCall(IsoAgree(self->comm, &ok, &self->error));
   if (ok) {
     double memory;
     PetscCall(IsoMeasureRankMemory(self->comm, &memory));

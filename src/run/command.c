@@ -11,7 +11,6 @@
 
 #include "base/memory.h"
 #include "linear/options.h"
-#include "mesh/team.h"
 #include "run/run.h"
 #include "run/simulation.h"
 
@@ -91,9 +90,9 @@ static PetscErrorCode DropUnsafeOptions(void) {
 static PetscErrorCode RunCase(const char *path, const char *overrides, const IsoRunOptions *options,
                               IsoResult *result) {
   IsoNotes notes = {0};
-  IsoCase *input;
+  const IsoTeam world = IsoTeamOf(PETSC_COMM_WORLD);
   PetscFunctionBeginUser;
-  PetscCall(IsoCaseReadOn(PETSC_COMM_WORLD, path, overrides, 0, &notes, &result->error, &input));
+  IsoCase *input = IsoCaseRead(&world, path, overrides, 0, &notes, &result->error);
   if (input && input->num_variants) PetscCall(IsoRunSweep(PETSC_COMM_WORLD, input, options, result));
   if (input && !input->num_variants) PetscCall(IsoRun(PETSC_COMM_WORLD, input, options, &notes, result));
   IsoCaseDestroy(input);
@@ -102,13 +101,10 @@ static PetscErrorCode RunCase(const char *path, const char *overrides, const Iso
 }
 
 // A check of a restart must not write its own summary over that of the results which it checks.
-static PetscErrorCode ChooseUse(bool restart, IsoRunOptions *options) {
-  bool is_inspected = false;
-  PetscFunctionBeginUser;
-  if (restart && options->check) PetscCall(IsoFolderHasResults(PETSC_COMM_WORLD, options->folder, &is_inspected));
-  options->use = restart ? ISO_FOLDER_RESUME : ISO_FOLDER_START;
-  if (is_inspected) options->use = ISO_FOLDER_INSPECT;
-  PetscFunctionReturn(PETSC_SUCCESS);
+static IsoFolderUse ChooseUse(bool restart, const IsoRunOptions *options) {
+  const IsoTeam world = IsoTeamOf(PETSC_COMM_WORLD);
+  if (!restart) return ISO_FOLDER_START;
+  return options->check && IsoFolderHasResults(&world, options->folder) ? ISO_FOLDER_INSPECT : ISO_FOLDER_RESUME;
 }
 
 static PetscErrorCode Dispatch(int argc, char **argv, IsoResult *result) {
@@ -125,7 +121,7 @@ static PetscErrorCode Dispatch(int argc, char **argv, IsoResult *result) {
   }
   char *default_folder = DefaultFolder(argv[1]), *joined = JoinOverrides(argc, argv, overrides);
   IsoRunOptions options = {.folder = folder ? folder : default_folder, .check = check};
-  PetscCall(ChooseUse(restart, &options));
+  options.use = ChooseUse(restart, &options);
   // Among all ranks, since the groups of a sweep share their nodes.
   PetscCall(IsoMeasureRankMemory(PETSC_COMM_WORLD, &options.rank_memory));
   PetscCall(DropUnsafeOptions());

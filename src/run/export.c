@@ -30,7 +30,7 @@ static bool Check(const IsoStructure *structure, void *context) {
 static PetscErrorCode OnFirstRank(IsoJob *job, IsoTourWork *work) {
   PetscFunctionBeginUser;
   PetscCall(IsoMeshTour(job->simulation.mesh, work, job, &job->ok));
-  PetscCall(IsoAgree(job->comm, &job->ok, &job->result->error));
+  job->ok = IsoTeamAgree(&job->simulation.mesh->team, job->ok, &job->result->error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,7 +1,6 @@
 // What a job keeps in a checkpoint.
 #include "run/restart.h"
 
-#include "mesh/team.h"
 #include "output/checkpoint.h"
 #include "output/notes.h"
 
@@ -96,7 +95,7 @@ static bool TakeResults(IsoJob *job, IsoNamedArray arrays[]) {
 
 // The first format has neither checksums of its arrays nor the notes. The files beside it stand in for both.
 static bool CompleteFirstFormat(IsoJob *job, const IsoNamedArray arrays[]) {
-  const IsoTeam team = IsoTeamOf(job->comm);
+  const IsoTeam team = job->folder->team;
   bool ok = true;
   if (team.rank == 0) {
     IsoStoredSummary summary;

@@ -70,20 +70,20 @@ static PetscErrorCode OpenResults(IsoJob *job) {
   IsoError *error = &job->result->error;
   const IsoHistoryRow *row = &job->result->row;
   PetscFunctionBeginUser;
-  PetscCall(
-      IsoFolderOpen(job->comm, job->options->folder, job->options->use, job->notes, &job->folder, &job->ok, error));
+  job->folder = IsoFolderOpen(&job->simulation.mesh->team, job->options->folder, job->options->use, job->notes, error);
+  job->ok = job->folder != NULL;
   if (job->ok && job->folder->is_resumed) PetscCall(IsoJobReadCheckpoint(job));
   if (job->options->use == ISO_FOLDER_INSPECT) PetscFunctionReturn(PETSC_SUCCESS);
-  if (job->ok) PetscCall(IsoFolderRecord(job->folder, job->input, &job->ok, error));
+  job->ok = job->ok && IsoFolderRecord(job->folder, job->input, error);
   if (!job->ok) PetscFunctionReturn(PETSC_SUCCESS);
   char *path = IsoFolderPath(job->folder, ISO_HISTORY_FILE);
-  PetscCall(IsoTableCreate(job->comm, path, row->count, (const char *const *)row->names, job->step, &job->history,
-                           &job->ok, error));
-  if (job->ok && job->simulation.mesh->team.rank == 0) job->peaks = IsoHistoryReadPeaks(row, path);
+  job->history =
+      IsoTableCreate(&job->folder->team, path, row->count, (const char *const *)row->names, job->step, error);
+  if (job->history && job->folder->team.rank == 0) job->peaks = IsoHistoryReadPeaks(row, path);
   IsoTeamBroadcast(&job->simulation.mesh->team, 0, &job->peaks, sizeof job->peaks);
   free(path);
-  PetscCall(IsoFieldsCreate(job->simulation.model, job->input->output.form, job->folder, job->notes, &job->fields));
-  if (job->ok && job->folder->is_resumed) PetscCall(IsoFieldsResume(job->fields, job->step, &job->ok, error));
+  job->fields = IsoFieldsCreate(job->simulation.model, job->input->output.form, job->folder, job->notes);
+  job->ok = job->history && (!job->folder->is_resumed || IsoFieldsResume(job->fields, job->step, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -237,9 +237,9 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
     result->exit = ISO_EXIT_BAD_INPUT;
   }
   IsoNotesDestroy(&job.earlier_notes);
-  PetscCall(IsoFieldsDestroy(&job.fields));
-  PetscCall(IsoTableDestroy(&job.history));
-  PetscCall(IsoFolderClose(&job.folder));
+  IsoFieldsDestroy(job.fields);
+  IsoTableDestroy(job.history);
+  IsoFolderClose(job.folder);
   PetscCall(IsoSimulationDestroy(&job.simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

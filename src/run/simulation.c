@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include "analysis/imperfection.h"
-#include "mesh/team.h"
 #include "model/events.h"
 
 PetscErrorCode IsoMeasureRankMemory(MPI_Comm comm, double *bytes) {
@@ -90,8 +89,8 @@ PetscErrorCode IsoSimulationCreate(MPI_Comm comm, const IsoCase *input, double r
                           .conditions = input->conditions,
                           .path_options = {input->stability.check, input->stability.stop, input->stability.modes},
                           .structure = IsoCaseCreateStructure(input, notes, error)};
-  *ok = self->structure && CheckStability(input, self->structure, error);
-  PetscCall(IsoAgree(comm, ok, error));
+  const IsoTeam team = IsoTeamOf(comm);
+  *ok = IsoTeamAgree(&team, self->structure && CheckStability(input, self->structure, error), error);
   if (*ok) PetscCall(CheckSize(self, rank_memory, ok, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

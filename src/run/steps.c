@@ -118,7 +118,7 @@ static PetscErrorCode WriteStep(IsoJob *job, bool is_last) {
   job->peaks.von_mises = fmax(job->peaks.von_mises, measures->peaks.von_mises);
   job->peaks.strain = fmax(job->peaks.strain, measures->peaks.strain);
   IsoHistoryRowFill(&job->result->row, job->input, &facts, measures);
-  PetscCall(IsoTableAddNumbers(job->history, job->result->row.values, &job->ok, &job->result->error));
+  job->ok = IsoTableAddNumbers(job->history, job->result->row.values, &job->result->error);
   if (job->ok && job->input->output.fields == ISO_FIELDS_ALL) PetscCall(WriteFields(job));
   PetscCall(IsoJobLogStep(job, facts.iterations));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -13,16 +13,15 @@ typedef struct {
   int ranks;
 } RankFigures;
 
-static PetscErrorCode GatherFigures(const IsoJob *job, RankFigures *figures) {
+static RankFigures GatherFigures(const IsoMesh *mesh) {
   struct rusage usage = {0};
-  PetscFunctionBeginUser;
   getrusage(RUSAGE_SELF, &usage);
-  const double own[] = {
-      [PEAK_BYTES] = 1024.0 * (double)usage.ru_maxrss, [STRUTS] = (double)job->simulation.mesh->num_struts};
-  PetscCallMPI(MPI_Comm_size(job->comm, &figures->ranks));
-  PetscCallMPI(MPI_Allreduce(own, figures->sum, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_SUM, job->comm));
-  PetscCallMPI(MPI_Allreduce(own, figures->most, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_MAX, job->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  RankFigures figures = {.ranks = mesh->team.size};
+  figures.sum[PEAK_BYTES] = figures.most[PEAK_BYTES] = 1024.0 * (double)usage.ru_maxrss;
+  figures.sum[STRUTS] = figures.most[STRUTS] = (double)mesh->num_struts;
+  IsoTeamReduce(&mesh->team, figures.sum, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_SUM);
+  IsoTeamReduce(&mesh->team, figures.most, NUM_RANK_FIGURES, MPI_DOUBLE, MPI_MAX);
+  return figures;
 }
 
 static void WriteModel(IsoJson *json, const IsoJob *job) {
@@ -156,14 +155,11 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
 
 PetscErrorCode IsoJobWriteSummary(IsoJob *job) {
   char *path = IsoFolderPath(job->folder, ISO_SUMMARY_FILE);
-  RankFigures figures;
-  PetscMPIInt rank;
+  const IsoTeam *team = &job->folder->team;
+  const RankFigures figures = GatherFigures(job->simulation.mesh);
   IsoError error;
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(job->comm, &rank));
-  PetscCall(GatherFigures(job, &figures));
-  bool ok = rank > 0 || Write(job, &figures, path, &error);
-  PetscCall(IsoAgree(job->comm, &ok, &error));
+  const bool ok = IsoTeamAgree(team, team->rank > 0 || Write(job, &figures, path, &error), &error);
   if (job->ok && !ok) job->result->error = error;
   job->ok &= ok;
   free(path);

@@ -1,6 +1,5 @@
 // Many variants of a case in one run: each goes to a group of ranks and a folder of its own, and all into one table.
 #include "base/memory.h"
-#include "mesh/team.h"
 #include "output/notes.h"
 #include "run/job.h"
 #include "run/sweep_folders.h"
@@ -103,17 +102,14 @@ static PetscErrorCode RunVariant(const Sweep *sweep, Round *round, int k) {
 }
 
 // Collective. Each byte is set by one group, and is zero on the ranks that do not know it.
-static PetscErrorCode Combine(const Sweep *sweep, void *bytes, size_t size) {
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, (int)size, MPI_BYTE, MPI_BOR, sweep->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+static void Combine(const Sweep *sweep, void *bytes, size_t size) {
+  IsoTeamReduce(&sweep->team, bytes, (int)size, MPI_BYTE, MPI_BOR);
 }
 
 // Gives all ranks the reports, and the packed notes of one run after another.
-static PetscErrorCode ShareRound(const Sweep *sweep, const Round *round, char **notes) {
+static void ShareRound(const Sweep *sweep, const Round *round, char **notes) {
   size_t size = 0;
-  PetscFunctionBeginUser;
-  PetscCall(Combine(sweep, round->reports, round->count * round->report_size));
+  Combine(sweep, round->reports, round->count * round->report_size);
   for (int k = 0; k < round->count; k++) size += ReportOf(round, k)->notes_size;
 
   char *next = *notes = IsoAllocate(size, 1);
@@ -121,8 +117,7 @@ static PetscErrorCode ShareRound(const Sweep *sweep, const Round *round, char **
     if (round->packed_notes[k]) memcpy(next, round->packed_notes[k], ReportOf(round, k)->notes_size);
     next += ReportOf(round, k)->notes_size;
   }
-  PetscCall(Combine(sweep, *notes, size));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  Combine(sweep, *notes, size);
 }
 
 static PetscErrorCode LogRun(Sweep *sweep, int variant, const Report *report, const char *packed_notes) {
@@ -148,20 +143,16 @@ static PetscErrorCode LogRun(Sweep *sweep, int variant, const Report *report, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddRow(Sweep *sweep, int variant, Report *report) {
+static void AddRow(Sweep *sweep, int variant, Report *report) {
   IsoResult *result = sweep->result;
   IsoHistoryRow history = sweep->row;
-  PetscFunctionBeginUser;
   if (report->exit && !sweep->failures++) {
     IsoFail(&result->error, (IsoSource){0}, "run %d: %s", variant + 1, report->error.message);
   }
   history.values = report->history;
-  if (sweep->table) {
-    PetscCall(
-        IsoSweepTableAddRow(sweep->table, sweep->input, variant, &history, &report->row, &sweep->ok, &result->error));
-  }
+  if (sweep->table)
+    sweep->ok = IsoSweepTableAddRow(sweep->table, sweep->input, variant, &history, &report->row, &result->error);
   result->exit = PetscMax(result->exit, sweep->ok ? report->exit : ISO_EXIT_STOPPED);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode RunRound(Sweep *sweep, int first, int count) {
@@ -171,11 +162,11 @@ static PetscErrorCode RunRound(Sweep *sweep, int first, int count) {
   round.reports = IsoAllocate((size_t)count, round.report_size);
   round.packed_notes = IsoAllocate((size_t)count, sizeof(char *));
   for (int k = sweep->my_group; k < count; k += sweep->num_groups) PetscCall(RunVariant(sweep, &round, k));
-  PetscCall(ShareRound(sweep, &round, &notes));
+  ShareRound(sweep, &round, &notes);
 
   const char *next = notes;
   for (int k = 0; sweep->ok && k < count; k++) {
-    PetscCall(AddRow(sweep, first + k, ReportOf(&round, k)));
+    AddRow(sweep, first + k, ReportOf(&round, k));
     PetscCall(LogRun(sweep, first + k, ReportOf(&round, k), next));
     next += ReportOf(&round, k)->notes_size;
   }
@@ -240,10 +231,9 @@ static bool HasSameColumns(const Sweep *sweep, const IsoCase *input) {
 }
 
 // Every variant is read before any is solved. They must share the table's columns.
-static PetscErrorCode CheckVariants(Sweep *sweep, IsoIdentity identities[]) {
+static void CheckVariants(Sweep *sweep, IsoIdentity identities[]) {
   const int total = sweep->input->num_variants;
   IsoError *error = &sweep->result->error;
-  PetscFunctionBeginUser;
   for (int variant = sweep->my_group; sweep->ok && variant < total; variant += sweep->num_groups) {
     IsoCase *input = IsoCaseReadVariant(&sweep->group_team, sweep->input, variant, NULL, error);
     sweep->ok = input != NULL;
@@ -254,9 +244,8 @@ static PetscErrorCode CheckVariants(Sweep *sweep, IsoIdentity identities[]) {
                         "run %d of the sweep has other result columns than the first", variant + 1);
     IsoCaseDestroy(input);
   }
-  PetscCall(IsoAgree(sweep->comm, &sweep->ok, error));
-  PetscCall(Combine(sweep, identities, total * sizeof(IsoIdentity)));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  sweep->ok = IsoTeamAgree(&sweep->team, sweep->ok, error);
+  Combine(sweep, identities, total * sizeof(IsoIdentity));
 }
 
 static PetscErrorCode OpenResults(Sweep *sweep, const IsoIdentity identities[]) {
@@ -264,14 +253,12 @@ static PetscErrorCode OpenResults(Sweep *sweep, const IsoIdentity identities[]) 
   IsoError *error = &sweep->result->error;
   IsoNotes notes = {0};  // for the log, so those of rank 0 count
   PetscFunctionBeginUser;
-  PetscCall(
-      IsoFolderOpen(sweep->comm, sweep->options.folder, sweep->options.use, &notes, &sweep->folder, &sweep->ok, error));
+  sweep->folder = IsoFolderOpen(&sweep->team, sweep->options.folder, sweep->options.use, &notes, error);
+  sweep->ok = sweep->folder != NULL;
   if (sweep->ok && sweep->options.use != ISO_FOLDER_INSPECT) {
-    PetscCall(IsoFolderRecord(sweep->folder, sweep->input, &sweep->ok, error));
-    if (sweep->ok) {
-      PetscCall(
-          IsoSweepTableCreate(sweep->folder, sweep->input, &sweep->row, &notes, &sweep->table, &sweep->ok, error));
-    }
+    if (IsoFolderRecord(sweep->folder, sweep->input, error))
+      sweep->table = IsoSweepTableCreate(sweep->folder, sweep->input, &sweep->row, &notes, error);
+    sweep->ok = sweep->table != NULL;
   }
 
   sweep->run_folders = IsoAllocate((size_t)total, sizeof(IsoRunFolder));
@@ -304,7 +291,7 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
   sweep.options.quiet = true;
   IsoHistoryRowCreate(input, &sweep.row);
   PetscCall(FormGroups(&sweep));
-  PetscCall(CheckVariants(&sweep, identities));
+  CheckVariants(&sweep, identities);
   IsoDeferStopSignals();
   if (sweep.ok) PetscCall(OpenResults(&sweep, identities));
   free(identities);
@@ -316,8 +303,8 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
     result->exit = ISO_EXIT_BAD_INPUT;
   }
 
-  PetscCall(IsoTableDestroy(&sweep.table));
-  PetscCall(IsoFolderClose(&sweep.folder));
+  IsoTableDestroy(sweep.table);
+  IsoFolderClose(sweep.folder);
   PetscCallMPI(MPI_Comm_free(&sweep.group));
   IsoHistoryRowDestroy(&sweep.row);
   IsoNotesDestroy(&sweep.warnings);

@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "case/settings.h"
-#include "mesh/team.h"
 #include "run/job.h"
 
 enum { DENSITY, MODULI, STIFFNESS = MODULI + ISO_NUM_MODULI, CRITICAL = STIFFNESS + 21 };
@@ -100,31 +99,28 @@ static bool KeepOldTable(const IsoFolder *folder, const char *path, IsoNotes *no
   return ok;
 }
 
-PetscErrorCode IsoSweepTableCreate(const IsoFolder *folder, const IsoCase *swept, const IsoHistoryRow *history,
-                                   IsoNotes *notes, IsoTable **table, bool *ok, IsoError *error) {
-  const IsoTeam team = IsoTeamOf(folder->comm);
+IsoTable *IsoSweepTableCreate(const IsoFolder *folder, const IsoCase *swept, const IsoHistoryRow *history,
+                              IsoNotes *notes, IsoError *error) {
   const int first_note = notes->count;
   char *path = IsoFolderPath(folder, ISO_SWEEP_FILE);
-  Layout layout;
-  PetscFunctionBeginUser;
-  *ok = team.rank > 0 || KeepOldTable(folder, path, notes, error);
-  *ok = IsoTeamReport(&team, *ok, first_note, notes, error);
+  bool ok = folder->team.rank > 0 || KeepOldTable(folder, path, notes, error);
+  ok = IsoTeamReport(&folder->team, ok, first_note, notes, error);
 
+  Layout layout;
   LayOut(&layout, swept, swept->setting_values, history, &(IsoSweepRow){.warnings = 0});
-  if (*ok) PetscCall(IsoTableCreate(folder->comm, path, layout.count, layout.names, 0, table, ok, error));
+  IsoTable *table = ok ? IsoTableCreate(&folder->team, path, layout.count, layout.names, 0, error) : NULL;
   DestroyLayout(&layout);
   free(path);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return table;
 }
 
-PetscErrorCode IsoSweepTableAddRow(IsoTable *table, const IsoCase *swept, int variant, const IsoHistoryRow *history,
-                                   const IsoSweepRow *row, bool *ok, IsoError *error) {
+bool IsoSweepTableAddRow(IsoTable *table, const IsoCase *swept, int variant, const IsoHistoryRow *history,
+                         const IsoSweepRow *row, IsoError *error) {
   IsoArena arena = {0};
   Layout layout;
-  PetscFunctionBeginUser;
   LayOut(&layout, swept, IsoSweepValues(swept, variant, &arena), history, row);
-  PetscCall(IsoTableAddRow(table, layout.cells, ok, error));
+  const bool ok = IsoTableAddRow(table, layout.cells, error);
   DestroyLayout(&layout);
   IsoArenaDestroy(&arena);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ok;
 }

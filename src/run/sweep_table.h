@@ -19,8 +19,9 @@ typedef struct {
 void IsoSweepRowFill(IsoSweepRow *row, const IsoCase *input, const IsoResult *result);
 
 // Collective. `history` has the names of a run's history. A table that is there already is kept under another name.
-PetscErrorCode IsoSweepTableCreate(const IsoFolder *folder, const IsoCase *swept, const IsoHistoryRow *history,
-                                   IsoNotes *notes, IsoTable **table, bool *ok, IsoError *error);
+// Returns NULL on failure.
+IsoTable *IsoSweepTableCreate(const IsoFolder *folder, const IsoCase *swept, const IsoHistoryRow *history,
+                              IsoNotes *notes, IsoError *error);
 // Collective. `history` is the run's last row.
-PetscErrorCode IsoSweepTableAddRow(IsoTable *table, const IsoCase *swept, int variant, const IsoHistoryRow *history,
-                                   const IsoSweepRow *row, bool *ok, IsoError *error);
+bool IsoSweepTableAddRow(IsoTable *table, const IsoCase *swept, int variant, const IsoHistoryRow *history,
+                         const IsoSweepRow *row, IsoError *error);

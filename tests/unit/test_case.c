@@ -25,14 +25,15 @@ static const char CELL[] = MATERIAL
 
 static IsoCase *Accept(const char *text, const char *overrides, int variant) {
   IsoError error;
-  IsoCase *input = IsoCaseRead(WriteText("case.yaml", text), overrides, variant, NULL, &error);
+  IsoCase *input = IsoCaseRead(&(IsoTeam){0}, WriteText("case.yaml", text), overrides, variant, NULL, &error);
   if (!input) fail_msg("%s", error.message);
   return input;
 }
 
 static void AssertRefused(const char *text, const char *overrides, const char *cause) {
   IsoError error;
-  if (IsoCaseRead(WriteText("case.yaml", text), overrides, 0, NULL, &error)) fail_msg("accepted, despite: %s", cause);
+  if (IsoCaseRead(&(IsoTeam){0}, WriteText("case.yaml", text), overrides, 0, NULL, &error))
+    fail_msg("accepted, despite: %s", cause);
   ASSERT_CONTAINS(error.message, cause);
 }
 
@@ -225,7 +226,7 @@ static void SurvivesDamage(void **state) {
       text[(size_t)(IsoUniform(1, trial, k) * strlen(text))] = characters[IsoHash(3 * trial + k) % strlen(characters)];
     }
     IsoError error;
-    IsoCase *input = IsoCaseRead(WriteText("case.yaml", text), NULL, 0, NULL, &error);
+    IsoCase *input = IsoCaseRead(&(IsoTeam){0}, WriteText("case.yaml", text), NULL, 0, NULL, &error);
     if (!input) ASSERT_CONTAINS(error.message, "case.yaml:");
     if (input) assert_true(Fingerprint(input->text, NULL) == input->fingerprint);
     accepted += input != NULL;
