@@ -6,8 +6,8 @@ cc = meson.get_compiler('c')
 add_project_arguments('-D_XOPEN_SOURCE=700', '-fno-math-errno', '-ffp-contract=fast',
                       '-DISO_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
-subdir('dependencies')
-subdir('dependencies/mumps')
+subdir('scripts/dependencies')
+subdir('scripts/dependencies/mumps')
 includes = include_directories('src', 'include')
 run_path = ':'.join(['$ORIGIN/..' / get_option('libdir')] + library_folders)
 

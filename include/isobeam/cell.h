@@ -11,6 +11,8 @@
 extern "C" {
 #endif
 
+#pragma GCC visibility push(default)
+
 typedef struct IsoUnitCell IsoUnitCell;
 
 typedef enum {
@@ -54,6 +56,8 @@ const char *IsoUnitCellMessage(const IsoUnitCell *cell);
 const char *IsoUnitCellNote(const IsoUnitCell *cell, int index);
 // 1 if that note is a warning, which says that the cell's response may be wrong; else 0, also past the last.
 int IsoUnitCellNoteIsWarning(const IsoUnitCell *cell, int index);
+
+#pragma GCC visibility pop
 
 #ifdef __cplusplus
 }

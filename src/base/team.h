@@ -1,3 +1,4 @@
+// The ranks of a communicator. A failure of MPI ends the program.
 // The functions that take one are collective, and give every rank the same answer.
 #pragma once
 

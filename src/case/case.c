@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "case/parts.h"
 #include "case/settings.h"
-#include "import/text.h"
+#include "text/text.h"
 
 static IsoNode ReadTree(IsoReader *reader, const char *path) {
   IsoText text;

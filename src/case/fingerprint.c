@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 #include "case/parts.h"
-#include "import/text.h"
+#include "text/text.h"
 
 static uint64_t HashWord(const char *word) {
   uint64_t hash = 1;

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "case/tree.h"
-#include "import/text.h"
+#include "text/text.h"
 
 typedef struct {
   char *text;

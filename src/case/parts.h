@@ -3,7 +3,7 @@
 
 #include "case/case.h"
 #include "case/value.h"
-#include "import/graph_file.h"
+#include "formats/graph_file.h"
 
 #define ISO_AXIS_NAMES ISO_WORDS("x", "y", "z")
 #define ISO_MAX_ELEMENTS 100000

@@ -1,7 +1,7 @@
 // The key `beams`.
 #include "base/tensor.h"
 #include "case/parts.h"
-#include "import/text.h"
+#include "text/text.h"
 
 enum { MAX_BEAMS = 10000 };
 

@@ -4,7 +4,7 @@
 #include "base/spread.h"
 #include "base/tensor.h"
 #include "case/parts.h"
-#include "import/text.h"
+#include "text/text.h"
 
 #define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node", "circle"
 

@@ -1,7 +1,7 @@
 // A lattice's `cell` as a file.
 #include "case/parts.h"
 #include "case/settings.h"
-#include "import/text.h"
+#include "text/text.h"
 
 const char *IsoReadPath(IsoReader *reader, const IsoNode *node, const IsoCase *input) {
   return IsoArenaAdopt(reader->arena, IsoPathBeside(input->path, IsoGetText(reader, node, "")));

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "case/parts.h"
-#include "import/text.h"
+#include "text/text.h"
 
 static const IsoBeam *FindBeam(const char *name, const IsoCase *input) {
   for (int i = 0; i < input->num_beams; i++) {

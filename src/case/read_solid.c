@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "case/parts.h"
+#include "formats/nurbs/nurbs.h"
 #include "geometry/sheet.h"
-#include "import/nurbs.h"
 
 static const double *ReadNumbers(IsoReader *reader, const IsoNode *node, int *count) {
   *count = IsoGetLength(reader, node);

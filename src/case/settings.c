@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "case/value.h"
-#include "import/text.h"
+#include "text/text.h"
 
 typedef struct {
   const char *text;

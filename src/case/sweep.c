@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "case/settings.h"
 #include "case/value.h"
-#include "import/text.h"
+#include "text/text.h"
 
 enum { MAX_VARIANTS = 1000000, MAX_SETTINGS = 100 };
 

@@ -8,7 +8,7 @@
 #include <yaml.h>
 
 #include "base/memory.h"
-#include "import/text.h"
+#include "text/text.h"
 
 enum { MAX_ANCHORS = 1000, MAX_KEYS = 10000, MAX_NODES = 20000000, MAX_ALIASED_SIZE = 4000000 };
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "import/text.h"
+#include "text/text.h"
 
 enum { MAX_COMPARED = 40, MAX_LISTED = 400 };
 

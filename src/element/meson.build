@@ -18,5 +18,5 @@ unrolling = cc.get_supported_arguments('--param=max-completely-peel-times=36',
                                        '--param=max-completely-peeled-insns=1000')
 foreach name, flags : instruction_sets
   kernels += static_library('kernel_' + name, lane_sources, c_args: flags + unrolling, include_directories: includes,
-                            pic: true)
+                            gnu_symbol_visibility: 'hidden', pic: true)
 endforeach

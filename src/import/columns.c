@@ -66,8 +66,8 @@ int IsoColumnOf(const char *name) {
 }
 
 // In a header that spaces part, a unit in brackets belongs to the name before it.
-static IsoFields WithoutLooseUnits(const IsoFields *fields, const char *units[ISO_MAX_FIELDS]) {
-  IsoFields names = *fields;
+static IsoWords WithoutLooseUnits(const IsoWords *fields, const char *units[ISO_MAX_WORDS]) {
+  IsoWords names = *fields;
   names.count = 0;
   for (int i = 0; i < fields->count; i++) {
     const char *word = fields->words[i];
@@ -78,11 +78,11 @@ static IsoFields WithoutLooseUnits(const IsoFields *fields, const char *units[IS
   return names;
 }
 
-bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table) {
-  if (fields->count > ISO_MAX_FIELDS) return false;
-  const char *units[ISO_MAX_FIELDS];
-  const IsoFields names = WithoutLooseUnits(fields, units);
-  IsoTable found = {.source = source, .has_header = true, .header = *fields, .width = names.count};
+bool IsoTableReadHeader(const IsoWords *fields, IsoSource source, IsoTextTable *table) {
+  if (fields->count > ISO_MAX_WORDS) return false;
+  const char *units[ISO_MAX_WORDS];
+  const IsoWords names = WithoutLooseUnits(fields, units);
+  IsoTextTable found = {.source = source, .has_header = true, .header = *fields, .width = names.count};
   int num_known = 0;
   for (int i = 0; i < names.count; i++) {
     const int column = IsoColumnOf(names.words[i]);
@@ -102,9 +102,9 @@ bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *tab
   return true;
 }
 
-void IsoTableAddIndex(IsoTable *table) {
-  IsoFields header = table->header;
-  if (header.count == ISO_MAX_FIELDS || table->has_added_index) return;
+void IsoTableAddIndex(IsoTextTable *table) {
+  IsoWords header = table->header;
+  if (header.count == ISO_MAX_WORDS || table->has_added_index) return;
   memmove(header.words + 1, header.words, (size_t)header.count++ * sizeof *header.words);
   header.words[0] = "";
   table->has_added_index = IsoTableReadHeader(&header, table->source, table);
@@ -132,7 +132,7 @@ bool IsoTableReads(IsoTableKind kind, int column) {
 }
 
 // The nodes of a strut say where it is, so their coordinates beside them add nothing.
-static void ReportIgnored(const IsoTable *table, const char *name, IsoNotes *notes) {
+static void ReportIgnored(const IsoTextTable *table, const char *name, IsoNotes *notes) {
   const int column = IsoColumnOf(name);
   const bool is_repeated = table->kind == ISO_TABLE_STRUTS && column >= 0;
   if (!*name || is_repeated || IsoNameIsHarmless(name, table->kind)) {
@@ -146,14 +146,14 @@ static void ReportIgnored(const IsoTable *table, const char *name, IsoNotes *not
 }
 
 // The first column may count the rows, under any name.
-static bool IsIgnored(const IsoTable *table, int index, int column) {
+static bool IsIgnored(const IsoTextTable *table, int index, int column) {
   if (column >= 0 || index > 0) return !IsoTableReads(table->kind, column);
   return !table->patterns[0].ascends;
 }
 
-bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error) {
-  const char *units[ISO_MAX_FIELDS];
-  const IsoFields names = WithoutLooseUnits(&table->header, units);
+bool IsoTableCheckHeader(const IsoTextTable *table, const char **unit, IsoNotes *notes, IsoError *error) {
+  const char *units[ISO_MAX_WORDS];
+  const IsoWords names = WithoutLooseUnits(&table->header, units);
   for (int i = 0; i < names.count; i++) {
     const int column = IsoColumnOf(names.words[i]);
     if (IsIgnored(table, i, column)) ReportIgnored(table, names.words[i], notes);
@@ -171,12 +171,12 @@ bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *not
   return true;
 }
 
-void IsoTableCountRow(IsoTable *table, const char *const words[]) {
+void IsoTableCountRow(IsoTextTable *table, const char *const words[]) {
   const bool is_first = table->num_rows++ == 0;
   for (int i = 0; i < (table->has_header ? 1 : ISO_NUM_PATTERNS) && i < table->width; i++) {
     IsoColumnPattern *pattern = &table->patterns[i];
     double value = 0.5;
-    (void)IsoParseField(words[i], &value);
+    (void)IsoParseDecimal(words[i], &value);
     if (is_first) *pattern = (IsoColumnPattern){true, true, true, true, value};
     pattern->is_whole &= value == floor(value);
     pattern->is_constant &= value == pattern->latest;
@@ -187,7 +187,7 @@ void IsoTableCountRow(IsoTable *table, const char *const words[]) {
 }
 
 // A layout has one letter a column: i for the id, x y z, X Y Z for a segment's end, a b for nodes, r R for radii.
-static const char *InferLayout(const IsoTable *table) {
+static const char *InferLayout(const IsoTextTable *table) {
   const int width = table->width;
   const IsoColumnPattern first = table->patterns[0];
   if (table->kind == ISO_TABLE_NODES && width == 3) return first.counts && table->num_rows > 3 ? NULL : "xyz";
@@ -204,7 +204,7 @@ static const char *InferLayout(const IsoTable *table) {
   return table->patterns[3].is_whole ? NULL : "iabr";
 }
 
-bool IsoTableGuessColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes) {
+bool IsoTableGuessColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *notes) {
   static const char *const letters = "ixyzXYZabrR";  // in the order of IsoColumn
   const char *layout = InferLayout(table);
   if (!layout) return false;
@@ -222,7 +222,7 @@ bool IsoTableGuessColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes) 
   return true;
 }
 
-bool IsoTableInferColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error) {
+bool IsoTableInferColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error) {
   static const char *const examples[] = {"", "id,x,y,z", "n1,n2,radius", "x1,y1,z1,x2,y2,z2"};
   if (table->has_header) {
     if (table->has_added_index && !table->patterns[0].counts) {

@@ -1,7 +1,7 @@
 // Tables of nodes and struts: their rows, and what their columns mean.
 #pragma once
 
-#include "import/fields.h"
+#include "text/words.h"
 
 typedef enum {
   ISO_COLUMN_ID,
@@ -34,11 +34,11 @@ typedef struct {
   bool has_header, has_semicolons;
   bool has_added_index;
   bool may_have_ids;  // the header does not say what the first column is
-  IsoFields header;
+  IsoWords header;
   int columns[ISO_NUM_COLUMNS];  // where each is, from 1; 0 if it is absent
   int width, num_rows;
   IsoColumnPattern patterns[ISO_NUM_PATTERNS];  // of the first columns
-} IsoTable;
+} IsoTextTable;
 
 // A name counts without its unit, its letter case and all but its letters and digits. This returns -1 for an unknown
 // one.
@@ -51,21 +51,21 @@ bool IsoNameIsHarmless(const char *name, IsoTableKind kind);
 bool IsoTableReads(IsoTableKind kind, int column);
 
 // If the fields name the columns of a table, starts `table` with them and returns true.
-bool IsoTableReadHeader(const IsoFields *fields, IsoSource source, IsoTable *table);
+bool IsoTableReadHeader(const IsoWords *fields, IsoSource source, IsoTextTable *table);
 // Puts a nameless column before those of the header, as pandas and R do. Its rows must then count up.
-void IsoTableAddIndex(IsoTable *table);
+void IsoTableAddIndex(IsoTextTable *table);
 // Counts a row, and notes what it shows of the columns.
-void IsoTableCountRow(IsoTable *table, const char *const words[]);
+void IsoTableCountRow(IsoTextTable *table, const char *const words[]);
 // Refuses a header with a column twice or with lengths in different units, and reports the columns that are ignored.
 // `unit` carries the unit that earlier headers stated, and starts NULL.
-bool IsoTableCheckHeader(const IsoTable *table, const char **unit, IsoNotes *notes, IsoError *error);
+bool IsoTableCheckHeader(const IsoTextTable *table, const char **unit, IsoNotes *notes, IsoError *error);
 // Sets the columns of a table with a kind and no header. Returns false if they could mean two things.
-bool IsoTableGuessColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes);
+bool IsoTableGuessColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *notes);
 // Completes the columns from the rows. Sets those of a table with no header, or refuses it if they could mean two
 // things. Its kind must be set.
-bool IsoTableInferColumns(IsoTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error);
+bool IsoTableInferColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error);
 
 // NULL if the table has no such column.
-static inline const char *IsoTableWord(const IsoTable *table, const char *const words[], int column) {
+static inline const char *IsoTableWord(const IsoTextTable *table, const char *const words[], int column) {
   return table->columns[column] ? words[table->columns[column] - 1] : NULL;
 }

@@ -115,7 +115,7 @@ bool IsoDraftPlaceAll(IsoImport *import, const IsoTransform *transform) {
 }
 
 bool IsoImportNumber(IsoImport *import, const char *word, IsoSource source, double *value) {
-  return IsoFieldNumber(&import->decimals, word, source, value, import->error);
+  return IsoRequireDecimal(&import->decimals, word, source, value, import->error);
 }
 
 bool IsoImportInteger(IsoImport *import, const char *word, IsoSource source, int *value) {

@@ -6,8 +6,8 @@
 
 #include "base/memory.h"
 #include "import/dealer.h"
-#include "import/fields.h"
-#include "import/graph_file.h"
+#include "import/request.h"
+#include "text/words.h"
 
 #define ISO_MAX_IMPORTED 20000000  // nodes, and struts
 

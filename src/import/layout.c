@@ -79,7 +79,7 @@ static int CompareNodes(const void *a, const void *b) {
   return order ? order : ((const IsoDraftNode *)a)->line - ((const IsoDraftNode *)b)->line;
 }
 
-static void NumberInOrder(const IsoTeam *team, IsoLayout *layout) {
+static void NumberInOrder(const IsoTeam *team, IsoDraftLayout *layout) {
   IsoSpread nodes = IsoSpreadCreate(team, layout->num_nodes);
   for (int n = 0; n < nodes.count; n++) layout->nodes[n].order = nodes.first + n;
   IsoSpreadDestroy(&nodes);
@@ -126,7 +126,7 @@ static int FindNode(const IsoSorted *sorted, const IsoDraftNode *key) {
 }
 
 // Returns the index of the node at each end of this rank's struts, or -1.
-static int *FindEnds(const IsoLayout *layout, const IsoSorted *sorted, const IsoSpread *nodes) {
+static int *FindEnds(const IsoDraftLayout *layout, const IsoSorted *sorted, const IsoSpread *nodes) {
   IsoMail questions = {.team = &nodes->team, .size = sizeof(Question)};
   IsoMail answers = {.team = &nodes->team, .size = sizeof(Answer)};
   for (int end = 0; end < 2 * layout->num_struts; end++) {
@@ -147,7 +147,7 @@ static int *FindEnds(const IsoLayout *layout, const IsoSorted *sorted, const Iso
   return ends;
 }
 
-static bool ReplaceIds(IsoImport *import, IsoLayout *layout, const int ends[]) {
+static bool ReplaceIds(IsoImport *import, IsoDraftLayout *layout, const int ends[]) {
   bool ok = true;
   for (int end = 0; end < 2 * layout->num_struts && ok; end++) {
     IsoGraphStrut *strut = &layout->struts[end / 2].strut;
@@ -158,7 +158,7 @@ static bool ReplaceIds(IsoImport *import, IsoLayout *layout, const int ends[]) {
   return IsoTeamAgree(&import->request->team, ok, import->error);
 }
 
-static bool TakeRadiiFromNodes(IsoImport *import, IsoLayout *layout) {
+static bool TakeRadiiFromNodes(IsoImport *import, IsoDraftLayout *layout) {
   bool ok = true;
   for (int s = 0; s < layout->num_struts && ok; s++) {
     IsoGraphStrut *strut = &layout->struts[s].strut;
@@ -172,7 +172,7 @@ static bool TakeRadiiFromNodes(IsoImport *import, IsoLayout *layout) {
   return IsoTeamAgree(&import->request->team, ok, import->error);
 }
 
-static bool Resolve(IsoImport *import, IsoLayout *layout) {
+static bool Resolve(IsoImport *import, IsoDraftLayout *layout) {
   const IsoTeam *team = &import->request->team;
   const bool takes_last = import->draft.rules.takes_last_definition;
   if (takes_last) NumberInOrder(team, layout);
@@ -207,7 +207,7 @@ static void Move(const IsoTransform *transform, double position[3]) {
 }
 
 // Returns the copies that made these entries, each once and ascending, and their numbers.
-static IsoDraftCopy *FetchCopies(const IsoSpread *copies, const IsoDraftCopy own[], const IsoLayout *layout,
+static IsoDraftCopy *FetchCopies(const IsoSpread *copies, const IsoDraftCopy own[], const IsoDraftLayout *layout,
                                  int **numbers, int *count) {
   *numbers = IsoAllocate((size_t)layout->num_nodes + layout->num_struts, sizeof(int));
   for (int n = 0; n < layout->num_nodes; n++) (*numbers)[n] = layout->nodes[n].origin.copy;
@@ -216,7 +216,7 @@ static IsoDraftCopy *FetchCopies(const IsoSpread *copies, const IsoDraftCopy own
   return IsoSpreadFetch(copies, own, sizeof *own, *count, *numbers);
 }
 
-static void Transform(const IsoSpread *copies, const IsoDraftCopy own[], IsoLayout *layout) {
+static void Transform(const IsoSpread *copies, const IsoDraftCopy own[], IsoDraftLayout *layout) {
   int count, *numbers;
   IsoDraftCopy *fetched = FetchCopies(copies, own, layout, &numbers, &count);
   for (IsoDraftNode *node = layout->nodes; node < layout->nodes + layout->num_nodes; node++) {
@@ -239,21 +239,22 @@ static void Transform(const IsoSpread *copies, const IsoDraftCopy own[], IsoLayo
   free(fetched);
 }
 
-bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout) {
+bool IsoDraftLayoutCreate(IsoImport *import, IsoDraftLayout *layout) {
   IsoDraft *draft = &import->draft;
   IsoSpread copies = IsoSpreadCreateEven(&import->request->team, IsoDraftCount(draft, ISO_COPIES));
   int count, num_sets;
   IsoDraftCopy *own = IsoDealerTake(&draft->dealer, ISO_COPIES, &count);
-  *layout = (IsoLayout){0};
+  *layout = (IsoDraftLayout){0};
   layout->nodes = Copy(draft, &copies, own, ISO_NODES, TakeNodes(draft), &layout->num_nodes);
   layout->struts =
       Copy(draft, &copies, own, ISO_STRUTS, IsoDealerTake(&draft->dealer, ISO_STRUTS, &count), &layout->num_struts);
   IsoDraftSet *sets = Copy(draft, &copies, own, ISO_SETS, IsoDealerTake(&draft->dealer, ISO_SETS, &count), &num_sets);
 
   IsoTeamBroadcast(&copies.team, 0, &draft->rules, sizeof draft->rules);
-  if (draft->rules.takes_last_definition) IsoLayoutDropRedefinedElements(import, layout);
-  const bool ok = Resolve(import, layout) && (!draft->rules.twins_share_sets || IsoLayoutFindTwins(import, layout)) &&
-                  IsoLayoutApplySets(import, layout, num_sets, sets);
+  if (draft->rules.takes_last_definition) IsoDraftLayoutDropRedefinedElements(import, layout);
+  const bool ok = Resolve(import, layout) &&
+                  (!draft->rules.twins_share_sets || IsoDraftLayoutFindTwins(import, layout)) &&
+                  IsoDraftLayoutApplySets(import, layout, num_sets, sets);
   if (ok) Transform(&copies, own, layout);
   free(own);
   free(sets);
@@ -261,9 +262,9 @@ bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout) {
   return ok;
 }
 
-void IsoLayoutDestroy(IsoLayout *layout) {
+void IsoDraftLayoutDestroy(IsoDraftLayout *layout) {
   void *arrays[] = {layout->nodes,  layout->struts,  layout->ends,      layout->is_kept,
                     layout->labels, layout->aliases, layout->node_runs, layout->marks};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
-  *layout = (IsoLayout){0};
+  *layout = (IsoDraftLayout){0};
 }

@@ -1,5 +1,6 @@
 // A draft worked out by the whole team: its copies made, its ids resolved, and its sets turned into labels.
-// Each rank has a slice of the nodes and one of the struts. The functions are collective, but for IsoLayoutDestroy.
+// Each rank has a slice of the nodes and one of the struts. The functions are collective, but for
+// IsoDraftLayoutDestroy.
 #pragma once
 
 #include "base/spread.h"
@@ -8,7 +9,7 @@
 // An id of a mesh, and the index of the node or strut that it stands for.
 typedef struct {
   int mesh, id, index;
-} IsoLayoutId;
+} IsoDraftId;
 
 // Consecutive nodes or struts of this rank that a set has.
 typedef struct {
@@ -26,21 +27,21 @@ typedef struct {
   IsoStrutLabel *labels;    // their names live in the import's arena
 
   int num_aliases, num_node_runs;
-  IsoLayoutId *aliases;  // further elements that struts of any rank stand for
+  IsoDraftId *aliases;   // further elements that struts of any rank stand for
   IsoSetRun *node_runs;  // of the node sets
   IsoNodeMark *marks;    // by node; NULL without places
-} IsoLayout;
+} IsoDraftLayout;
 
 // Destroy the layout whether or not this succeeds.
-bool IsoLayoutCreate(IsoImport *import, IsoLayout *layout);
-void IsoLayoutDestroy(IsoLayout *layout);
+bool IsoDraftLayoutCreate(IsoImport *import, IsoDraftLayout *layout);
+void IsoDraftLayoutDestroy(IsoDraftLayout *layout);
 
-// Steps of IsoLayoutCreate, for two of the draft's rules. The second sets the aliases.
-void IsoLayoutDropRedefinedElements(IsoImport *import, IsoLayout *layout);
-bool IsoLayoutFindTwins(IsoImport *import, IsoLayout *layout);
-// A step of IsoLayoutCreate: gives the struts their labels, and the radii of their sections.
-bool IsoLayoutApplySets(IsoImport *import, IsoLayout *layout, int count, const IsoDraftSet sets[]);
+// Steps of IsoDraftLayoutCreate, for two of the draft's rules. The second sets the aliases.
+void IsoDraftLayoutDropRedefinedElements(IsoImport *import, IsoDraftLayout *layout);
+bool IsoDraftLayoutFindTwins(IsoImport *import, IsoDraftLayout *layout);
+// A step of IsoDraftLayoutCreate: gives the struts their labels, and the radii of their sections.
+bool IsoDraftLayoutApplySets(IsoImport *import, IsoDraftLayout *layout, int count, const IsoDraftSet sets[]);
 // Labels the struts with the names of their pieces. Of separate copies of one lattice, it keeps the first or refuses.
-bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout);
+bool IsoDraftLayoutChoosePieces(IsoImport *import, IsoDraftLayout *layout);
 // Marks the nodes of the sets that the request names as places. It comes after all that labels or drops struts.
-bool IsoLayoutMarkPlaces(IsoImport *import, IsoLayout *layout);
+bool IsoDraftLayoutMarkPlaces(IsoImport *import, IsoDraftLayout *layout);

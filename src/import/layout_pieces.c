@@ -23,7 +23,7 @@ static void Extend(Box *box, const double lower[3], const double upper[3]) {
 }
 
 // Returns the box of this rank's struts of each piece, in order.
-static Box *MeasureStruts(const IsoLayout *layout, int *count) {
+static Box *MeasureStruts(const IsoDraftLayout *layout, int *count) {
   Box *boxes = NULL;
   *count = 0;
   for (int s = 0; s < layout->num_struts; s++) {
@@ -39,7 +39,7 @@ static Box *MeasureStruts(const IsoLayout *layout, int *count) {
 }
 
 // Returns those of this rank's slice of the pieces that have struts.
-static Piece *MeasurePieces(const IsoLayout *layout, const IsoSpread *all, const IsoDraftPiece own[], int *count) {
+static Piece *MeasurePieces(const IsoDraftLayout *layout, const IsoSpread *all, const IsoDraftPiece own[], int *count) {
   IsoMail mail = {.team = &all->team, .size = sizeof(Box)};
   int num_boxes;
   Box *boxes = MeasureStruts(layout, &num_boxes);
@@ -56,7 +56,7 @@ static Piece *MeasurePieces(const IsoLayout *layout, const IsoSpread *all, const
   return pieces;
 }
 
-static void LabelStruts(IsoImport *import, IsoLayout *layout, const IsoSpread *all, const IsoDraftPiece own[]) {
+static void LabelStruts(IsoImport *import, IsoDraftLayout *layout, const IsoSpread *all, const IsoDraftPiece own[]) {
   int *numbers = IsoAllocate((size_t)layout->num_struts, sizeof(int));
   for (int s = 0; s < layout->num_struts; s++) numbers[s] = layout->struts[s].piece;
   const int count = IsoSortUnique(numbers, layout->num_struts, sizeof(int), IsoCompareInts);
@@ -93,7 +93,7 @@ static bool AreSeparateCopies(const IsoSpread *spread, const Piece pieces[]) {
 }
 
 // Copies of one lattice side by side, with gaps, are a study of several radii. A cell is any one of them.
-static void ChooseCell(IsoImport *import, IsoLayout *layout, const IsoSpread *spread, const Piece pieces[]) {
+static void ChooseCell(IsoImport *import, IsoDraftLayout *layout, const IsoSpread *spread, const Piece pieces[]) {
   if (spread->total < 2 || !AreSeparateCopies(spread, pieces)) return;
   const Piece first = Share(spread, pieces, 0);
   IsoWarn(import->notes,
@@ -103,7 +103,7 @@ static void ChooseCell(IsoImport *import, IsoLayout *layout, const IsoSpread *sp
   for (int s = 0; s < layout->num_struts; s++) layout->is_kept[s] &= layout->struts[s].piece == first.box.piece;
 }
 
-bool IsoLayoutChoosePieces(IsoImport *import, IsoLayout *layout) {
+bool IsoDraftLayoutChoosePieces(IsoImport *import, IsoDraftLayout *layout) {
   const IsoTeam *team = &import->request->team;
   if (IsoDraftCount(&import->draft, ISO_PIECES) == 0) return true;
   int count;

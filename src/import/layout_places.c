@@ -11,7 +11,7 @@ enum { MOST_LISTED = 12, LONGEST_LISTED = 40 };
 static int Precedence(const IsoSetRun *run) { return 1 + run->is_node_set + 2 * run->is_of_assembly; }
 
 // Returns all named runs of this rank.
-static IsoSetRun *ListRuns(const IsoLayout *layout, int *count) {
+static IsoSetRun *ListRuns(const IsoDraftLayout *layout, int *count) {
   IsoSetRun *runs = IsoAllocate((size_t)layout->num_node_runs + layout->num_labels, sizeof *runs);
   *count = 0;
   for (int r = 0; r < layout->num_node_runs; r++) runs[(*count)++] = layout->node_runs[r];
@@ -57,7 +57,7 @@ static NameList ListNames(const IsoTeam *team, const IsoSetRun runs[], int count
 // The work on one place.
 typedef struct {
   IsoImport *import;
-  IsoLayout *layout;
+  IsoDraftLayout *layout;
   const IsoSpread *nodes;
   const int *valences;  // of this rank's nodes, in the whole graph
   const IsoPlaceName *place;
@@ -65,7 +65,7 @@ typedef struct {
   const IsoSetRun *runs;
 } Marker;
 
-static int *CountEnds(const IsoLayout *layout, const IsoSpread *nodes, const bool is_chosen[]) {
+static int *CountEnds(const IsoDraftLayout *layout, const IsoSpread *nodes, const bool is_chosen[]) {
   int count = 0, *ends = IsoAllocate(2 * (size_t)layout->num_struts, sizeof(int));
   for (int s = 0; s < layout->num_struts; s++) {
     for (int end = 0; end < 2 && is_chosen[s] && layout->is_kept[s]; end++) {
@@ -101,7 +101,7 @@ static bool ChooseKind(const Marker *marker, IsoSetRun *kind) {
 
 // Returns a count for each of this rank's nodes, which is 0 unless the set has it or a strut that ends at it.
 static int *CountMembers(const Marker *marker, const IsoSetRun *kind) {
-  const IsoLayout *layout = marker->layout;
+  const IsoDraftLayout *layout = marker->layout;
   const IsoNameKey key = IsoNameOf(marker->place->name).key;
   bool *has_strut = IsoAllocate((size_t)layout->num_struts, sizeof(bool));
   bool *has_node = IsoAllocate((size_t)layout->num_nodes, sizeof(bool));
@@ -162,7 +162,7 @@ static bool Mark(const Marker *marker, uint64_t bit) {
   return CheckMembers(marker, num_used, num_unused);
 }
 
-bool IsoLayoutMarkPlaces(IsoImport *import, IsoLayout *layout) {
+bool IsoDraftLayoutMarkPlaces(IsoImport *import, IsoDraftLayout *layout) {
   const IsoGraphRequest *request = import->request;
   if (request->num_places == 0) return true;
 

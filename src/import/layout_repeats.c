@@ -26,8 +26,8 @@ static int CompareEntries(const void *a, const void *b) {
   return order ? order : ISO_COMPARE(((const Entry *)a)->strut, ((const Entry *)b)->strut);
 }
 
-static Entry *Gather(const IsoLayout *layout, const IsoSpread *struts, void (*get_key)(const IsoDraftStrut *, int[]),
-                     int *count) {
+static Entry *Gather(const IsoDraftLayout *layout, const IsoSpread *struts,
+                     void (*get_key)(const IsoDraftStrut *, int[]), int *count) {
   Entry *entries = IsoAllocate((size_t)struts->count, sizeof *entries);
   for (int s = 0; s < struts->count; s++) {
     const IsoDraftStrut *strut = &layout->struts[s];
@@ -61,7 +61,7 @@ static int *FindReplaced(const Entry entries[], int count, int *num_replaced, En
   return replaced;
 }
 
-void IsoLayoutDropRedefinedElements(IsoImport *import, IsoLayout *layout) {
+void IsoDraftLayoutDropRedefinedElements(IsoImport *import, IsoDraftLayout *layout) {
   const IsoTeam *team = &import->request->team;
   IsoSpread struts = IsoSpreadCreate(team, layout->num_struts);
   int count, num_replaced = 0;
@@ -95,7 +95,7 @@ static void GetTwinKey(const IsoDraftStrut *strut, int key[]) {
 }
 
 // Twins stay in the graph, alike in all that their groups give them, until its repair merges them.
-bool IsoLayoutFindTwins(IsoImport *import, IsoLayout *layout) {
+bool IsoDraftLayoutFindTwins(IsoImport *import, IsoDraftLayout *layout) {
   IsoSpread struts = IsoSpreadCreate(&import->request->team, layout->num_struts);
   int count;
   Entry *entries = Gather(layout, &struts, GetTwinKey, &count);
@@ -108,7 +108,7 @@ bool IsoLayoutFindTwins(IsoImport *import, IsoLayout *layout) {
     for (int i = first; i < end && ok; i++) {
       for (int j = first; j < end; j++) {
         if (i == j) continue;
-        ISO_APPEND(layout->aliases, layout->num_aliases) = (IsoLayoutId){0, entries[j].element, entries[i].strut};
+        ISO_APPEND(layout->aliases, layout->num_aliases) = (IsoDraftId){0, entries[j].element, entries[i].strut};
       }
     }
   }

@@ -70,14 +70,14 @@ static int CompareNested(const void *a, const void *b) {
 }
 
 static int CompareIds(const void *a, const void *b) {
-  const IsoLayoutId *p = a, *q = b;
+  const IsoDraftId *p = a, *q = b;
   if (p->mesh != q->mesh) return p->mesh - q->mesh;
   return p->id != q->id ? ISO_COMPARE(p->id, q->id) : ISO_COMPARE(p->index, q->index);
 }
 
 typedef union {
   Definition definition;
-  IsoLayoutId id;
+  IsoDraftId id;
 } Key;
 
 // What a claim is after lies between two keys, of definitions or of ids.
@@ -154,24 +154,23 @@ static bool FindRanges(Search *search, const IsoSpread *entries, const IsoDraftS
   return ok;
 }
 
-static IsoSorted SortIds(const IsoLayout *layout, int kind, const IsoSpread *members) {
+static IsoSorted SortIds(const IsoDraftLayout *layout, int kind, const IsoSpread *members) {
   const int num_aliases = kind == ELEMENTS ? layout->num_aliases : 0;
-  IsoLayoutId *ids = IsoAllocate((size_t)members->count + num_aliases, sizeof *ids);
+  IsoDraftId *ids = IsoAllocate((size_t)members->count + num_aliases, sizeof *ids);
   for (int i = 0; i < members->count; i++) {
-    ids[i] = kind == NODES
-                 ? (IsoLayoutId){layout->nodes[i].origin.mesh, layout->nodes[i].id, members->first + i}
-                 : (IsoLayoutId){layout->struts[i].origin.mesh, layout->struts[i].element, members->first + i};
+    ids[i] = kind == NODES ? (IsoDraftId){layout->nodes[i].origin.mesh, layout->nodes[i].id, members->first + i}
+                           : (IsoDraftId){layout->struts[i].origin.mesh, layout->struts[i].element, members->first + i};
   }
   for (int a = 0; a < num_aliases; a++) ids[members->count + a] = layout->aliases[a];
   return IsoSortedCreate(&members->team, ids, members->count + num_aliases, sizeof *ids, CompareIds);
 }
 
 static void PostRuns(const IsoSorted *ids, const Claim *claim, const IsoSpread *members, IsoMail *mail) {
-  const IsoLayoutId *first = (const IsoLayoutId *)ids->items + FindBound(ids, claim, false);
-  const IsoLayoutId *end = (const IsoLayoutId *)ids->items + FindBound(ids, claim, true);
+  const IsoDraftId *first = (const IsoDraftId *)ids->items + FindBound(ids, claim, false);
+  const IsoDraftId *end = (const IsoDraftId *)ids->items + FindBound(ids, claim, true);
   Run run = {.entry = claim->entry};
   int owner = 0;
-  for (const IsoLayoutId *id = first; id < end; id++) {
+  for (const IsoDraftId *id = first; id < end; id++) {
     if (((int64_t)id->id - claim->members.first) % claim->members.step != 0) continue;
     if (run.count > 0 && id->index == run.first + run.count && id->index < members->starts[owner + 1]) {
       run.count++;
@@ -185,7 +184,7 @@ static void PostRuns(const IsoSorted *ids, const Claim *claim, const IsoSpread *
 }
 
 // Returns the runs among this rank's struts or nodes, by entry; or NULL.
-static Run *FindRuns(Search *search, const IsoLayout *layout, int kind, const IsoSpread *members, int *count) {
+static Run *FindRuns(Search *search, const IsoDraftLayout *layout, int kind, const IsoSpread *members, int *count) {
   IsoSorted ids = SortIds(layout, kind, members);
   const Claim *ranges = search->ranges[kind] =
       Send(search->team, &ids, search->ranges[kind], &search->num_ranges[kind]);
@@ -228,7 +227,7 @@ static void ApplySection(const IsoImport *import, const IsoDraftSet *section, in
 }
 
 // `set` is the entry of the first run, and the others follow it.
-static void Apply(IsoImport *import, IsoLayout *layout, int kind, int first_member, const IsoDraftSet *set,
+static void Apply(IsoImport *import, IsoDraftLayout *layout, int kind, int first_member, const IsoDraftSet *set,
                   const Run runs[], int count) {
   int64_t key = ISO_NO_KEY;
   IsoDraftSet other_section = {0};
@@ -252,7 +251,8 @@ static void Apply(IsoImport *import, IsoLayout *layout, int kind, int first_memb
   ReportOtherSection(import, key, other_section);
 }
 
-static bool ApplyKind(Search *search, IsoLayout *layout, int kind, const IsoSpread *entries, const IsoDraftSet sets[]) {
+static bool ApplyKind(Search *search, IsoDraftLayout *layout, int kind, const IsoSpread *entries,
+                      const IsoDraftSet sets[]) {
   if (!IsoTeamAny(search->team, search->num_ranges[kind] > 0)) return true;
 
   IsoImport *import = search->import;
@@ -267,7 +267,7 @@ static bool ApplyKind(Search *search, IsoLayout *layout, int kind, const IsoSpre
   return ok;
 }
 
-bool IsoLayoutApplySets(IsoImport *import, IsoLayout *layout, int count, const IsoDraftSet sets[]) {
+bool IsoDraftLayoutApplySets(IsoImport *import, IsoDraftLayout *layout, int count, const IsoDraftSet sets[]) {
   const IsoTeam *team = &import->request->team;
   if (import->draft.num_copied[ISO_SETS] == 0) return true;
 

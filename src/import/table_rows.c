@@ -4,7 +4,7 @@
 
 typedef struct {
   IsoImport *import;
-  const IsoTable *table;
+  const IsoTextTable *table;
   int number;
   const char *const *words;
   IsoSource source;
@@ -58,13 +58,13 @@ static bool ReadStrut(const Row *row) {
   return true;
 }
 
-bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const char *const words[], bool numbers_nodes,
-                  IsoSource source) {
+bool IsoImportRow(IsoImport *import, const IsoTextTable *table, int number, const char *const words[],
+                  bool numbers_nodes, IsoSource source) {
   const Row row = {import, table, number, words, source};
   return table->kind == ISO_TABLE_NODES ? ReadNode(&row, numbers_nodes) : ReadStrut(&row);
 }
 
-static bool StartTable(IsoTableReader *reader, IsoTable *table) {
+static bool StartTable(IsoTableReader *reader, IsoTextTable *table) {
   IsoImport *import = reader->import;
   if (table->has_header && !IsoTableCheckHeader(table, &reader->unit, import->notes, import->error)) return false;
   if (!IsoTableInferColumns(table, import->request->drops_radii, import->notes, import->error)) return false;
@@ -99,7 +99,7 @@ void IsoWarnOfNodeRadii(IsoImport *import) {
           import->request->path);
 }
 
-static bool HasSizes(const IsoTable *table) {
+static bool HasSizes(const IsoTextTable *table) {
   return table->columns[ISO_COLUMN_RADIUS] || table->columns[ISO_COLUMN_DIAMETER];
 }
 

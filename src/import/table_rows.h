@@ -8,10 +8,10 @@
 typedef struct {
   IsoImport *import;
   int count;
-  IsoTable *tables;    // with their kinds
-  const char *unit;    // that the headers state
-  bool numbers_nodes;  // by their rows
-  int num_rows;        // read so far
+  IsoTextTable *tables;  // with their kinds
+  const char *unit;      // that the headers state
+  bool numbers_nodes;    // by their rows
+  int num_rows;          // read so far
 } IsoTableReader;
 
 // Takes the rows in order. The first row of a table settles its columns.
@@ -21,7 +21,7 @@ bool IsoTableReadRow(IsoTableReader *reader, int table, int row, const char *con
 bool IsoTableFinishRows(IsoTableReader *reader);
 
 // Adds one node or strut to the draft, for any reader that has rows. With `numbers_nodes`, a node's id is `number`.
-bool IsoImportRow(IsoImport *import, const IsoTable *table, int number, const char *const words[], bool numbers_nodes,
-                  IsoSource source);
+bool IsoImportRow(IsoImport *import, const IsoTextTable *table, int number, const char *const words[],
+                  bool numbers_nodes, IsoSource source);
 // For a file that gives radii to both its nodes and its struts.
 void IsoWarnOfNodeRadii(IsoImport *import);

@@ -5,8 +5,8 @@
 
 #include "base/memory.h"
 #include "case/tree.h"
-#include "import/text.h"
 #include "run/job.h"
+#include "text/text.h"
 
 // Gives a null node for text that does not parse.
 static IsoNode Parse(IsoArena *arena, const char *text) {

@@ -2,6 +2,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -89,6 +90,14 @@ def near(expected, tolerance):
 def turn(degrees):
     cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+
+
+def test_the_library_exports_what_its_headers_declare_and_no_more(library):
+    headers = "".join(path.read_text() for path in library.folder.rglob("include/isobeam/*.h"))
+    symbols = output("nm", "--dynamic", "--defined-only", next(library.folder.rglob("libisobeam.so")))
+    exported = {line.split()[-1] for line in symbols.splitlines()}
+    of_the_linker = {name for name in exported if name.startswith("_")}
+    assert exported - of_the_linker == set(re.findall(r"\b(Iso\w+)\(", headers))
 
 
 def test_installed_example_matches_uniaxial_stress(library, run):

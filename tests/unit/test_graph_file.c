@@ -3,7 +3,7 @@
 #include <zip.h>
 
 #include "base/random.h"
-#include "import/graph_file.h"
+#include "formats/graph_file.h"
 #include "scratch.h"
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))

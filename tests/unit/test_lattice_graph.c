@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "base/random.h"
-#include "import/graph_file.h"
+#include "formats/graph_file.h"
 #include "lattice/export_3mf.h"
 #include "lattice_census.h"
 

@@ -1,0 +1,153 @@
+#include "formats/nurbs/gismo_xml.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { CHUNK = 1 << 16, MAX_DEPTH = 64, MAX_NUMBERS = 20000000 };
+
+typedef struct {
+  const IsoGismoFile *file;
+  const char *name;
+  IsoGismoChildVisitor visit;
+  void *context;
+  bool failed;
+} Stream;
+
+IsoSource IsoGismoLocate(const IsoGismoFile *file, const xmlNode *node) {
+  return (IsoSource){file->path, file->skipped_lines + (int)xmlGetLineNo(node)};
+}
+
+static bool IsElement(const xmlNode *node, const char *name) {
+  return node->type == XML_ELEMENT_NODE && IsoSameWord((const char *)node->name, name);
+}
+
+const xmlNode *IsoGismoFind(const xmlNode *node, const char *name) {
+  while (node && !IsElement(node, name)) node = node->next;
+  return node;
+}
+
+const xmlNode *IsoGismoRequire(const IsoGismoFile *file, const xmlNode *parent, const char *name) {
+  const xmlNode *child = IsoGismoFind(parent->children, name);
+  if (!child) IsoFail(file->error, IsoGismoLocate(file, parent), "<%s> has no <%s>", (const char *)parent->name, name);
+  return child;
+}
+
+const char *IsoGismoAttribute(const xmlNode *node, const char *name, const char *fallback) {
+  for (const xmlAttr *attribute = node->properties; attribute; attribute = attribute->next) {
+    if (!IsoSameWord((const char *)attribute->name, name) || !attribute->children) continue;
+    return attribute->children->content ? (const char *)attribute->children->content : fallback;
+  }
+  return fallback;
+}
+
+// A decimal, or a fraction such as 1/3.
+static bool ReadNumber(char *word, IsoSource source, double *value, IsoError *error) {
+  char *slash = strchr(word, '/');
+  if (!slash) return IsoRequireNumber(word, source, value, error);
+
+  double divisor = 0;
+  *slash = '\0';
+  if (!IsoRequireNumber(word, source, value, error) || !IsoRequireNumber(slash + 1, source, &divisor, error)) {
+    return false;
+  }
+  *value /= divisor;
+  return isfinite(*value) || IsoFail(error, source, "the fraction %.40s/%.40s is no finite number", word, slash + 1);
+}
+
+bool IsoGismoReadNumbers(const IsoGismoFile *file, const xmlNode *node, IsoGismoNumbers *numbers) {
+  if (!node) return false;
+  const IsoSource source = IsoGismoLocate(file, node);
+  if (!IsoSameWord(IsoGismoAttribute(node, "format", "ascii"), "ascii")) {
+    return IsoFail(file->error, source, "<%s> is in a binary format; save the file as ASCII", (const char *)node->name);
+  }
+
+  char *content = (char *)xmlNodeGetContent(node), *rest = content;
+  bool ok = true;
+  for (char *word = content ? IsoNextWord(&rest) : NULL; ok && word; word = IsoNextWord(&rest)) {
+    ok = numbers->count < MAX_NUMBERS
+             ? ReadNumber(word, source, &ISO_APPEND(numbers->values, numbers->count), file->error)
+             : IsoFail(file->error, source, "a list is past the limit of %d numbers", MAX_NUMBERS);
+  }
+  xmlFree(content);
+  return ok;
+}
+
+static void Stop(xmlParserCtxt *parser, const char *cause) {
+  Stream *stream = parser->_private;
+  const IsoGismoFile *file = stream->file;
+  if (cause)
+    IsoFail(file->error, (IsoSource){file->path, file->skipped_lines + xmlSAX2GetLineNumber(parser)}, "%s", cause);
+  stream->failed = true;
+  xmlStopParser(parser);
+}
+
+// Without a document type there are no entities to expand, so the parser's limits on size can be lifted.
+static void RefuseDoctype(void *parser, const xmlChar *name, const xmlChar *external_id, const xmlChar *system_id) {
+  (void)name, (void)external_id, (void)system_id;
+  Stop(parser, "a DOCTYPE is not allowed");
+}
+
+static void EndElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
+  xmlParserCtxt *parser = data;
+  const Stream *stream = parser->_private;
+  const xmlNode *ended = parser->node;
+  xmlSAX2EndElementNs(parser, name, prefix, uri);
+  if (parser->nodeNr > MAX_DEPTH) Stop(parser, "the XML is past the limit of 64 levels");
+  if (parser->nodeNr != 1 || stream->failed) return;
+
+  if (IsElement(ended, stream->name) && !stream->visit(stream->context, ended)) Stop(parser, NULL);
+  xmlNode *root = parser->node;
+  xmlFreeNodeList(root->children);
+  root->children = root->last = NULL;
+}
+
+static bool IsAt(IsoText *text, const char *mark) {
+  return IsoTextFill(text, strlen(mark)) >= strlen(mark) && IsoStartsWith(text->data + text->next, mark);
+}
+
+// G+Smo takes comments before the XML declaration, and XML does not.
+static void SkipComments(IsoText *text) {
+  while (IsoTextSkipSpace(text) && IsAt(text, "<!--")) {
+    while (IsoTextFill(text, 1) && !IsAt(text, "-->")) text->line += text->data[text->next++] == '\n';
+    if (IsAt(text, "-->")) text->next += strlen("-->");
+  }
+}
+
+static bool RefuseSyntax(const IsoGismoFile *file, xmlParserCtxt *parser) {
+  const xmlError *cause = xmlCtxtGetLastError(parser);
+  const char *message = cause && cause->message ? cause->message : "";
+  if (cause && cause->code == XML_ERR_DOCUMENT_END && parser->nodeNr > 0) message = "the file ends early";
+  return IsoFail(file->error, (IsoSource){file->path, cause ? file->skipped_lines + cause->line : 0}, "bad XML: %.*s",
+                 (int)strcspn(message, "\n"), message);
+}
+
+bool IsoGismoVisitChildren(IsoGismoFile *file, IsoText *text, const char *name, IsoGismoChildVisitor visit,
+                           void *context) {
+  IsoTextRestart(text);
+  SkipComments(text);
+  file->skipped_lines = text->line;
+
+  Stream stream = {.file = file, .name = name, .visit = visit, .context = context};
+  xmlParserCtxt *parser = xmlCreatePushParserCtxt(NULL, NULL, NULL, 0, NULL);
+  if (!parser) return IsoFail(file->error, (IsoSource){file->path, 0}, "out of memory");
+  (void)xmlCtxtUseOptions(parser, XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_IGNORE_ENC |
+                                      XML_PARSE_BIG_LINES | XML_PARSE_HUGE);
+  parser->_private = &stream;
+  parser->sax->internalSubset = RefuseDoctype;
+  parser->sax->endElementNs = EndElement;
+
+  for (size_t size = CHUNK; size > 0 && parser->wellFormed && !stream.failed; text->next += size) {
+    size = IsoTextFill(text, CHUNK);
+    if (size > CHUNK) size = CHUNK;
+    (void)xmlParseChunk(parser, text->data + text->next, (int)size, size == 0);
+  }
+
+  const bool ok = !stream.failed && (parser->wellFormed || RefuseSyntax(file, parser));
+  xmlFreeDoc(parser->myDoc);
+  xmlFreeParserCtxt(parser);
+  return ok;
+}
