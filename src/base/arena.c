@@ -7,14 +7,7 @@
 
 enum { BLOCK_SIZE = 1 << 16, ALIGNMENT = 8 };
 
-void *IsoArenaAdopt(IsoArena *arena, void *block) {
-  if (arena->num_blocks == arena->capacity) {
-    arena->capacity = 2 * arena->capacity + 16;
-    arena->blocks = IsoResize(arena->blocks, arena->capacity, sizeof(void *));
-  }
-  arena->blocks[arena->num_blocks++] = block;
-  return block;
-}
+void *IsoArenaAdopt(IsoArena *arena, void *block) { return ISO_APPEND(arena->blocks, arena->num_blocks) = block; }
 
 void *IsoArenaAllocate(IsoArena *arena, size_t count, size_t size) {
   if (count > BLOCK_SIZE / 8 / size) return IsoArenaAdopt(arena, IsoAllocate(count, size));
@@ -34,7 +27,7 @@ char *IsoArenaCopyText(IsoArena *arena, const char *text) {
 }
 
 void IsoArenaDestroy(IsoArena *arena) {
-  for (size_t i = 0; i < arena->num_blocks; i++) free(arena->blocks[i]);
+  for (int i = 0; i < arena->num_blocks; i++) free(arena->blocks[i]);
   free(arena->blocks);
   *arena = (IsoArena){0};
 }

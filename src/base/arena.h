@@ -6,7 +6,7 @@
 // Zero-initialise to start.
 typedef struct {
   void **blocks;
-  size_t num_blocks, capacity;
+  int num_blocks;
   char *spare;
   size_t spare_size;
 } IsoArena;

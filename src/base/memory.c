@@ -1,3 +1,4 @@
+#define _GNU_SOURCE  // for vasprintf
 #include "base/memory.h"
 
 #include <stdint.h>
@@ -28,6 +29,19 @@ void *IsoCopy(const void *array, size_t count, size_t size) {
 }
 
 char *IsoCopyText(const char *text) { return IsoCopy(text, strlen(text) + 1, 1); }
+
+char *IsoFormatList(const char *format, va_list arguments) {
+  char *text = NULL;
+  return Require(vasprintf(&text, format, arguments) < 0 ? NULL : text, strlen(format), 1);
+}
+
+char *IsoFormat(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char *text = IsoFormatList(format, arguments);
+  va_end(arguments);
+  return text;
+}
 
 void *IsoGrow(void *array, int count, size_t size) {
   return count & (count - 1) ? array : IsoResize(array, count ? 2 * (size_t)count : 1, size);

@@ -1,6 +1,7 @@
 // Allocation that never returns NULL: out of memory ends the process with a message. Release with free().
 #pragma once
 
+#include <stdarg.h>
 #include <stddef.h>
 
 // Zero-filled.
@@ -11,6 +12,9 @@ void *IsoAllocateAligned(size_t bytes) __attribute__((returns_nonnull, malloc));
 void *IsoResize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 void *IsoCopy(const void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *IsoCopyText(const char *text) __attribute__((returns_nonnull));
+// printf and vprintf into a new string.
+char *IsoFormat(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+char *IsoFormatList(const char *format, va_list arguments) __attribute__((format(printf, 1, 0), returns_nonnull));
 
 // Makes room at the end of a growing array, and gives the new entry. The capacity is the next power of two.
 #define ISO_APPEND(array, count) (*((array) = IsoGrow(array, count, sizeof *(array)), &(array)[(count)++]))

@@ -154,19 +154,17 @@ int *IsoTeamNumberKept(const IsoTeam *team, int count, const int is_kept[]) {
 }
 
 void *IsoTeamConcatenate(const IsoTeam *team, void *slice, int *count, const void *more, int num_more, size_t size) {
-  IsoSpread head = IsoSpreadCreate(team, *count), tail = IsoSpreadCreate(team, num_more);
-  IsoSpread whole = IsoSpreadCreateEven(team, head.total + tail.total);
-  const int own = head.count + tail.count;
+  const int total = (int)IsoTeamSum(team, *count), own = *count + num_more;
+  const int first = (int)IsoTeamSumBefore(team, *count), first_more = total + (int)IsoTeamSumBefore(team, num_more);
+  IsoSpread whole = IsoSpreadCreateEven(team, (int)IsoTeamSum(team, own));
   char *items = IsoResize(slice, (size_t)own, size);
-  if (num_more > 0) memcpy(items + head.count * size, more, num_more * size);
+  if (num_more > 0) memcpy(items + *count * size, more, num_more * size);
   int *indices = IsoAllocate((size_t)own, sizeof(int));
-  for (int i = 0; i < own; i++) indices[i] = i < head.count ? head.first + i : head.total + tail.first + i - head.count;
+  for (int i = 0; i < own; i++) indices[i] = i < *count ? first + i : first_more + i - *count;
   slice = IsoSpreadCollect(&whole, items, size, own, indices);
   *count = whole.count;
   free(items);
   free(indices);
-  IsoSpreadDestroy(&head);
-  IsoSpreadDestroy(&tail);
   IsoSpreadDestroy(&whole);
   return slice;
 }

@@ -83,10 +83,9 @@ int64_t IsoTeamSumBefore(const IsoTeam *team, int64_t value) {
 }
 
 double IsoTeamMax(const IsoTeam *team, double value) {
-  double *all = IsoTeamGather(team, &value, sizeof value), largest = -INFINITY;
-  for (int r = 0; r < IsoTeamSize(team); r++) largest = fmax(largest, all[r]);
-  free(all);
-  return largest;
+  value = fmax(value, -INFINITY);  // MPI does not say what becomes of a NaN
+  IsoTeamReduce(team, &value, 1, MPI_DOUBLE, MPI_MAX);
+  return value;
 }
 
 void IsoTeamAwaitTurn(const IsoTeam *team, void *state, size_t size) {

@@ -15,6 +15,23 @@ static inline double IsoDistance(const double a[3], const double b[3]) {
   return IsoNorm((const double[]){a[0] - b[0], a[1] - b[1], a[2] - b[2]});
 }
 
+static inline void IsoSubtract(const double a[3], const double b[3], double difference[3]) {
+  for (int i = 0; i < 3; i++) difference[i] = a[i] - b[i];
+}
+
+static inline void IsoInterpolate(const double start[3], const double end[3], double fraction, double point[3]) {
+  for (int i = 0; i < 3; i++) point[i] = start[i] + fraction * (end[i] - start[i]);
+}
+
+static inline double IsoDistanceToSegment(const double point[3], const double start[3], const double end[3]) {
+  double along[3], offset[3], nearest[3];
+  IsoSubtract(end, start, along);
+  IsoSubtract(point, start, offset);
+  const double square = IsoDot(along, along);
+  IsoInterpolate(start, end, square > 0 ? fmin(1, fmax(0, IsoDot(offset, along) / square)) : 0, nearest);
+  return IsoDistance(point, nearest);
+}
+
 // sum += factor a.
 static inline void IsoAddScaled(double factor, const double a[3], double sum[3]) {
   for (int i = 0; i < 3; i++) sum[i] += factor * a[i];
@@ -53,6 +70,13 @@ static inline double IsoDeterminant(const double m[9]) {
   double normal[3];
   IsoCross(m + 3, m + 6, normal);
   return IsoDot(m, normal);
+}
+
+// Of the parallelepiped on three edges.
+static inline double IsoBoxVolume(const double edges[3][3]) {
+  double normal[3];
+  IsoCross(edges[0], edges[1], normal);
+  return fabs(IsoDot(normal, edges[2]));
 }
 
 static inline void IsoMatrixProduct(const double a[9], const double b[9], double product[9]) {

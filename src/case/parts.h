@@ -30,8 +30,6 @@ void IsoReadGraph(IsoReader *reader, const IsoNode *root, IsoCase *input);
 IsoGraphFile IsoReadGraphFile(IsoReader *reader, const IsoNode *root, const IsoNode *cell, const IsoCase *input);
 // The `solid` of the beam `owner`.
 void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input, IsoBeam *beam);
-// 0 to 5 for umin, umax to wmax; else -1.
-int IsoFindSolidFace(const char *word);
 // Makes the place these faces of a beam's solid; or an end of the beam, if they are just that.
 void IsoSetSolidFaces(IsoReader *reader, const IsoBeam *beam, int count, const IsoPatchFace faces[], IsoPlace *place);
 // The same for a boundary that the solid's file names.

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/tensor.h"
 #include "case/parts.h"
 #include "case/settings.h"
@@ -180,7 +181,7 @@ void IsoReadHomogenization(IsoReader *reader, const IsoNode *root, IsoCase *inpu
 }
 
 void IsoExpandDirections(IsoReader *reader, IsoNode *root) {
-  const int most = 3600, digits = 32;
+  const int most = 3600;
   const IsoNode *biaxial = IsoFind(IsoFind(root, "homogenization"), "biaxial"),
                 *directions = IsoFind(biaxial, "directions");
   if (!directions) return;
@@ -188,8 +189,7 @@ void IsoExpandDirections(IsoReader *reader, IsoNode *root) {
   const int count = IsoGetInteger(reader, directions, 1, most, 1);
   const char **angles = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(char *));
   for (int i = 0; i < count; i++) {
-    char *angle = IsoArenaAllocate(reader->arena, (size_t)digits, 1);
-    (void)snprintf(angle, (size_t)digits, "%.15g", 360.0 * i / count);
+    char *angle = IsoArenaAdopt(reader->arena, IsoFormat("%.15g", 360.0 * i / count));
     angle[strcspn(angle, ",")] = strchr(angle, ',') ? '.' : '\0';  // in the locale of a program that links the library
     angles[i] = angle;
   }

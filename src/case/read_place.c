@@ -5,6 +5,8 @@
 #include "case/parts.h"
 #include "text/text.h"
 
+#define PARAMETRIC_FACE_NAMES ISO_WORDS("umin", "umax", "vmin", "vmax", "wmin", "wmax")
+
 static const IsoBeam *FindBeam(const char *name, const IsoCase *input) {
   for (int i = 0; i < input->num_beams; i++) {
     if (IsoSameWord(input->beams[i].name, name)) return &input->beams[i];
@@ -46,7 +48,7 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
   char *name = IsoArenaCopyText(reader->arena, text), *dot = strrchr(name, '.'), *at = strrchr(name, '@');
   place->type = ISO_PLACE_BEAM;
   if (ReadBoundary(reader, text, input, place)) return;
-  IsoPatchFace face = {ISO_WHOLE_SOLID, dot ? IsoFindSolidFace(dot + 1) : -1};
+  IsoPatchFace face = {ISO_WHOLE_SOLID, dot ? IsoFindWord(dot + 1, PARAMETRIC_FACE_NAMES) : -1};
   if (dot && (face.face >= 0 || IsoSameWord(dot, ".start") || IsoSameWord(dot, ".end"))) {
     place->fraction = IsoSameWord(dot, ".end");
     *dot = '\0';
@@ -74,17 +76,12 @@ static void ReadBeamPlace(IsoReader *reader, const char *text, const IsoCase *in
 
 #define FACE_NAMES ISO_WORDS("xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "boundary")
 
-bool IsoIsFaceName(const char *text) {
-  for (const char *const *name = FACE_NAMES; *name; name++) {
-    if (IsoSameWord(text, *name)) return true;
-  }
-  return false;
-}
+bool IsoIsFaceName(const char *text) { return IsoIsOneOf(text, FACE_NAMES); }
 
 static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *input, IsoPlace *place) {
   IsoNode named = *node;
   named.key = "place";
-  const int of_period = IsoFindSolidFace(node->text);
+  const int of_period = IsoFindWord(node->text, PARAMETRIC_FACE_NAMES);
   const int index = of_period >= 0 ? of_period : IsoGetChoice(reader, &named, FACE_NAMES, 0);
   if (of_period >= 0) place->name = IsoArenaCopyText(reader->arena, node->text);
   place->type = index < 6 ? ISO_PLACE_FACE : ISO_PLACE_BOUNDARY;

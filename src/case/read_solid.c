@@ -107,14 +107,6 @@ void IsoReadSolid(IsoReader *reader, const IsoNode *owner, const IsoCase *input,
   IsoSolidListDestroy(&list);
 }
 
-int IsoFindSolidFace(const char *word) {
-  const char *const *faces = ISO_WORDS("umin", "umax", "vmin", "vmax", "wmin", "wmax");
-  for (int face = 0; faces[face]; face++) {
-    if (IsoSameWord(word, faces[face])) return face;
-  }
-  return -1;
-}
-
 void IsoRequireBlock(IsoReader *reader, const IsoBeam *beam, const IsoPlace *place) {
   if (beam->patches.count <= 1) return;
   IsoRefuse(

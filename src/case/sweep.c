@@ -59,8 +59,7 @@ void IsoAddToSweep(IsoReader *reader, IsoNode *root, const char *key, int count,
   }
   IsoNode *items = IsoArenaAllocate(reader->arena, (size_t)count, sizeof(IsoNode));
   for (int i = 0; i < count; i++) items[i] = (IsoNode){ISO_NODE_SCALAR, 0, NULL, key, values[i], cause->source};
-  char path[128];
-  (void)snprintf(path, sizeof path, "sweep.%s", key);
+  const char *path = IsoArenaAdopt(reader->arena, IsoFormat("sweep.%s", key));
   IsoTreeSet(reader, root, path, (IsoNode){ISO_NODE_LIST, count, items, key, "", cause->source});
 }
 

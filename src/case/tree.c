@@ -171,17 +171,16 @@ static IsoNode ParseEntry(Parser *parser, int depth) {
 static void ParseItems(Parser *parser, IsoNode *node, int depth) {
   const bool is_map = node->type == ISO_NODE_MAP;
   IsoNode *items = NULL;
-  size_t count = 0, capacity = 0;
+  int count = 0;
   while (Advance(parser) && parser->event.type != (is_map ? YAML_MAPPING_END_EVENT : YAML_SEQUENCE_END_EVENT)) {
-    if (count == capacity) items = IsoResize(items, capacity = 2 * capacity + 4, sizeof(IsoNode));
-    items[count++] = is_map ? ParseEntry(parser, depth + 1) : ParseNode(parser, node->key, depth + 1);
+    ISO_APPEND(items, count) = is_map ? ParseEntry(parser, depth + 1) : ParseNode(parser, node->key, depth + 1);
     if (is_map && count > MAX_KEYS) IsoRefuse(parser->reader, node->source, "a map has over %d keys", MAX_KEYS);
   }
-  IsoNode *kept = IsoArenaAllocate(parser->reader->arena, count, sizeof(IsoNode));
+  IsoNode *kept = IsoArenaAllocate(parser->reader->arena, (size_t)count, sizeof(IsoNode));
   if (count) memcpy(kept, items, count * sizeof(IsoNode));
   free(items);
   node->items = kept;
-  node->count = (int)count;
+  node->count = count;
   if (!is_map || parser->reader->failed) return;
   RefuseDuplicates(parser->reader, node);
   Merge(parser->reader, node);

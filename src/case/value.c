@@ -4,17 +4,9 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "text/text.h"
+#include "base/memory.h"
 
 enum { MAX_COMPARED = 40, MAX_LISTED = 400 };
-
-static int IndexOf(const char *word, const char *const words[]) {
-  for (int i = 0; words[i]; i++) {
-    if (IsoSameWord(word, words[i])) return i;
-  }
-  return -1;
-}
 
 static int Smaller(int a, int b) { return a < b ? a : b; }
 
@@ -95,7 +87,7 @@ const IsoNode *IsoGetMap(IsoReader *reader, const IsoNode *node, const char *con
   if (!node || reader->failed) return NULL;
   for (int i = 0; i < node->count; i++) {
     const IsoNode *entry = &node->items[i];
-    if (keys && IndexOf(entry->key, keys) < 0) RefuseKey(reader, entry, keys);
+    if (keys && IsoFindWord(entry->key, keys) < 0) RefuseKey(reader, entry, keys);
     // A default must not stand in for a value that was forgotten or wrongly indented.
     if (entry->type == ISO_NODE_NULL && !IsoSameWord(entry->key, "title")) {
       IsoRefuse(reader, entry->source, "'%.60s' has no value; give one or remove the key", entry->key);
@@ -157,8 +149,7 @@ double IsoGetNumber(IsoReader *reader, const IsoNode *node, IsoSign sign, double
 double IsoGetBetween(IsoReader *reader, const IsoNode *node, double lower, double upper, double fallback) {
   const double number = IsoGetNumber(reader, node, ISO_ANY, fallback);
   if (!node || (number > lower && number < upper)) return number;
-  char expected[80];
-  (void)snprintf(expected, sizeof expected, "above %g and below %g", lower, upper);
+  const char *expected = IsoArenaAdopt(reader->arena, IsoFormat("above %g and below %g", lower, upper));
   RefuseValue(reader, node, expected, "");
   return fallback;
 }
@@ -166,14 +157,13 @@ double IsoGetBetween(IsoReader *reader, const IsoNode *node, double lower, doubl
 int IsoGetInteger(IsoReader *reader, const IsoNode *node, int lowest, int highest, int fallback) {
   const double number = IsoGetNumber(reader, node, ISO_ANY, fallback);
   if (!node || (number >= lowest && number <= highest && number == floor(number))) return (int)number;
-  char expected[80];
-  (void)snprintf(expected, sizeof expected, "a whole number from %d to %d", lowest, highest);
+  const char *expected = IsoArenaAdopt(reader->arena, IsoFormat("a whole number from %d to %d", lowest, highest));
   RefuseValue(reader, node, expected, "");
   return fallback;
 }
 
 bool IsoParseFlag(const char *word, bool *flag) {
-  const int index = IndexOf(word, ISO_WORDS("false", "true", "no", "yes", "off", "on", "0", "1"));
+  const int index = IsoFindWord(word, ISO_WORDS("false", "true", "no", "yes", "off", "on", "0", "1"));
   if (index >= 0) *flag = index % 2;
   return index >= 0;
 }
@@ -186,7 +176,7 @@ bool IsoGetFlag(IsoReader *reader, const IsoNode *node, bool fallback) {
 
 int IsoGetChoice(IsoReader *reader, const IsoNode *node, const char *const choices[], int fallback) {
   if (!node) return fallback;
-  const int index = IndexOf(IsoGetText(reader, node, ""), choices);
+  const int index = IsoFindWord(IsoGetText(reader, node, ""), choices);
   if (index < 0) IsoRefuseUnknown(reader, node->source, node->key, node->text, choices);
   return index < 0 ? fallback : index;
 }
@@ -194,8 +184,7 @@ int IsoGetChoice(IsoReader *reader, const IsoNode *node, const char *const choic
 bool IsoHasLength(IsoReader *reader, const IsoNode *node, int count, const char *what) {
   if (!node) return false;
   if (node->type != ISO_NODE_LIST) {
-    char expected[80];
-    (void)snprintf(expected, sizeof expected, "a list of %s in [ ]", what);
+    const char *expected = IsoArenaAdopt(reader->arena, IsoFormat("a list of %s in [ ]", what));
     RefuseValue(reader, node, expected, "");
   } else if (node->count != count) {
     const bool split = node->count > count && node->items[0].type == ISO_NODE_SCALAR;

@@ -2,9 +2,7 @@
 #pragma once
 
 #include "case/tree.h"
-
-// A NULL-terminated list of words.
-#define ISO_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#include "text/text.h"
 
 typedef enum { ISO_ANY, ISO_POSITIVE, ISO_NOT_NEGATIVE } IsoSign;
 

@@ -112,7 +112,7 @@ static void WarnOfOmissions(const Ltcx *ltcx, const char *path) {
 
 bool IsoReadLtcx(IsoImport *import, IsoText *text) {
   Ltcx ltcx = {.import = import};
-  if (!IsoXmlVisit(text, Visit, &ltcx, import->error)) return false;
+  if (!IsoXmlVisit(text, NULL, Visit, &ltcx, import->error)) return false;
   if (!ltcx.num_graphs && !import->request->name) {
     return IsoFail(import->error, (IsoSource){text->path, 0}, "this XML is neither an ltcx graph nor a 3MF model");
   }

@@ -209,11 +209,8 @@ static bool IsHarmless(const char *keyword) {
   static const char *const keywords[] = {"vt",    "vn",       "vp",       "vc",   "s",      "mg",        "mtllib",
                                          "bevel", "c_interp", "d_interp", "lod",  "maplib", "usemap",    "shadow_obj",
                                          "ctech", "stech",    "curv2",    "trim", "hole",   "trace_obj", "scrv",
-                                         "sp",    "con",      "bmat",     "step", "res"};
-  for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++) {
-    if (IsoSameWord(keyword, keywords[i])) return true;
-  }
-  return false;
+                                         "sp",    "con",      "bmat",     "step", "res",    NULL};
+  return IsoIsOneOf(keyword, keywords);
 }
 
 static bool PassOver(Obj *obj, const char *keyword) {

@@ -64,8 +64,3 @@ bool IsoTableGuessColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *not
 // Completes the columns from the rows. Sets those of a table with no header, or refuses it if they could mean two
 // things. Its kind must be set.
 bool IsoTableInferColumns(IsoTextTable *table, bool ignores_radii, IsoNotes *notes, IsoError *error);
-
-// NULL if the table has no such column.
-static inline const char *IsoTableWord(const IsoTextTable *table, const char *const words[], int column) {
-  return table->columns[column] ? words[table->columns[column] - 1] : NULL;
-}

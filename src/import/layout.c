@@ -80,9 +80,8 @@ static int CompareNodes(const void *a, const void *b) {
 }
 
 static void NumberInOrder(const IsoTeam *team, IsoDraftLayout *layout) {
-  IsoSpread nodes = IsoSpreadCreate(team, layout->num_nodes);
-  for (int n = 0; n < nodes.count; n++) layout->nodes[n].order = nodes.first + n;
-  IsoSpreadDestroy(&nodes);
+  const int first = (int)IsoTeamSumBefore(team, layout->num_nodes);
+  for (int n = 0; n < layout->num_nodes; n++) layout->nodes[n].order = first + n;
 }
 
 // Takes sorted nodes, and returns how many are left.

@@ -10,7 +10,10 @@ typedef struct {
   IsoSource source;
 } Row;
 
-static const char *Word(const Row *row, int column) { return IsoTableWord(row->table, row->words, column); }
+// NULL if the table has no such column.
+static const char *Word(const Row *row, int column) {
+  return row->table->columns[column] ? row->words[row->table->columns[column] - 1] : NULL;
+}
 
 static bool ReadSize(const Row *row, int end, double *radius) {
   const double rounding = 1e-2;

@@ -96,14 +96,6 @@ void IsoCellRenewEnds(IsoCell *cell) {
   free(ends);
 }
 
-int *IsoCellCountEnds(const IsoCell *cell) {
-  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes);
-  int *ends = ListEnds(cell), *counts = IsoSpreadTally(&nodes, 2 * cell->num_edges, ends);
-  free(ends);
-  IsoSpreadDestroy(&nodes);
-  return counts;
-}
-
 void IsoCellKeepNodes(IsoCell *cell, const int is_kept[]) {
   int *numbers = IsoTeamNumberKept(&cell->team, cell->num_nodes, is_kept), count = 0;
   for (int n = 0; n < cell->num_nodes; n++) {
@@ -118,9 +110,12 @@ void IsoCellKeepNodes(IsoCell *cell, const int is_kept[]) {
 }
 
 void IsoCellDropUnusedNodes(IsoCell *cell) {
-  int *counts = IsoCellCountEnds(cell);
+  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes);
+  int *ends = ListEnds(cell), *counts = IsoSpreadTally(&nodes, 2 * cell->num_edges, ends);
   IsoCellKeepNodes(cell, counts);
+  free(ends);
   free(counts);
+  IsoSpreadDestroy(&nodes);
 }
 
 IsoEdge IsoCellFirstEdge(const IsoCell *cell) {

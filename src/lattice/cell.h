@@ -62,8 +62,6 @@ void IsoCellScale(IsoCell *cell, const double factors[3]);
 // Given a value for each of this rank's nodes, returns those at the two ends of each of its edges.
 void *IsoCellFetchAtEnds(const IsoCell *cell, const void *values, size_t size);
 void IsoCellRenewEnds(IsoCell *cell);
-// Returns the number of edge ends at each of this rank's nodes.
-int *IsoCellCountEnds(const IsoCell *cell);
 // Drops the nodes that have 0 in `is_kept`, where no edge may end.
 void IsoCellKeepNodes(IsoCell *cell, const int is_kept[]);
 void IsoCellDropUnusedNodes(IsoCell *cell);

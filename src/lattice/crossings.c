@@ -60,28 +60,27 @@ typedef struct {
 
 static Search SearchCreate(const IsoCell *cell) {
   Search search = {.cell = cell};
-  IsoSpread edges = IsoSpreadCreate(&cell->team, cell->num_edges);
+  const int first_edge = (int)IsoTeamSumBefore(&cell->team, cell->num_edges);
   double *lengths = IsoAllocate((size_t)cell->num_edges, sizeof(double));
   for (int e = 0; e < cell->num_edges; e++) lengths[e] = IsoEdgeVector(cell, &cell->edges[e], (double[3]){0});
-  const double mean = IsoTeamSumInOrder(&cell->team, cell->num_edges, lengths) / edges.total;
+  const double mean =
+      IsoTeamSumInOrder(&cell->team, cell->num_edges, lengths) / (double)IsoTeamSum(&cell->team, cell->num_edges);
   const double limit = PART_OVER_SPACING * fmax(cell->spacing, mean / 2);
   for (int e = 0; e < cell->num_edges; e++) {
     const int count = (int)ceil(lengths[e] / limit);
     search.longest = fmax(search.longest, lengths[e] / count);
     for (int i = 0; i < count; i++) {
       Part part = {
-          .number = edges.first + e, .from = (double)i / count, .to = (double)(i + 1) / count, .edge = cell->edges[e]};
+          .number = first_edge + e, .from = (double)i / count, .to = (double)(i + 1) / count, .edge = cell->edges[e]};
       IsoEdgePoint(&part.edge, (i + 0.5) / count, part.middle.at);
       ISO_APPEND(search.parts, search.count) = part;
     }
   }
-  IsoSpread parts = IsoSpreadCreate(&cell->team, search.count);
-  for (int p = 0; p < search.count; p++) search.parts[p].middle.number = parts.first + p;
-  search.total = parts.total;
+  const int first_part = (int)IsoTeamSumBefore(&cell->team, search.count);
+  for (int p = 0; p < search.count; p++) search.parts[p].middle.number = first_part + p;
+  search.total = (int)IsoTeamSum(&cell->team, search.count);
   search.longest = IsoTeamMax(&cell->team, search.longest);
   free(lengths);
-  IsoSpreadDestroy(&edges);
-  IsoSpreadDestroy(&parts);
   return search;
 }
 
@@ -187,11 +186,11 @@ static void VisitNodeOnEdge(const IsoNearPair *pair, void *context) {
 // Returns the places where nodes lie on this rank's edges. In the search the nodes pass for parts, after the true ones.
 static Split *FindSplits(const IsoCell *cell, int *count) {
   Search search = SearchCreate(cell);
-  IsoSpread nodes = IsoSpreadCreate(&cell->team, cell->num_nodes),
-            edges = IsoSpreadCreate(&cell->team, cell->num_edges);
+  const int first_node = (int)IsoTeamSumBefore(&cell->team, cell->num_nodes);
+  IsoSpread edges = IsoSpreadCreate(&cell->team, cell->num_edges);
   for (int n = 0; n < cell->num_nodes; n++) {
     const double *at = cell->nodes[n].at;
-    ISO_APPEND(search.parts, search.count) = (Part){.middle = {search.total + nodes.first + n, {at[0], at[1], at[2]}}};
+    ISO_APPEND(search.parts, search.count) = (Part){.middle = {search.total + first_node + n, {at[0], at[1], at[2]}}};
   }
   VisitParts(&search, search.longest / 2 + cell->tolerance, VisitNodeOnEdge);
   IsoMail mail = {.team = &cell->team, .size = sizeof(Split)};
@@ -201,7 +200,6 @@ static Split *FindSplits(const IsoCell *cell, int *count) {
     IsoMailPost(&mail, owner, &search.splits[i]);
   }
   free(search.splits);
-  IsoSpreadDestroy(&nodes);
   IsoSpreadDestroy(&edges);
   return IsoMailDeliver(&mail, count);
 }
@@ -209,7 +207,7 @@ static Split *FindSplits(const IsoCell *cell, int *count) {
 static int CompareSplits(const void *a, const void *b) {
   const Split *p = a, *q = b;
   if (p->edge != q->edge) return p->edge - q->edge;
-  return p->fraction != q->fraction ? (p->fraction > q->fraction) - (p->fraction < q->fraction) : p->node - q->node;
+  return p->fraction != q->fraction ? ISO_COMPARE(p->fraction, q->fraction) : p->node - q->node;
 }
 
 // Cuts the pieces off the far end of each edge, last first. Returns their number.

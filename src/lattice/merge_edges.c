@@ -26,9 +26,7 @@ static bool HaveSameRadii(const IsoEdge *p, const IsoEdge *q) {
 
 // Tells doubled struts from those that are repeated on opposite faces.
 static bool WereGivenInOnePlace(const IsoCell *cell, const IsoEdge *p, const IsoEdge *q) {
-  double between_middles[3];
-  for (int i = 0; i < 3; i++) between_middles[i] = p->given_middle[i] - q->given_middle[i];
-  return IsoNorm(between_middles) <= cell->tolerance;
+  return IsoDistance(p->given_middle, q->given_middle) <= cell->tolerance;
 }
 
 // Equal edges end up side by side on one rank.

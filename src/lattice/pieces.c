@@ -102,12 +102,11 @@ static bool MarkChosenPiece(const IsoLattice *lattice, const IsoCell *cell, cons
                             IsoNotes *notes, IsoError *error) {
   int count;
   IsoPiece *list = ListPieces(cell, pieces, NULL, &count), chosen = {0};
-  IsoSpread spread = IsoSpreadCreate(&cell->team, count);
-  const int index = lattice->piece - 1 - spread.first, total = spread.total;
+  const int index = lattice->piece - 1 - (int)IsoTeamSumBefore(&cell->team, count);
+  const int total = (int)IsoTeamSum(&cell->team, count);
   const bool has_it = index >= 0 && index < count;
   if (has_it) chosen = list[index];
   free(list);
-  IsoSpreadDestroy(&spread);
   if (!IsoTeamChooseFirst(&cell->team, has_it, &chosen, sizeof chosen)) {
     return IsoFail(error, lattice->source, "there is no piece %d: the graph is in %d piece(s)", lattice->piece, total);
   }

@@ -109,10 +109,8 @@ static int FollowRun(Joiner *joiner) {
 static double Deviation(const Joiner *joiner, int start, int middle, int last) {
   const Link *run = joiner->run;
   double chord[3], aside[3];
-  for (int i = 0; i < 3; i++) {
-    chord[i] = run[last].end[i] - run[start].end[i];
-    aside[i] = run[middle].end[i] - run[start].end[i];
-  }
+  IsoSubtract(run[last].end, run[start].end, chord);
+  IsoSubtract(run[middle].end, run[start].end, aside);
   if (IsoNorm(chord) <= joiner->cell->tolerance * INNER_SHARE) return 2 + IsoNorm(aside) / joiner->cell->tolerance;
   const double along = fmax(0, fmin(1, IsoDot(aside, chord) / IsoDot(chord, chord)));
   for (int i = 0; i < 3; i++) aside[i] -= along * chord[i];

@@ -27,21 +27,20 @@ static bool CheckNumbers(const IsoGraphStrut *strut, int number, int num_nodes, 
 }
 
 static bool CopyStruts(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
-  IsoSpread struts = IsoSpreadCreate(&cell->team, graph->num_struts);
+  const int first = (int)IsoTeamSumBefore(&cell->team, graph->num_struts);
   const int num_nodes = (int)IsoTeamSum(&cell->team, graph->num_nodes);
-  bool ok = struts.total > 0 || IsoFail(error, cell->source, "the graph has no struts");
+  bool ok = IsoTeamAny(&cell->team, graph->num_struts > 0) || IsoFail(error, cell->source, "the graph has no struts");
   cell->num_edges = graph->num_struts;
   cell->edges = IsoAllocate((size_t)graph->num_struts, sizeof(IsoEdge));
   for (int s = 0; s < graph->num_struts && ok; s++) {
     const IsoGraphStrut *strut = &graph->struts[s];
-    ok = CheckNumbers(strut, struts.first + s, num_nodes, cell->source, error);
+    ok = CheckNumbers(strut, first + s, num_nodes, cell->source, error);
     cell->edges[s] = (IsoEdge){.nodes = {strut->nodes[0], strut->nodes[1]},
                                .radius = {strut->radius[0], strut->radius[1]},
                                .material = strut->material,
-                               .strut = struts.first + s,
+                               .strut = first + s,
                                .line = strut->line};
   }
-  IsoSpreadDestroy(&struts);
   return IsoTeamAgree(&cell->team, ok, error);
 }
 
@@ -91,11 +90,9 @@ static void UseBoundingBox(IsoCell *cell, double origin[3]) {
 }
 
 static bool UseVectors(const IsoGraph *graph, IsoCell *cell, IsoError *error) {
-  double normal[3];
   for (int i = 0; i < 9; i++) cell->vectors[i / 3][i % 3] = graph->vectors[i / 3][i % 3];
-  IsoCross(cell->vectors[0], cell->vectors[1], normal);
   const double box = IsoNorm(cell->vectors[0]) * IsoNorm(cell->vectors[1]) * IsoNorm(cell->vectors[2]);
-  if (fabs(IsoDot(normal, cell->vectors[2])) > ROUNDING * box) return true;
+  if (IsoBoxVolume(graph->vectors) > ROUNDING * box) return true;
   return IsoFail(error, cell->source, "the cell's three vectors lie in one plane");
 }
 

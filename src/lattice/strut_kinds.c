@@ -57,18 +57,14 @@ static int MarkKinds(IsoLatticeModel *model) {
   double last_material = 0;
   for (int e = 0; e < window->cell.num_edges; e++) last_material = fmax(last_material, window->cell.edges[e].material);
   const int size = ((int)IsoTeamMax(team, last_material) + 1) * model->options.elements;
-  int *slots = NULL, count = 0;
+  model->kind_table = IsoAllocate((size_t)size, sizeof(int));
   for (int first = 0; first < window->num_stops; first++) {
     for (int last = first + 1; last < window->first_stop[window->stops[first].edge + 1]; last++) {
-      ISO_APPEND(slots, count) = KindSlot(model, first, last);
+      model->kind_table[KindSlot(model, first, last)] = 1;
     }
   }
-  IsoSpread table = IsoSpreadCreate(team, team->rank == 0 ? size : 0);
-  model->kind_table = IsoResize(IsoSpreadTally(&table, count, slots), (size_t)size, sizeof(int));
-  IsoTeamBroadcast(team, 0, model->kind_table, size * sizeof(int));
+  IsoTeamReduce(team, model->kind_table, size, MPI_INT, MPI_MAX);
   for (int slot = 0; slot < size; slot++) model->structure.num_kinds += model->kind_table[slot] > 0;
-  free(slots);
-  IsoSpreadDestroy(&table);
   return size;
 }
 

@@ -67,12 +67,11 @@ static bool CheckEdges(const IsoLatticeModel *model, IsoError *error) {
 // Along a period that does not repeat, struts stick out of the box by their radius.
 static double MeasureRoom(const IsoLatticeModel *model, double factor) {
   const IsoCell *cell = &model->cell;
-  double radius = 0, normal[3];
+  double radius = 0;
   for (int end = 0; end < 2 * cell->num_edges; end++) radius = fmax(radius, cell->edges[end / 2].radius[end % 2]);
   radius = model->scale * factor * IsoTeamMax(&cell->team, radius);
 
-  IsoCross(cell->vectors[0], cell->vectors[1], normal);
-  double room = fabs(IsoDot(normal, cell->vectors[2]));
+  double room = IsoBoxVolume(cell->vectors);
   for (int k = 0; k < 3; k++) room *= cell->wraps[k] ? 1 : 1 + 2 * radius / IsoCellHeight(cell, k);
   return room;
 }

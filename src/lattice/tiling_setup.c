@@ -35,18 +35,17 @@ static void SettleNodes(IsoTiling *tiling, IsoCell *cell) {
 }
 
 static IsoWindow WindowOnOwnEdges(const IsoTiling *tiling) {
-  IsoSpread edges = IsoSpreadCreate(&tiling->cell->team, tiling->cell->num_edges);
-  int *ids = IsoAllocate((size_t)edges.count, sizeof(int));
-  for (int e = 0; e < edges.count; e++) ids[e] = edges.first + e;
-  IsoSpreadDestroy(&edges);
-  return IsoWindowCreate(tiling->cell, tiling->is_periodic, ids, edges.count);
+  const int count = tiling->cell->num_edges, first = (int)IsoTeamSumBefore(&tiling->cell->team, count);
+  int *ids = IsoAllocate((size_t)count, sizeof(int));
+  for (int e = 0; e < count; e++) ids[e] = first + e;
+  return IsoWindowCreate(tiling->cell, tiling->is_periodic, ids, count);
 }
 
 static void Count(IsoTiling *tiling, const IsoWindow *own) {
   const IsoCell *cell = tiling->cell;
-  IsoSpread starts = IsoSpreadCreate(&cell->team, own->num_stops - cell->num_edges);
+  const int num_starts = own->num_stops - cell->num_edges, first = (int)IsoTeamSumBefore(&cell->team, num_starts);
   tiling->first_starts = IsoAllocate((size_t)cell->num_edges + 1, sizeof(int));
-  for (int e = 0; e <= cell->num_edges; e++) tiling->first_starts[e] = starts.first + own->first_stop[e] - e;
+  for (int e = 0; e <= cell->num_edges; e++) tiling->first_starts[e] = first + own->first_stop[e] - e;
   for (int i = 0; i < 3 * cell->num_edges; i++) {
     tiling->span = (int)fmax(tiling->span, abs(cell->edges[i / 3].offset[i % 3]));
   }
@@ -54,9 +53,8 @@ static void Count(IsoTiling *tiling, const IsoWindow *own) {
   tiling->max_valence = (int)IsoTeamMax(&cell->team, tiling->max_valence);
   tiling->num_nodes = (int)IsoTeamSum(&cell->team, cell->num_nodes);
   tiling->num_edges = (int)IsoTeamSum(&cell->team, cell->num_edges);
-  tiling->num_starts = starts.total;
+  tiling->num_starts = (int)IsoTeamSum(&cell->team, num_starts);
   tiling->num_points = tiling->num_nodes + tiling->num_starts - tiling->num_edges;
-  IsoSpreadDestroy(&starts);
 }
 
 static void FetchLooseFlags(IsoTiling *tiling) {

@@ -62,18 +62,17 @@ static void AnswerNodes(const IsoTiling *tiling, int count, const int nodes[], I
 
 // Finds the edges of starts; or of crossings, which are all starts but each edge's first.
 static void AnswerStops(const IsoTiling *tiling, int count, const int numbers[], bool are_crossings, IsoMail *answers) {
-  IsoSpread edges = IsoSpreadCreate(answers->team, tiling->cell->num_edges);
-  int *firsts = IsoAllocate((size_t)edges.count + 1, sizeof(int));
-  for (int e = 0; e <= edges.count; e++)
+  const int num_edges = tiling->cell->num_edges, first_edge = (int)IsoTeamSumBefore(answers->team, num_edges);
+  int *firsts = IsoAllocate((size_t)num_edges + 1, sizeof(int));
+  for (int e = 0; e <= num_edges; e++)
     firsts[e] = tiling->first_starts[e] - tiling->first_starts[0] - are_crossings * e;
-  Question *questions = Ask(answers->team, firsts[edges.count], numbers, &count);
+  Question *questions = Ask(answers->team, firsts[num_edges], numbers, &count);
   for (const Question *question = questions; question < questions + count; question++) {
-    const int e = IsoLowerBound(&(int){question->number + 1}, firsts, edges.count, sizeof(int), IsoCompareInts) - 1;
-    IsoMailPost(answers, question->rank, &(int){edges.first + e});
+    const int e = IsoLowerBound(&(int){question->number + 1}, firsts, num_edges, sizeof(int), IsoCompareInts) - 1;
+    IsoMailPost(answers, question->rank, &(int){first_edge + e});
   }
   free(questions);
   free(firsts);
-  IsoSpreadDestroy(&edges);
 }
 
 static void ShowMore(IsoTiling *tiling, IsoMail *answers) {

@@ -98,18 +98,14 @@ static void WriteAnchor(const Deck *deck) {
 }
 
 static void GetShift(const IsoStructure *structure, const int period[3], double shift[3]) {
-  for (int x = 0; x < 3; x++) {
-    shift[x] = 0;
-    for (int k = 0; k < 3; k++) shift[x] += period[k] * structure->periods[k][x];
-  }
+  IsoMultiplyTransposed((const double *)structure->periods, (double[]){period[0], period[1], period[2]}, shift);
 }
 
 static void AddShift(Deck *deck, const int period[3]) {
   for (int s = 0; s < deck->num_shifts; s++) {
     if (memcmp(deck->shifts[s], period, sizeof *deck->shifts) == 0) return;
   }
-  deck->shifts = IsoResize(deck->shifts, (size_t)deck->num_shifts + 1, sizeof *deck->shifts);
-  memcpy(deck->shifts[deck->num_shifts++], period, sizeof *deck->shifts);
+  memcpy(ISO_APPEND(deck->shifts, deck->num_shifts), period, sizeof *deck->shifts);
 }
 
 static void WriteImageSet(const Deck *deck, int index) {
@@ -303,9 +299,7 @@ bool IsoCalculixWrite(const IsoCase *input, const IsoStructure *structure, const
   IsoFile file;
   if (!IsoFileBegin(&file, path, error)) return false;
   Deck deck = {.input = input, .structure = structure, .mesh = IsoBrickMeshCreate(structure), .stream = file.stream};
-  double normal[3];
-  IsoCross(structure->periods[0], structure->periods[1], normal);
-  deck.length = cbrt(fabs(IsoDot(normal, structure->periods[2])));
+  deck.length = cbrt(IsoBoxVolume(structure->periods));
   deck.macro_node = deck.mesh.num_nodes + 1;
   bool has_preload = false;
   for (int l = 0; l < input->num_loads; l++) has_preload |= !input->loads[l].ramp;

@@ -24,7 +24,7 @@ struct IsoCommonFile {
   char *path, *partial_path;
   int descriptor, folder_descriptor;  // -1 if not open
   MPI_File handle;                    // null on a single rank, which needs no MPI-IO
-  size_t num_stretches;
+  int num_stretches;
   Stretch *stretches;  // that this rank gave to MPI-IO
   bool ok;
   IsoError error;
@@ -147,10 +147,7 @@ void IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const 
     Record(file, WriteAlone(file->descriptor, offset, size, bytes));
     return;
   }
-  if (size > 0) {
-    file->stretches = IsoResize(file->stretches, file->num_stretches + 1, sizeof(Stretch));
-    file->stretches[file->num_stretches++] = (Stretch){offset, size, IsoChecksum(size, bytes)};
-  }
+  if (size > 0) ISO_APPEND(file->stretches, file->num_stretches) = (Stretch){offset, size, IsoChecksum(size, bytes)};
   errno = 0;
   const int code = MPI_File_write_at_all(file->handle, offset, bytes, (int)size, MPI_BYTE, MPI_STATUS_IGNORE);
   // Open MPI may give up halfway and still report success. Its stray messages would then hang the next write.
@@ -164,7 +161,7 @@ void IsoCommonFileWrite(IsoCommonFile *file, int64_t offset, size_t size, const 
 static void Verify(IsoCommonFile *file) {
   OpenDescriptor(file, 0);
   if (file->ok && fsync(file->descriptor) != 0 && errno != EINVAL) Record(file, errno);
-  for (size_t s = 0; s < file->num_stretches && file->ok; s++) {
+  for (int s = 0; s < file->num_stretches && file->ok; s++) {
     const Stretch *stretch = &file->stretches[s];
     char *bytes = IsoAllocate(stretch->size, 1);
     if (pread(file->descriptor, bytes, stretch->size, stretch->offset) != (ssize_t)stretch->size ||

@@ -8,7 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/memory.h"
 #include "base/random.h"
 
 uint64_t IsoChecksum(size_t size, const void *bytes) {
@@ -21,18 +20,6 @@ uint64_t IsoChecksum(size_t size, const void *bytes) {
   }
   for (; done < size; done++) sum = IsoHash(sum ^ start[done]);
   return sum;
-}
-
-char *IsoFormat(const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
-  va_end(arguments);
-  char *text = IsoAllocate(size, 1);
-  va_start(arguments, format);
-  (void)vsnprintf(text, size, format, arguments);
-  va_end(arguments);
-  return text;
 }
 
 void IsoPrintNumber(FILE *stream, double value) {

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "base/error.h"
+#include "base/memory.h"
 
 // A file is written as PATH.PID plus this suffix, and then renamed.
 #define ISO_PARTIAL_SUFFIX ".isobeam-part"
@@ -31,7 +32,5 @@ bool IsoFailToWrite(IsoError *error, const char *path, int cause);
 // Checkpoints store this, so it must not change.
 uint64_t IsoChecksum(size_t size, const void *bytes);
 
-// printf into a new string, which the caller frees.
-char *IsoFormat(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 // Writes a finite number with the fewest digits, from 15 to 17, that read back exactly.
 void IsoPrintNumber(FILE *stream, double value);

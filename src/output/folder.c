@@ -20,12 +20,12 @@ static const char RESULT_NAMES[] =
     "export-lattice\\.3mf|solved-case\\.yaml|provenance(-restart-[0-9]+)?\\.json)$";
 
 char *IsoFolderPath(const IsoFolder *folder, const char *format, ...) {
-  char name[512];
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(name, sizeof name, format, arguments);
+  char *name = IsoFormatList(format, arguments), *path = IsoFormat("%s/%s", folder->path, name);
   va_end(arguments);
-  return IsoFormat("%s/%s", folder->path, name);
+  free(name);
+  return path;
 }
 
 static bool MakeFolders(const char *path, IsoError *error) {

@@ -6,11 +6,6 @@
 
 #include "base/memory.h"
 
-static void Push(IsoSeries *series, IsoSeriesEntry entry) {
-  series->entries = IsoResize(series->entries, (size_t)series->count + 1, sizeof entry);
-  series->entries[series->count++] = entry;
-}
-
 static void DropAfter(IsoSeries *series, int step) {
   while (series->count > 0 && series->entries[series->count - 1].step > step) series->count--;
 }
@@ -37,7 +32,7 @@ static bool Write(const IsoSeries *series, const IsoFolder *folder, IsoError *er
 
 bool IsoSeriesAdd(IsoSeries *series, const IsoFolder *folder, IsoSeriesEntry entry, IsoError *error) {
   DropAfter(series, entry.step - 1);
-  Push(series, entry);
+  ISO_APPEND(series->entries, series->count) = entry;
   return Write(series, folder, error);
 }
 
@@ -47,7 +42,8 @@ static void Read(IsoSeries *series, FILE *stream) {
   char line[256];
   while (fgets(line, sizeof line, stream)) {
     const char *name = strstr(line, name_key), *time = strstr(line, time_key);
-    if (name) Push(series, (IsoSeriesEntry){.step = (int)strtol(name + strcspn(name, "0123456789"), NULL, 10)});
+    const int step = name ? (int)strtol(name + strcspn(name, "0123456789"), NULL, 10) : 0;
+    if (name) ISO_APPEND(series->entries, series->count) = (IsoSeriesEntry){.step = step};
     if (time && series->count > 0) series->entries[series->count - 1].time = strtod(time + strlen(time_key), NULL);
   }
 }

@@ -9,7 +9,6 @@
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "linear/options.h"
-#include "output/file.h"
 #include "run/guest.h"
 #include "run/simulation.h"
 

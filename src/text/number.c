@@ -52,19 +52,10 @@ bool IsoRequireInteger(const char *word, IsoSource source, int *value, IsoError 
 }
 
 double IsoLengthUnit(const char *name) {
-  static const struct {
-    const char *names[4];
-    double metres;
-  } units[] = {{{"um", "micron", "micrometer", "micrometre"}, 1e-6},
-               {{"mm", "millimeter", "millimetre", "millimeters"}, 1e-3},
-               {{"cm", "centimeter", "centimetre", "centimeters"}, 1e-2},
-               {{"m", "meter", "metre", "meters"}, 1},
-               {{"in", "inch", "inches"}, 0.0254},
-               {{"ft", "foot", "feet"}, 0.3048}};
-  for (size_t u = 0; u < sizeof units / sizeof *units; u++) {
-    for (int i = 0; i < 4 && units[u].names[i]; i++) {
-      if (IsoSameWord(name, units[u].names[i])) return units[u].metres;
-    }
-  }
-  return 0;
+  if (IsoIsOneOf(name, ISO_WORDS("um", "micron", "micrometer", "micrometre"))) return 1e-6;
+  if (IsoIsOneOf(name, ISO_WORDS("mm", "millimeter", "millimetre", "millimeters"))) return 1e-3;
+  if (IsoIsOneOf(name, ISO_WORDS("cm", "centimeter", "centimetre", "centimeters"))) return 1e-2;
+  if (IsoIsOneOf(name, ISO_WORDS("m", "meter", "metre", "meters"))) return 1;
+  if (IsoIsOneOf(name, ISO_WORDS("in", "inch", "inches"))) return 0.0254;
+  return IsoIsOneOf(name, ISO_WORDS("ft", "foot", "feet")) ? 0.3048 : 0;
 }

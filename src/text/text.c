@@ -144,11 +144,17 @@ bool IsoSameWord(const char *a, const char *b) { return strcasecmp(a, b) == 0; }
 
 bool IsoStartsWith(const char *text, const char *prefix) { return strncasecmp(text, prefix, strlen(prefix)) == 0; }
 
+int IsoFindWord(const char *word, const char *const words[]) {
+  for (int i = 0; words[i]; i++) {
+    if (IsoSameWord(word, words[i])) return i;
+  }
+  return -1;
+}
+
 char *IsoPathBeside(const char *file, const char *name) {
   const char *slash = strrchr(file, '/');
-  const size_t folder = slash && name[0] != '/' ? (size_t)(slash - file) + 1 : 0, size = folder + strlen(name) + 1;
-  char *path = IsoAllocate(size, 1);
-  (void)snprintf(path, size, "%.*s%s", (int)folder, file, name);
+  const size_t folder = slash && name[0] != '/' ? (size_t)(slash - file) + 1 : 0;
+  char *path = IsoFormat("%.*s%s", (int)folder, file, name);
   // A file from Windows parts its folders by backslashes.
   for (char *c = access(path, F_OK) == 0 ? NULL : strchr(path + folder, '\\'); c; c = strchr(c, '\\')) *c = '/';
   return path;

@@ -49,6 +49,12 @@ char *IsoNextWord(char **rest);
 bool IsoSameWord(const char *a, const char *b);
 bool IsoStartsWith(const char *text, const char *prefix);
 
+// A list of words that ends in NULL.
+#define ISO_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+// The index of a word in such a list, in any letter case; or -1.
+int IsoFindWord(const char *word, const char *const words[]);
+static inline bool IsoIsOneOf(const char *word, const char *const words[]) { return IsoFindWord(word, words) >= 0; }
+
 // True if the whole of `word` is one finite decimal number, in any locale. Fortran's 1.0D+7 is one; 1,5 is not.
 bool IsoParseNumber(const char *word, double *value);
 // The same, with an error that names the cause.

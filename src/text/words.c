@@ -68,11 +68,6 @@ void IsoSplitWords(char *line, IsoWords *fields) {
   }
 }
 
-bool IsoIsOneOf(const char *word, const char *const words[]) {
-  while (*words && !IsoSameWord(word, *words)) words++;
-  return *words;
-}
-
 bool IsoParseDecimal(const char *word, double *value) {
   const char *comma = strchr(word, ',');
   if (!comma) return IsoParseNumber(word, value);

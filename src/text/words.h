@@ -16,9 +16,6 @@ typedef struct {
 // marks where spaces part the numbers.
 void IsoSplitWords(char *line, IsoWords *fields);
 
-// In any letter case. `words` ends in NULL.
-bool IsoIsOneOf(const char *word, const char *const words[]);
-
 // The decimal marks that a file has shown. Zero-initialise to start.
 typedef struct {
   IsoSource point, comma;  // the first number with each

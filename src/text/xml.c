@@ -153,12 +153,7 @@ static void Parse(Stream *stream, IsoText *text) {
   }
 }
 
-bool IsoXmlVisit(IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error) {
-  return IsoXmlVisitExtended(text, NULL, visit, context, error);
-}
-
-bool IsoXmlVisitExtended(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context,
-                         IsoError *error) {
+bool IsoXmlVisit(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context, IsoError *error) {
   Stream stream = {
       .path = text->path, .is_known = is_known, .visit = visit, .context = context, .error = error, .open = {""}};
   xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,

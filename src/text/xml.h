@@ -20,11 +20,9 @@ typedef bool (*IsoXmlVisitor)(void *context, const IsoXmlElement *element);
 // Whether a format uses a namespace besides that of its root.
 typedef bool (*IsoXmlNamespaceTest)(const char *root_uri, const char *uri);
 
-// `text` is decoded already; the encoding that it declares is ignored. It is read to its end.
-bool IsoXmlVisit(IsoText *text, IsoXmlVisitor visit, void *context, IsoError *error);
-// The same for a format with several namespaces. Any that is neither the root's nor passes `is_known` is foreign.
-bool IsoXmlVisitExtended(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context,
-                         IsoError *error);
+// `text` is decoded already; the encoding that it declares is ignored. It is read to its end. A namespace is foreign
+// unless it is the root's, or passes `is_known`, which may be NULL.
+bool IsoXmlVisit(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context, IsoError *error);
 // Trimmed, by its name in any letter case; NULL if absent.
 const char *IsoXmlAttribute(const IsoXmlElement *element, const char *key);
 static inline bool IsoXmlIs(const IsoXmlElement *element, const char *name) {

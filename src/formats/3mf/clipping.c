@@ -13,26 +13,18 @@ static const double EDGE_SHARE = 1e-9;
 // A closed surface needs one good ray. An open one is put to a vote, since a ray may leave through a hole.
 enum { MAX_RAYS = 32, NUM_VOTES = 7 };
 
-static void Subtract(const double a[3], const double b[3], double difference[3]) {
-  for (int i = 0; i < 3; i++) difference[i] = a[i] - b[i];
-}
-
-static void Interpolate(const double start[3], const double end[3], double fraction, double point[3]) {
-  for (int i = 0; i < 3; i++) point[i] = start[i] + fraction * (end[i] - start[i]);
-}
-
 // Twice the area long.
 static void GetNormal(const IsoTriangle *triangle, double normal[3]) {
   double first[3], second[3];
-  Subtract(triangle->corners[1], triangle->corners[0], first);
-  Subtract(triangle->corners[2], triangle->corners[0], second);
+  IsoSubtract(triangle->corners[1], triangle->corners[0], first);
+  IsoSubtract(triangle->corners[2], triangle->corners[0], second);
   IsoCross(first, second, normal);
 }
 
 // Above the triangle's plane, in units of 1 / |normal|.
 static double Height(const IsoTriangle *triangle, const double normal[3], const double point[3]) {
   double offset[3];
-  Subtract(point, triangle->corners[0], offset);
+  IsoSubtract(point, triangle->corners[0], offset);
   return IsoDot(normal, offset);
 }
 
@@ -73,21 +65,12 @@ static double LeastWeight(const IsoTriangle *triangle, const double normal[3], c
   double least = INFINITY;
   for (int c = 0; c < 3; c++) {
     double first[3], second[3], area[3];
-    Subtract(triangle->corners[c], point, first);
-    Subtract(triangle->corners[(c + 1) % 3], triangle->corners[c], second);
+    IsoSubtract(triangle->corners[c], point, first);
+    IsoSubtract(triangle->corners[(c + 1) % 3], triangle->corners[c], second);
     IsoCross(first, second, area);
     least = fmin(least, IsoDot(area, normal) / IsoDot(normal, normal));
   }
   return least;
-}
-
-static double DistanceToEdge(const double start[3], const double end[3], const double point[3]) {
-  double along[3], offset[3], nearest[3];
-  Subtract(end, start, along);
-  Subtract(point, start, offset);
-  const double square = IsoDot(along, along);
-  Interpolate(start, end, square > 0 ? fmin(1, fmax(0, IsoDot(offset, along) / square)) : 0, nearest);
-  return IsoDistance(point, nearest);
 }
 
 static bool IsNearTriangle(const IsoTriangle *triangle, const double point[3], double distance) {
@@ -96,7 +79,7 @@ static bool IsNearTriangle(const IsoTriangle *triangle, const double point[3], d
   if (fabs(Height(triangle, normal, point)) > distance * IsoNorm(normal)) return false;
   if (IsoNorm(normal) > 0 && LeastWeight(triangle, normal, point) >= 0) return true;
   for (int c = 0; c < 3; c++) {
-    if (DistanceToEdge(triangle->corners[c], triangle->corners[(c + 1) % 3], point) <= distance) return true;
+    if (IsoDistanceToSegment(point, triangle->corners[c], triangle->corners[(c + 1) % 3]) <= distance) return true;
   }
   return false;
 }
@@ -122,7 +105,7 @@ static bool CrossPlane(const IsoTriangle *triangle, const double start[3], const
   if ((before < 0) == (after < 0)) return false;
   crossing->fraction = before / (before - after);
   crossing->way = before < 0 ? 1 : -1;
-  Interpolate(start, end, crossing->fraction, crossing->point);
+  IsoInterpolate(start, end, crossing->fraction, crossing->point);
   return true;
 }
 
@@ -165,7 +148,7 @@ static IsoSide FindSide(const IsoClippingMesh *mesh, const double start[3], cons
   static const double fractions[] = {0.5, 0.1, 0.9};
   for (size_t i = 0; i < sizeof fractions / sizeof *fractions; i++) {
     double point[3];
-    Interpolate(start, end, fractions[i], point);
+    IsoInterpolate(start, end, fractions[i], point);
     if (!IsoClippingIsNear(mesh, point, tolerance)) return IsInside(mesh, point) ? ISO_INSIDE : ISO_OUTSIDE;
   }
   return ISO_ON_SURFACE;
@@ -204,8 +187,8 @@ IsoStretch *IsoClipSegment(const IsoClippingMesh *mesh, const double start[3], c
     const double to = cuts[c];
     if (c < num_cuts - 1 && (to - from <= least || 1 - to <= least)) continue;
     double ends[2][3];
-    Interpolate(start, end, from, ends[0]);
-    Interpolate(start, end, to, ends[1]);
+    IsoInterpolate(start, end, from, ends[0]);
+    IsoInterpolate(start, end, to, ends[1]);
     stretches[(*count)++] = (IsoStretch){from, to, FindSide(mesh, ends[0], ends[1], tolerance)};
     from = to;
   }

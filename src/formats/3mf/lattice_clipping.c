@@ -9,8 +9,7 @@
 static const double RADIUS_SHARE = 1e-2, LENGTH_SHARE = 1e-4;
 
 static void GetPoint(const Iso3mfLattice *lattice, const IsoGraphStrut *beam, double fraction, double point[3]) {
-  const double *start = lattice->vertices[beam->nodes[0]], *end = lattice->vertices[beam->nodes[1]];
-  for (int i = 0; i < 3; i++) point[i] = start[i] + fraction * (end[i] - start[i]);
+  IsoInterpolate(lattice->vertices[beam->nodes[0]], lattice->vertices[beam->nodes[1]], fraction, point);
 }
 
 static double GetRadius(const IsoGraphStrut *beam, double fraction) {

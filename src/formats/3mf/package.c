@@ -84,9 +84,7 @@ static void Close(void *state) {
 
 bool IsoPackageRead(IsoPackage *package, const char *part, IsoArena *arena, IsoText *text, IsoError *error) {
   part += strspn(part, "/");
-  const size_t size = strlen(package->path) + strlen(part) + 2;
-  char *path = IsoArenaAllocate(arena, size, 1);
-  (void)snprintf(path, size, "%s/%s", package->path, part);
+  const char *path = IsoArenaAdopt(arena, IsoFormat("%s/%s", package->path, part));
   const IsoSource source = {path, 0};
   zip_stat_t entry;
   if (zip_stat(package->archive, part, ZIP_FL_NOCASE, &entry) != 0)
@@ -119,7 +117,7 @@ const char *IsoPackageFindModel(IsoPackage *package, IsoArena *arena, IsoError *
   if (zip_name_locate(package->archive, relationships, ZIP_FL_NOCASE) >= 0) {
     IsoText text;
     if (!IsoPackageRead(package, relationships, arena, &text, error)) return NULL;
-    if (!IsoTextClose(&text, IsoXmlVisit(&text, VisitRelationship, &search, error), error)) return NULL;
+    if (!IsoTextClose(&text, IsoXmlVisit(&text, NULL, VisitRelationship, &search, error), error)) return NULL;
   }
   if (search.target) return search.target;
   if (zip_name_locate(package->archive, usual, ZIP_FL_NOCASE) >= 0) return usual;

@@ -115,9 +115,8 @@ static bool ReadComposite(IsoImport *import, Iso3mfProperties *properties, const
 
 static Iso3mfProperty ReadBase(IsoImport *import, const Iso3mfPropertyGroup *group, const IsoXmlElement *element) {
   const char *name = IsoXmlAttribute(element, "name");
-  char numbered[MAX_NAME];
-  (void)snprintf(numbered, sizeof numbered, "base %d of %d", group->count, group->id);
-  return (Iso3mfProperty){IsoArenaCopyText(import->arena, name && *name ? name : numbered), true};
+  char *copy = name && *name ? IsoCopyText(name) : IsoFormat("base %d of %d", group->count, group->id);
+  return (Iso3mfProperty){IsoArenaAdopt(import->arena, copy), true};
 }
 
 static bool AddProperty(IsoImport *import, Iso3mfProperties *properties, const IsoXmlElement *element) {

@@ -20,7 +20,7 @@ static bool IsKnown(const char *root_uri, const char *uri) { return !IsUnderstoo
 
 bool Iso3mfVisit(IsoImport *import, IsoText *text, IsoXmlVisitor visit, void *context) {
   IsoTextRestart(text);
-  return IsoXmlVisitExtended(text, IsKnown, visit, context, import->error);
+  return IsoXmlVisit(text, IsKnown, visit, context, import->error);
 }
 
 // Returns the prefix itself if it is not declared.
@@ -80,8 +80,6 @@ bool Iso3mfChoice(IsoImport *import, const IsoXmlElement *element, const char *k
                   int *choice) {
   const char *word = IsoXmlAttribute(element, key);
   if (!word) return true;
-  for (*choice = 0; words[*choice]; ++*choice) {
-    if (IsoSameWord(word, words[*choice])) return true;
-  }
-  return IsoFail(import->error, element->source, "3MF has no %s '%.60s'", key, word);
+  *choice = IsoFindWord(word, words);
+  return *choice >= 0 || IsoFail(import->error, element->source, "3MF has no %s '%.60s'", key, word);
 }

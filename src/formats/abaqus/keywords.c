@@ -3,9 +3,9 @@
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
+#include "text/text.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 static const IsoKeyword READ[] = {
     {ISO_KEYWORD_NODE, "NODE", .parameters = "NSET,SYSTEM,INPUT"},
@@ -35,44 +35,44 @@ static const struct {
   const char *effect;
   const char *const *names;
 } UNREAD[] = {
-    {ISO_KEYWORD_HEADING, NULL, NAMES("HEADING")},
+    {ISO_KEYWORD_HEADING, NULL, ISO_WORDS("HEADING")},
     {ISO_KEYWORD_HARMLESS, NULL,
-     NAMES("ASSEMBLY", "END ASSEMBLY", "PREPRINT", "RESTART", "OUTPUT", "NODE OUTPUT", "ELEMENT OUTPUT",
-           "ENERGY OUTPUT", "CONTACT OUTPUT", "INTEGRATED OUTPUT", "NODE PRINT", "EL PRINT", "ENERGY PRINT",
-           "CONTACT PRINT", "SECTION PRINT", "NODE FILE", "EL FILE", "ENERGY FILE", "CONTACT FILE", "FILE FORMAT",
-           "PRINT", "MONITOR", "TIME POINTS", "SECTION POINTS", "CONTROLS", "SOLVER CONTROLS", "SECTION CONTROLS",
-           "AMPLITUDE", "ORIENTATION", "TRANSFORM", "NORMAL", "SURFACE", "SURFACE INTERACTION", "SURFACE BEHAVIOR",
-           "FRICTION", "PHYSICAL CONSTANTS", "SHELL SECTION", "SHELL GENERAL SECTION", "MEMBRANE SECTION")},
+     ISO_WORDS("ASSEMBLY", "END ASSEMBLY", "PREPRINT", "RESTART", "OUTPUT", "NODE OUTPUT", "ELEMENT OUTPUT",
+               "ENERGY OUTPUT", "CONTACT OUTPUT", "INTEGRATED OUTPUT", "NODE PRINT", "EL PRINT", "ENERGY PRINT",
+               "CONTACT PRINT", "SECTION PRINT", "NODE FILE", "EL FILE", "ENERGY FILE", "CONTACT FILE", "FILE FORMAT",
+               "PRINT", "MONITOR", "TIME POINTS", "SECTION POINTS", "CONTROLS", "SOLVER CONTROLS", "SECTION CONTROLS",
+               "AMPLITUDE", "ORIENTATION", "TRANSFORM", "NORMAL", "SURFACE", "SURFACE INTERACTION", "SURFACE BEHAVIOR",
+               "FRICTION", "PHYSICAL CONSTANTS", "SHELL SECTION", "SHELL GENERAL SECTION", "MEMBRANE SECTION")},
     {ISO_KEYWORD_ANALYSIS, NULL,
-     NAMES("MATERIAL", "ELASTIC", "HYPERELASTIC", "PLASTIC", "DENSITY", "EXPANSION", "CONDUCTIVITY", "SPECIFIC HEAT",
-           "DAMPING", "USER MATERIAL", "DEPVAR", "CREEP", "VISCOELASTIC", "VISCO", "MODAL DYNAMIC",
-           "STEADY STATE DYNAMICS", "DAMAGE INITIATION", "DAMAGE EVOLUTION", "STEP", "END STEP", "STATIC", "BUCKLE",
-           "FREQUENCY", "DYNAMIC", "HEAT TRANSFER", "NO ANALYSIS", "BULK VISCOSITY", "FIXED MASS SCALING",
-           "VARIABLE MASS SCALING", "LOAD CASE", "END LOAD CASE", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD", "TEMPERATURE",
-           "CFLUX", "DFLUX")},
+     ISO_WORDS("MATERIAL", "ELASTIC", "HYPERELASTIC", "PLASTIC", "DENSITY", "EXPANSION", "CONDUCTIVITY",
+               "SPECIFIC HEAT", "DAMPING", "USER MATERIAL", "DEPVAR", "CREEP", "VISCOELASTIC", "VISCO", "MODAL DYNAMIC",
+               "STEADY STATE DYNAMICS", "DAMAGE INITIATION", "DAMAGE EVOLUTION", "STEP", "END STEP", "STATIC", "BUCKLE",
+               "FREQUENCY", "DYNAMIC", "HEAT TRANSFER", "NO ANALYSIS", "BULK VISCOSITY", "FIXED MASS SCALING",
+               "VARIABLE MASS SCALING", "LOAD CASE", "END LOAD CASE", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD",
+               "TEMPERATURE", "CFLUX", "DFLUX")},
     {ISO_KEYWORD_STRUCTURAL, "the nodes that it joins move freely, so the structure may be many times too soft",
-     NAMES("MPC", "TIE", "COUPLING", "KINEMATIC", "DISTRIBUTING", "KINEMATIC COUPLING", "DISTRIBUTING COUPLING",
-           "RIGID BODY", "EMBEDDED ELEMENT", "SHELL TO SOLID COUPLING", "CONNECTOR SECTION", "SPRING")},
+     ISO_WORDS("MPC", "TIE", "COUPLING", "KINEMATIC", "DISTRIBUTING", "KINEMATIC COUPLING", "DISTRIBUTING COUPLING",
+               "RIGID BODY", "EMBEDDED ELEMENT", "SHELL TO SOLID COUPLING", "CONNECTOR SECTION", "SPRING")},
     {ISO_KEYWORD_STRUCTURAL,
      "the nodes that it joins move freely, so the structure may be many times too soft, unless it only makes a cell "
      "periodic, as 'homogenization' does",
-     NAMES("EQUATION")},
+     ISO_WORDS("EQUATION")},
     {ISO_KEYWORD_STRUCTURAL, "the structure is perfect, so it may buckle too late; the case can give imperfections",
-     NAMES("IMPERFECTION")},
+     ISO_WORDS("IMPERFECTION")},
     {ISO_KEYWORD_STRUCTURAL, "its hinges are rigid joints, so the structure may be many times too stiff",
-     NAMES("RELEASE")},
+     ISO_WORDS("RELEASE")},
     {ISO_KEYWORD_STRUCTURAL, "the elements that it removes stay, so the structure may be too stiff; delete them",
-     NAMES("MODEL CHANGE")},
+     ISO_WORDS("MODEL CHANGE")},
     {ISO_KEYWORD_STRUCTURAL, "the struts do not have the sizes that it gives; set them with the cell's 'groups'",
-     NAMES("NODAL THICKNESS")},
+     ISO_WORDS("NODAL THICKNESS")},
     {ISO_KEYWORD_STRUCTURAL, "each section is centred on its nodes, so bending stiffness may be far off",
-     NAMES("BEAM SECTION OFFSET", "CENTROID", "SHEAR CENTER")},
+     ISO_WORDS("BEAM SECTION OFFSET", "CENTROID", "SHEAR CENTER")},
     {ISO_KEYWORD_STRUCTURAL, "the deck's contacts do not act, so the structure may be too soft",
-     NAMES("CONTACT", "CONTACT PAIR", "CONTACT INCLUSIONS", "GAP")},
+     ISO_WORDS("CONTACT", "CONTACT PAIR", "CONTACT INCLUSIONS", "GAP")},
     {ISO_KEYWORD_STRUCTURAL, "the structure starts at rest and without stress",
-     NAMES("INITIAL CONDITIONS", "PRE-TENSION SECTION")},
+     ISO_WORDS("INITIAL CONDITIONS", "PRE-TENSION SECTION")},
     {ISO_KEYWORD_GENERATOR, NULL,
-     NAMES("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRIC MODEL GENERATION")},
+     ISO_WORDS("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRIC MODEL GENERATION")},
 };
 
 typedef enum { DIFFERENT, CUT_SHORT, SAME } Match;

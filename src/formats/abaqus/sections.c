@@ -110,9 +110,7 @@ static const char *DescribeShape(IsoDeckReader *reader) {
   if (!shape) return "a general section";
   if (strlen(shape) > 1 && IsoStartsWith("circular", shape)) return NULL;
 
-  char text[64];
-  (void)snprintf(text, sizeof text, "a section of the shape %.30s", shape);
-  return IsoArenaCopyText(reader->import->arena, text);
+  return IsoArenaAdopt(reader->import->arena, IsoFormat("a section of the shape %.30s", shape));
 }
 
 bool IsoDeckStartSection(IsoDeckReader *reader) {

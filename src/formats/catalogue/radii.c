@@ -47,12 +47,6 @@ static bool GetSegment(const IsoCatalogueCell *cell, const IsoCatalogueBar *bar,
   return true;
 }
 
-// Whether a point, given from the start of an edge, lies on it.
-static bool IsOnEdge(const double offset[3], const double edge[3]) {
-  const double fraction = fmin(1, fmax(0, IsoDot(offset, edge) / IsoDot(edge, edge)));
-  return IsoDistance(offset, (double[]){fraction * edge[0], fraction * edge[1], fraction * edge[2]}) <= ON_EDGE;
-}
-
 // Whether some image of a bar lies on an edge. Each period along the edge's longest axis has one image that might.
 static bool LiesOn(const double bar_start[3], const double bar[3], const double edge_start[3], const double edge[3]) {
   int axis = 0;
@@ -69,7 +63,9 @@ static bool LiesOn(const double bar_start[3], const double bar[3], const double 
       start[i] -= round(start[i] - fraction * edge[i]);
       end[i] = start[i] + bar[i];
     }
-    if (IsOnEdge(start, edge) && IsOnEdge(end, edge)) return true;
+    const double origin[3] = {0};
+    if (fmax(IsoDistanceToSegment(start, origin, edge), IsoDistanceToSegment(end, origin, edge)) <= ON_EDGE)
+      return true;
   }
   return false;
 }

@@ -133,15 +133,9 @@ static bool ReadSpline(Reader *reader, const xmlNode *geometry, bool is_rational
 
 // Gives the dimension of a type that is read, or else 0.
 static int ClassifyType(const char *type, bool *is_rational) {
-  static const struct {
-    const char *plain, *rational;
-    int dimension;
-  } types[] = {{"BSpline", "Nurbs", 1}, {"TensorBSpline1", "TensorNurbs1", 1}, {"TensorBSpline3", "TensorNurbs3", 3}};
-  for (size_t t = 0; t < sizeof types / sizeof *types; t++) {
-    *is_rational = IsoSameWord(type, types[t].rational);
-    if (*is_rational || IsoSameWord(type, types[t].plain)) return types[t].dimension;
-  }
-  return 0;
+  *is_rational = IsoIsOneOf(type, ISO_WORDS("Nurbs", "TensorNurbs1", "TensorNurbs3"));
+  if (IsoIsOneOf(type, ISO_WORDS("BSpline", "Nurbs", "TensorBSpline1", "TensorNurbs1"))) return 1;
+  return IsoIsOneOf(type, ISO_WORDS("TensorBSpline3", "TensorNurbs3")) ? 3 : 0;
 }
 
 static bool IsId(double number) { return number >= 0 && number <= INT_MAX && number == floor(number); }

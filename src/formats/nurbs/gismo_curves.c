@@ -30,23 +30,11 @@ typedef struct {
   IsoSource source;
 } Curve;
 
-static double DistanceToSegment(const double point[3], const double start[3], const double end[3]) {
-  double chord[3], arm[3];
-  for (int x = 0; x < 3; x++) {
-    chord[x] = end[x] - start[x];
-    arm[x] = point[x] - start[x];
-  }
-  const double length = IsoNormalize(chord);
-  const double along = fmax(0, fmin(length, IsoDot(arm, chord)));
-  for (int x = 0; x < 3; x++) arm[x] -= along * chord[x];
-  return IsoNorm(arm);
-}
-
 static double MeasureBow(const Curve *curve) {
   const int last = curve->axis.num_stations - 1;
   double bow = 0;
   for (int p = 1; p < last; p++) {
-    bow = fmax(bow, DistanceToSegment(curve->points[p], curve->points[0], curve->points[last]));
+    bow = fmax(bow, IsoDistanceToSegment(curve->points[p], curve->points[0], curve->points[last]));
   }
   return bow;
 }
@@ -98,7 +86,7 @@ static bool AddStretch(IsoImport *import, const Curve *curve, int first, double 
   Evaluate(curve, first, to, end);
   for (int s = 1; s < SAMPLES; s++) {
     Evaluate(curve, first, from + (to - from) * s / SAMPLES, point);
-    sag = fmax(sag, DistanceToSegment(point, start, end));
+    sag = fmax(sag, IsoDistanceToSegment(point, start, end));
   }
 
   const double length = IsoDistance(start, end);
