@@ -76,13 +76,13 @@ static double LongWaveSoftening(void *context, const double angles[3]) {
   return info == 0 ? eigenvalues[2] : INFINITY;
 }
 
-static PetscErrorCode SearchLongWaves(Step *step, IsoPeak *peak) {
+static IsoPeak SearchLongWaves(Step *step) {
   const IsoLandscape directions = {.height = LongWaveSoftening,
                                    .context = step,
                                    .dimension = 2,
                                    .grid = DIRECTION_GRID,
                                    .resolution = DIRECTION_RESOLUTION};
-  return IsoFindPeak(step->bloch->mesh->comm, &directions, peak);
+  return IsoFindPeak(&step->bloch->mesh->team, &directions);
 }
 
 // The phase of a long wave over each period, scaled to a largest entry of 1.
@@ -95,7 +95,7 @@ static void GetPhases(const IsoBloch *self, const IsoPeak *long_wave, double pha
 }
 
 // Waves longer than the grid resolves are sought along the softest direction of the long-wave limit.
-static PetscErrorCode SearchZone(Step *step, const IsoPeak *long_wave, IsoPeak *peak) {
+static IsoPeak SearchZone(Step *step, const IsoPeak *long_wave) {
   const IsoBloch *self = step->bloch;
   IsoLandscape zone = {.height = WaveSoftening,
                        .context = step,
@@ -107,7 +107,7 @@ static PetscErrorCode SearchZone(Step *step, const IsoPeak *long_wave, IsoPeak *
   GetPhases(self, long_wave, zone.hints[0]);
   for (int x = 0; x < 3; x++) zone.hints[0][x] /= 3 * zone.grid;
   memcpy(zone.hints[1], self->culprit, sizeof self->culprit);
-  return IsoFindPeak(self->mesh->comm, &zone, peak);
+  return IsoFindPeak(&self->mesh->team, &zone);
 }
 
 // `definite` is cleared if the periodic volume is unstable on its own.
@@ -133,40 +133,36 @@ PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, I
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoBlochDestroy(IsoBloch **bloch) {
+void IsoBlochDestroy(IsoBloch **bloch) {
   IsoBloch *self = *bloch;
-  PetscFunctionBeginUser;
-  if (!self) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!self) return;
   IsoBlochCellDestroy(self->cell);
   free(self->older.matrix);
   free(self->stable.matrix);
   free(self->trial.matrix);
   free(self);
   *bloch = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // The cheap tests come first: while a critical load is being bracketed, the last culprit mostly fails again.
-static PetscErrorCode TestTrial(IsoBloch *self, bool *stable) {
+static bool IsTrialStable(IsoBloch *self) {
   Step step = {self, &self->stable, &self->trial};
-  IsoPeak long_wave, wave;
-  PetscFunctionBeginUser;
-  PetscCall(SearchLongWaves(&step, &long_wave));
-  *stable = long_wave.height < INFINITY && !(self->has_culprit && WaveSoftening(&step, self->culprit) == INFINITY);
-  PetscCallMPI(MPI_Bcast(stable, 1, MPI_C_BOOL, 0, self->mesh->comm));
-  if (!*stable) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SearchZone(&step, &long_wave, &wave));
-  *stable = wave.height < INFINITY;
-  if (!*stable) memcpy(self->culprit, wave.at, sizeof wave.at);
-  self->has_culprit |= !*stable;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const IsoPeak long_wave = SearchLongWaves(&step);
+  bool may_be = long_wave.height < INFINITY && !(self->has_culprit && WaveSoftening(&step, self->culprit) == INFINITY);
+  IsoTeamBroadcast(&self->mesh->team, 0, &may_be, sizeof may_be);
+  if (!may_be) return false;
+  const IsoPeak wave = SearchZone(&step, &long_wave);
+  if (wave.height < INFINITY) return true;
+  memcpy(self->culprit, wave.at, sizeof wave.at);
+  self->has_culprit = true;
+  return false;
 }
 
 PetscErrorCode IsoBlochTest(IsoBloch *self, const IsoInstant *instant, bool *stable) {
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_STABILITY));
   PetscCall(TakeSnapshot(self, instant, &self->trial, stable));
-  if (*stable && self->has_begun) PetscCall(TestTrial(self, stable));
+  if (*stable && self->has_begun) *stable = IsTrialStable(self);
   self->has_begun = true;
   if (*stable) {
     const Snapshot spare = self->older;
@@ -174,7 +170,7 @@ PetscErrorCode IsoBlochTest(IsoBloch *self, const IsoInstant *instant, bool *sta
     self->stable = self->trial;
     self->trial = spare;
   }
-  PetscCall(IsoHaltPoll(self->mesh->comm, &self->tangent->skeleton.halt));
+  IsoHaltPoll(&self->mesh->team, &self->tangent->skeleton.halt);
   PetscCall(IsoEventEnd(ISO_EVENT_STABILITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -230,18 +226,16 @@ static void DescribeLongWave(const IsoBloch *self, const IsoPeak *long_wave, Iso
 
 PetscErrorCode IsoBlochDescribe(IsoBloch *self, IsoCritical *critical) {
   Step step = {self, &self->older, &self->stable};
-  IsoPeak long_wave, wave;
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_STABILITY));
-  PetscCall(SearchLongWaves(&step, &long_wave));
-  PetscCall(SearchZone(&step, &long_wave, &wave));
+  const IsoPeak long_wave = SearchLongWaves(&step), wave = SearchZone(&step, &long_wave);
   if (CriticalLoad(&step, wave.height) * (1 + LONG_WAVE_MARGIN) < CriticalLoad(&step, long_wave.height)) {
     DescribeWave(&step, wave, critical);
   } else {
     DescribeLongWave(self, &long_wave, critical);
   }
   PetscCallMPI(MPI_Bcast(critical, sizeof *critical / sizeof(double), MPI_DOUBLE, 0, self->mesh->comm));
-  PetscCall(IsoHaltPoll(self->mesh->comm, &self->tangent->skeleton.halt));
+  IsoHaltPoll(&self->mesh->team, &self->tangent->skeleton.halt);
   PetscCall(IsoEventEnd(ISO_EVENT_STABILITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -30,18 +30,16 @@ struct IsoBlochCell {
 };
 
 // Returns the number of the joints' unknowns in `total`.
-static PetscErrorCode NumberJoints(IsoBlochCell *self, int *total) {
+static void NumberJoints(IsoBlochCell *self, int *total) {
   const IsoMesh *mesh = self->mesh;
   const int num_ids = (int)mesh->structure->num_joint_ids;
   int *starts = self->joint_starts = IsoAllocate((size_t)num_ids + 1, sizeof(int));
-  PetscFunctionBeginUser;
   for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
     if (joint->id != ISO_MACRO_JOINT_ID) starts[joint->id + 1] = 3 * joint->num_functions;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, starts, num_ids + 1, MPI_INT, MPI_SUM, mesh->comm));
+  IsoTeamReduce(&mesh->team, starts, num_ids + 1, MPI_INT, MPI_SUM);
   for (int id = 0; id < num_ids; id++) starts[id + 1] += starts[id];
   *total = starts[num_ids];
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static int TieStart(const IsoBlochCell *self, const IsoTie *tie) {
@@ -49,19 +47,16 @@ static int TieStart(const IsoBlochCell *self, const IsoTie *tie) {
 }
 
 // For now, an image's `boundary` counts among all of the joints' unknowns.
-static PetscErrorCode GatherImages(IsoBlochCell *self) {
+static void GatherImages(IsoBlochCell *self) {
   const IsoMesh *mesh = self->mesh;
   const size_t num_ids = (size_t)mesh->structure->num_strut_ids;
-  PetscFunctionBeginUser;
   self->images = IsoAllocate(num_ids + 1, sizeof(Image));
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
     if (!IsoStrutWraps(strut)) continue;
     self->images[strut->id] = (Image){.boundary = TieStart(self, &strut->ties[1]), .count = 3 * strut->ties[1].count};
     memcpy(self->images[strut->id].period, strut->period, sizeof strut->period);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, self->images, (int)(num_ids * sizeof(Image) / sizeof(int)), MPI_INT, MPI_SUM,
-                             mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(&mesh->team, self->images, (int)(num_ids * sizeof(Image) / sizeof(int)), MPI_INT, MPI_SUM);
 }
 
 static void OrderUnknowns(IsoBlochCell *self, int total) {
@@ -98,8 +93,8 @@ PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoErro
     PetscFunctionReturn(PETSC_SUCCESS);
   IsoBlochCell *self = IsoAllocate(1, sizeof *self);
   self->mesh = mesh;
-  PetscCall(NumberJoints(self, &total));
-  PetscCall(GatherImages(self));
+  NumberJoints(self, &total);
+  GatherImages(self);
   OrderUnknowns(self, total);
   if (Fits(source, self->num_boundary, MOST_BOUNDARY, "on the periodic faces", error) &&
       Fits(source, self->num_eliminated + self->num_kept, MOST_UNKNOWNS, "with their periodic images", error)) {

@@ -1,5 +1,8 @@
 #include "analysis/bloch_search.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "base/memory.h"
 
 enum { MOST_GRID_PEAKS = 4, MOST_STARTS = MOST_GRID_PEAKS + 2, MOST_MOVES = 150 };
@@ -34,20 +37,15 @@ static IsoPeak GridPoint(const IsoLandscape *landscape, int index, double height
   return point;
 }
 
-static PetscErrorCode Sample(MPI_Comm comm, const IsoLandscape *landscape, double heights[]) {
+static void Sample(const IsoTeam *team, const IsoLandscape *landscape, double heights[]) {
   const int count = CountPoints(landscape);
-  PetscMPIInt rank, ranks;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
   for (int i = 0; i < count; i++) heights[i] = -INFINITY;
   for (int i = 0, turn = 0; i < count; i++) {
-    if (Twin(landscape, i) < i || turn++ % ranks != rank) continue;
+    if (Twin(landscape, i) < i || turn++ % IsoTeamSize(team) != team->rank) continue;
     heights[i] = heights[Twin(landscape, i)] = landscape->height(landscape->context, GridPoint(landscape, i, 0).at);
     if (heights[i] == INFINITY) break;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, heights, count, MPI_DOUBLE, MPI_MAX, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(team, heights, count, MPI_DOUBLE, MPI_MAX);
 }
 
 static bool IsGridPeak(const IsoLandscape *landscape, const double heights[], int index) {
@@ -137,31 +135,23 @@ static IsoPeak Climb(const IsoLandscape *landscape, const double from[3]) {
   return IsHigher(corners[0].height, start.height) ? corners[0] : start;
 }
 
-static PetscErrorCode ClimbAll(MPI_Comm comm, const IsoLandscape *landscape, int count, IsoPeak peaks[]) {
-  PetscMPIInt rank, ranks;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  for (int p = rank; p < count; p += ranks) peaks[p] = Climb(landscape, peaks[p].at);
-  for (int p = 0; p < count; p++) {
-    PetscCallMPI(MPI_Bcast(&peaks[p], sizeof(IsoPeak) / sizeof(double), MPI_DOUBLE, p % ranks, comm));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+static void ClimbAll(const IsoTeam *team, const IsoLandscape *landscape, int count, IsoPeak peaks[]) {
+  for (int p = team->rank; p < count; p += IsoTeamSize(team)) peaks[p] = Climb(landscape, peaks[p].at);
+  for (int p = 0; p < count; p++) IsoTeamBroadcast(team, p % IsoTeamSize(team), &peaks[p], sizeof *peaks);
 }
 
-PetscErrorCode IsoFindPeak(MPI_Comm comm, const IsoLandscape *landscape, IsoPeak *peak) {
+IsoPeak IsoFindPeak(const IsoTeam *team, const IsoLandscape *landscape) {
   double *heights = IsoAllocate((size_t)CountPoints(landscape), sizeof *heights);
   IsoPeak peaks[MOST_STARTS];
-  PetscFunctionBeginUser;
-  PetscCall(Sample(comm, landscape, heights));
+  Sample(team, landscape, heights);
   int count = ListGridPeaks(landscape, heights, peaks);
   free(heights);
-  *peak = peaks[0];
-  if (peak->height == INFINITY) PetscFunctionReturn(PETSC_SUCCESS);
+  IsoPeak peak = peaks[0];
+  if (peak.height == INFINITY) return peak;
   for (int h = 0; h < landscape->num_hints; h++) memcpy(peaks[count++].at, landscape->hints[h], sizeof(double[3]));
-  PetscCall(ClimbAll(comm, landscape, count, peaks));
+  ClimbAll(team, landscape, count, peaks);
   for (int p = 0; p < count; p++) {
-    if (IsHigher(peaks[p].height, peak->height)) *peak = peaks[p];
+    if (IsHigher(peaks[p].height, peak.height)) peak = peaks[p];
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return peak;
 }

@@ -1,7 +1,7 @@
 // The highest point of a function with period 1 in two or three coordinates: a grid, and then a climb from its peaks.
 #pragma once
 
-#include "mesh/compat.h"
+#include "base/team.h"
 
 typedef struct {
   double at[3], height;
@@ -20,4 +20,4 @@ typedef struct {
 } IsoLandscape;
 
 // Collective: the points are spread over the ranks. Of peaks that are equally high, every rank count gives the same.
-PetscErrorCode IsoFindPeak(MPI_Comm comm, const IsoLandscape *landscape, IsoPeak *peak);
+IsoPeak IsoFindPeak(const IsoTeam *team, const IsoLandscape *landscape);

@@ -23,7 +23,7 @@ static PetscErrorCode Differentiate(IsoTangent *tangent, const IsoInstant *insta
     PetscCall(IsoModelPrescribeRate(model, instant->unknowns, &changes[k], response));
     PetscCall(IsoTangentSolve(tangent, response, true, solved));
     PetscCall(IsoTangentReact(tangent, response, reactions));
-    PetscCall(IsoConstraintsAverageStress(&model->constraints, reactions, stresses[k]));
+    IsoConstraintsAverageStress(&model->constraints, reactions, stresses[k]);
     if (*solved && hook.see) PetscCall(hook.see(hook.context, response));
   }
 

@@ -110,22 +110,20 @@ static PetscErrorCode MeasureStress(IsoMeasures *measures, IsoState *state, Vec 
   PetscCall(IsoModelEvaluate(state->model, &held));
   PetscCall(VecAYPX(held.force, -1, residual));
   PetscCall(VecGetArrayRead(held.force, &internal));
-  PetscCall(IsoConstraintsAverageStress(&state->model->constraints, internal, measures->stress));
+  IsoConstraintsAverageStress(&state->model->constraints, internal, measures->stress);
   PetscCall(VecRestoreArrayRead(held.force, &internal));
   PetscCall(VecDestroy(&held.force));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MeasureGradient(IsoMeasures *measures, double load, const double *unknowns) {
+static void MeasureGradient(IsoMeasures *measures, double load, const double *unknowns) {
   const IsoMesh *mesh = measures->model->mesh;
   const IsoLoading loading = IsoScheduleAt(&measures->model->conditions->schedule, load);
-  PetscFunctionBeginUser;
   for (int e = 0; e < 9; e++) {
     const double change = IsoMeshOwnsMacroJoint(mesh) ? unknowns[IsoMeshMacroUnknown(mesh, e)] : loading.gradient[e];
     measures->gradient[e] = change + (e % 4 == 0);
   }
-  PetscCallMPI(MPI_Bcast(measures->gradient, 9, MPI_DOUBLE, 0, mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamBroadcast(&mesh->team, 0, measures->gradient, sizeof(double[9]));
 }
 
 // The part of u = H X that the unknowns lack.
@@ -158,7 +156,7 @@ PetscErrorCode IsoMeasure(IsoMeasures *measures, IsoState *state) {
   const int count = measures->num_probes * (int)(sizeof(IsoReading) / sizeof(double));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, measures->readings, count, MPI_DOUBLE, MPI_SUM, model->mesh->comm));
   RestoreTranslation(measures, state->load);
-  if (model->conditions->is_homogenized) PetscCall(MeasureGradient(measures, state->load, unknowns));
+  if (model->conditions->is_homogenized) MeasureGradient(measures, state->load, unknowns);
   PetscCall(VecRestoreArrayRead(exact->force, &force));
   PetscCall(VecRestoreArrayRead(state->committed.unknowns, &unknowns));
 

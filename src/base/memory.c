@@ -43,6 +43,6 @@ char *IsoFormat(const char *format, ...) {
   return text;
 }
 
-void *IsoGrow(void *array, int count, size_t size) {
+void *IsoGrow(void *array, int64_t count, size_t size) {
   return count & (count - 1) ? array : IsoResize(array, count ? 2 * (size_t)count : 1, size);
 }

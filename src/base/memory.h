@@ -3,6 +3,8 @@
 
 #include <stdarg.h>
 #include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
 
 // Zero-filled.
 void *IsoAllocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
@@ -18,4 +20,10 @@ char *IsoFormatList(const char *format, va_list arguments) __attribute__((format
 
 // Makes room at the end of a growing array, and gives the new entry. The capacity is the next power of two.
 #define ISO_APPEND(array, count) (*((array) = IsoGrow(array, count, sizeof *(array)), &(array)[(count)++]))
-void *IsoGrow(void *array, int count, size_t size) __attribute__((returns_nonnull));
+void *IsoGrow(void *array, int64_t count, size_t size) __attribute__((returns_nonnull));
+
+// free() for each of several pointers.
+#define ISO_FREE_EACH(...) IsoFreeEach((void *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *))
+static inline void IsoFreeEach(void *const pointers[], size_t count) {
+  for (size_t i = 0; i < count; i++) free(pointers[i]);
+}

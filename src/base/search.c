@@ -9,6 +9,10 @@ int IsoCompareInts(const void *first, const void *second) {
 
 static const void *Item(const void *items, int index, size_t size) { return (const char *)items + index * size; }
 
+int IsoCompareDoubles(const void *first, const void *second) {
+  return ISO_COMPARE(*(const double *)first, *(const double *)second);
+}
+
 void IsoSort(void *items, int count, size_t size, IsoComparison *compare) {
   int ordered = 1;
   while (ordered < count && compare(Item(items, ordered - 1, size), Item(items, ordered, size)) <= 0) ordered++;

@@ -7,8 +7,9 @@ typedef int IsoComparison(const void *first, const void *second);
 
 #define ISO_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-// For ints, and for anything that starts with one.
+// For ints or doubles, and for anything that starts with one.
 int IsoCompareInts(const void *first, const void *second);
+int IsoCompareDoubles(const void *first, const void *second);
 
 // qsort, but it takes an empty array that is NULL, and is quick on one that is in order.
 void IsoSort(void *items, int count, size_t size, IsoComparison *compare);

@@ -182,8 +182,7 @@ static void DeliverNodes(IsoImport *import, const IsoDraftLayout *layout, double
   for (int n = 0, kept = 0; n < nodes.count && layout->marks; n++) {
     if (uses[n]) graph->marks[kept++] = layout->marks[n];
   }
-  void *arrays[] = {ends, uses, numbers, new_ends};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(ends, uses, numbers, new_ends);
   IsoSpreadDestroy(&nodes);
 }
 

@@ -240,7 +240,7 @@ static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchLis
   for (const Cut *from = plan->cuts, *to = from + 1; to < plan->cuts + plan->num_cuts; to++) {
     if (to->type == CUT_KNOT) continue;
     const IsoPatch patch = CreatePatch(&plan->sweep, from, to, element);
-    IsoPatchListAdd(list, &patch);
+    ISO_APPEND(list->patches, list->count) = patch;
     if (IsoPatchIsInverted(&patch)) {
       return IsoFail(error, beam->source, "beam '%s' is inverted: %s", beam->name,
                      is_arc ? "the arc is tighter than its section allows; enlarge the radius or thin the section"

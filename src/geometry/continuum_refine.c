@@ -76,8 +76,6 @@ static void FindFamilies(Plan *plan, const IsoInterfaces *list) {
   }
 }
 
-static int CompareDoubles(const void *a, const void *b) { return ISO_COMPARE(*(const double *)a, *(const double *)b); }
-
 // Refines one direction, on the points times their weights.
 static void RefineMember(const Plan *plan, int member, int degree, int num_knots, const double knots[]) {
   IsoSolid *solid = SolidOf(plan, member);
@@ -90,7 +88,7 @@ static void RefineMember(const Plan *plan, int member, int degree, int num_knots
 
   double *own_knots = IsoAllocate((size_t)num_knots, sizeof *own_knots);
   for (int k = 0; k < num_knots; k++) own_knots[k] = OwnParameter(&plan->directions[member], knots[k]);
-  IsoSort(own_knots, num_knots, sizeof *own_knots, CompareDoubles);
+  IsoSort(own_knots, num_knots, sizeof *own_knots, IsoCompareDoubles);
   IsoAxisInsertKnots(&solid->axes[2], num_knots, own_knots, width, &net);
   free(own_knots);
 

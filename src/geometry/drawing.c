@@ -5,20 +5,12 @@
 #include "base/memory.h"
 
 int64_t IsoDrawingAddPoint(IsoDrawing *drawing, const IsoDrawingPoint *point) {
-  if (drawing->num_points == drawing->point_capacity) {
-    drawing->point_capacity = 2 * drawing->point_capacity + 256;
-    drawing->points = IsoResize(drawing->points, (size_t)drawing->point_capacity, sizeof *point);
-  }
-  drawing->points[drawing->num_points] = *point;
-  return drawing->num_points++;
+  ISO_APPEND(drawing->points, drawing->num_points) = *point;
+  return drawing->num_points - 1;
 }
 
 void IsoDrawingAddCell(IsoDrawing *drawing, const IsoDrawingCell *cell) {
-  if (drawing->num_cells == drawing->cell_capacity) {
-    drawing->cell_capacity = 2 * drawing->cell_capacity + 256;
-    drawing->cells = IsoResize(drawing->cells, (size_t)drawing->cell_capacity, sizeof *cell);
-  }
-  drawing->cells[drawing->num_cells++] = *cell;
+  ISO_APPEND(drawing->cells, drawing->num_cells) = *cell;
 }
 
 void IsoDrawingAddGridCell(IsoDrawing *drawing, int64_t n) {

@@ -26,7 +26,7 @@ typedef struct {
 
 // Zero-initialise to start an empty drawing.
 typedef struct {
-  int64_t num_points, num_cells, point_capacity, cell_capacity;
+  int64_t num_points, num_cells;
   IsoDrawingPoint *points;
   IsoDrawingCell *cells;
 } IsoDrawing;

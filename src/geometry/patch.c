@@ -9,11 +9,6 @@
 
 enum { RIM_POINTS = 64, AXIS_POINTS = 12 };
 
-void IsoPatchListAdd(IsoPatchList *list, const IsoPatch *patch) {
-  list->patches = IsoResize(list->patches, (size_t)list->count + 1, sizeof *patch);
-  list->patches[list->count++] = *patch;
-}
-
 void IsoPatchDestroy(IsoPatch *patch) {
   IsoAxisDestroy(&patch->kind.axis);
   IsoSectionSpaceDestroy(patch->kind.section);

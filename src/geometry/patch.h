@@ -22,8 +22,6 @@ typedef struct {
 } IsoPatchList;
 
 void IsoPatchDestroy(IsoPatch *patch);
-// The list takes over what the patch owns.
-void IsoPatchListAdd(IsoPatchList *list, const IsoPatch *patch);
 void IsoPatchListDestroy(IsoPatchList *list);
 
 // The first or last station of the net: [num_functions][3].

@@ -14,7 +14,6 @@ typedef struct {
   const IsoContinuum *continuum;
   const IsoPlace *place;
   IsoRegion *region;
-  int capacity;
   int hex, face;  // at hand
 } Builder;
 
@@ -32,11 +31,7 @@ static void GetParameters(const Builder *builder, const double along[2], double 
 static void AddPoint(Builder *builder, const double along[2], double share) {
   IsoRegion *region = builder->region;
   const IsoHex *hex = &builder->continuum->hexes[builder->hex];
-  if (region->num_points == builder->capacity) {
-    builder->capacity = 2 * builder->capacity + 256;
-    region->points = IsoResize(region->points, (size_t)builder->capacity, sizeof(IsoRegionPoint));
-  }
-  IsoRegionPoint *point = &region->points[region->num_points++];
+  IsoRegionPoint *point = &ISO_APPEND(region->points, region->num_points);
   *point = (IsoRegionPoint){.hex = builder->hex, .face = builder->face, .weight = share};
   GetParameters(builder, along, point->at);
   for (int d = 0; d < 3; d++) point->weight *= d == builder->face / 2 ? 1 : hex->range[d][1] - hex->range[d][0];

@@ -229,7 +229,7 @@ static void AddSlices(IsoPatch *whole, const IsoBeam *beam, int elements, int nu
   Subdivide(&whole->kind.axis, shares, elements, IsoStationSize(&whole->kind), &whole->net);
   for (int c = 0; c < count - 1; c++) {
     const IsoPatch patch = Slice(whole, beam, cuts + c);
-    IsoPatchListAdd(list, &patch);
+    ISO_APPEND(list->patches, list->count) = patch;
   }
   free(shares);
   free(cuts);

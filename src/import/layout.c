@@ -262,8 +262,7 @@ bool IsoDraftLayoutCreate(IsoImport *import, IsoDraftLayout *layout) {
 }
 
 void IsoDraftLayoutDestroy(IsoDraftLayout *layout) {
-  void *arrays[] = {layout->nodes,  layout->struts,  layout->ends,      layout->is_kept,
-                    layout->labels, layout->aliases, layout->node_runs, layout->marks};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(layout->nodes, layout->struts, layout->ends, layout->is_kept, layout->labels, layout->aliases,
+           layout->node_runs, layout->marks);
   *layout = (IsoDraftLayout){0};
 }

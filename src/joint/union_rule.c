@@ -38,14 +38,6 @@ static double GaussPoint(const Gauss *gauss, int q, double from, double to, doub
   return from + (to - from) * (1 + gauss->points[q]) / 2;
 }
 
-static IsoStubCellPoint *AddPoint(IsoStubCellPoints *list) {
-  if (list->count == list->capacity) {
-    list->capacity = 2 * list->capacity + 512;
-    list->points = IsoResize(list->points, (size_t)list->capacity, sizeof *list->points);
-  }
-  return &list->points[list->count++];
-}
-
 static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double angle_weight) {
   const IsoStub *stub = builder->stub;
   const double swept = angle_weight * fabs(stub->jacobian) * IsoUnitShapeArea(stub->shape, 0) / M_PI;
@@ -59,7 +51,7 @@ static void AddVolumePoints(Builder *builder, const IsoMantleLine *line, double 
         IsoStubCellPoint point = {.weight = s * ring};
         const double t = GaussPoint(&builder->axial, q, s * line->ends[k].t, to, &point.weight);
         for (int d = 0; d < 3; d++) point.position[d] = s * line->foot[d] + t * stub->axis[d];
-        *AddPoint(&builder->rule.volume) = point;
+        ISO_APPEND(builder->rule.volume.points, builder->rule.volume.count) = point;
       }
     }
   }
@@ -82,7 +74,7 @@ static void AddSurfacePoints(Builder *builder, const double edge[3], const doubl
     const double s = GaussPoint(&builder->radial, r, from, to, &point.weight);
     point.weight *= s;
     for (int d = 0; d < 3; d++) point.position[d] = s * edge[d];
-    *AddPoint(&builder->rule.surface) = point;
+    ISO_APPEND(builder->rule.surface.points, builder->rule.surface.count) = point;
   }
 }
 
@@ -147,7 +139,7 @@ static void AddPortEdge(Builder *builder, const IsoMantleLine *line, double sens
         point.position[d] = s * line->foot[d] + t * stub->axis[d];
         point.normal[d] *= stub->jacobian > 0 ? -sense : sense;
       }
-      *AddPoint(&builder->rule.surface) = point;
+      ISO_APPEND(builder->rule.surface.points, builder->rule.surface.count) = point;
     }
   }
 }
@@ -233,7 +225,7 @@ IsoStubCellPoints IsoStubSamplePort(const IsoStubs *stubs, int index, int degree
       const double s = GaussPoint(&radial, r, stub->bore, 1, &point.weight);
       point.weight *= s;
       for (int d = 0; d < 3; d++) point.position[d] = s * line.foot[d] + stub->length * stub->axis[d];
-      *AddPoint(&list) = point;
+      ISO_APPEND(list.points, list.count) = point;
     }
   }
   return list;

@@ -14,7 +14,7 @@ typedef struct {
 } IsoStubCellPoint;
 
 typedef struct {
-  int count, capacity;
+  int count;
   IsoStubCellPoint *points;
 } IsoStubCellPoints;
 

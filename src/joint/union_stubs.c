@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "base/search.h"
 #include "base/tensor.h"
 
 // Relative to the stub's size. Closer surfaces coincide, and a step of PROBE crosses a surface for sure.
@@ -303,10 +304,6 @@ static double AngleTowards(const IsoStub *stub, const double direction[3]) {
   return copysign(M_PI_2, zeta) - M_PI_4 * eta / zeta;
 }
 
-static int CompareAngles(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 enum { FEW_STEPS = 16, MANY_STEPS = 96 };
 static const double FIRST_SAMPLE = 0.1, SAMPLE_TURN = 1e-3;
 
@@ -325,7 +322,7 @@ static int ListSamples(const IsoStubs *stubs, int index, int steps, double sampl
     if (j == index || IsoDot(stub->axis, axis) < MITRE_COSINE) continue;
     samples[count++] = FIRST_SAMPLE + fmod(AngleTowards(stub, axis) + SAMPLE_TURN - FIRST_SAMPLE + 2 * M_PI, 2 * M_PI);
   }
-  qsort(samples, (size_t)count, sizeof *samples, CompareAngles);
+  qsort(samples, (size_t)count, sizeof *samples, IsoCompareDoubles);
   samples[count] = samples[0] + 2 * M_PI;
   return count + 1;
 }

@@ -138,8 +138,7 @@ IsoPiece *IsoCellMeasurePieces(const IsoLattice *lattice, const IsoCell *cell) {
   }
   IsoPiece *of_edge = IsoSpreadFetch(&pieces.nodes, own, sizeof *own, cell->num_edges, pieces.of_edge);
 
-  void *arrays[] = {with_loop, num_edges, num_loops, touches, own};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(with_loop, num_edges, num_loops, touches, own);
   PiecesDestroy(&pieces);
   return of_edge;
 }

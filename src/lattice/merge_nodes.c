@@ -208,8 +208,7 @@ static IsoNodeSet *Disperse(Merger *merger, const IsoSpread *nodes, IsoCell *cel
     cell->nodes[n] = own[n].node;
     sets[n] = own[n].set;
   }
-  void *arrays[] = {numbers, own, merger->members, merger->bonds, merger->sets};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(numbers, own, merger->members, merger->bonds, merger->sets);
   return sets;
 }
 

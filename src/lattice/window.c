@@ -109,7 +109,6 @@ IsoWindow IsoWindowCreate(const IsoCell *cell, bool is_periodic, int *edge_ids, 
 void IsoWindowDestroy(IsoWindow *window) {
   IsoCellDestroy(&window->cell);
   IsoStarsDestroy(&window->stars);
-  void *arrays[] = {window->stops, window->first_stop, window->crossing_stop, window->edge_ids, window->point_ids};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(window->stops, window->first_stop, window->crossing_stop, window->edge_ids, window->point_ids);
   *window = (IsoWindow){0};
 }

@@ -8,6 +8,7 @@
 #include <petscksp.h>
 
 #include "linear/halt.h"
+#include "mesh/compat.h"
 
 typedef struct IsoCoarseFactor IsoCoarseFactor;
 

@@ -4,6 +4,7 @@
 #include <petscksp.h>
 
 #include "linear/halt.h"
+#include "mesh/compat.h"
 
 // All are collective.
 

@@ -4,8 +4,7 @@
 // equilibrium or stability: look here before drawing a conclusion from one. It is the same on all ranks.
 #pragma once
 
-#include "base/error.h"
-#include "mesh/compat.h"
+#include "base/team.h"
 
 typedef enum { ISO_NOT_HALTED, ISO_HALT_ASKED, ISO_HALT_MEMORY, ISO_HALT_SOLVER } IsoHaltCause;
 
@@ -15,7 +14,7 @@ typedef struct {
 } IsoHalt;
 
 // Collective. Halts if any rank has been asked to stop.
-PetscErrorCode IsoHaltPoll(MPI_Comm comm, IsoHalt *halt);
+void IsoHaltPoll(const IsoTeam *team, IsoHalt *halt);
 
 // Takes back the halt of a solver that options have tuned, so that another can take over; but not for lack of memory.
 static inline void IsoHaltForgive(IsoHalt *halt) {

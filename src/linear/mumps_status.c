@@ -1,5 +1,8 @@
 #include "linear/mumps_status.h"
 
+#include <stdio.h>
+#include <string.h>
+
 enum {
   NO_REALS_FOR_ANALYSIS = -5,
   SINGULAR_PATTERN = -6,

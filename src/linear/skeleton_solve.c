@@ -125,7 +125,7 @@ PetscErrorCode IsoSkeletonSolve(IsoSkeleton *skeleton, bool accurate, bool *solv
   Finding finding = UNDECIDED;
   PetscFunctionBeginUser;
   PetscCall(IsoEventBegin(ISO_EVENT_SKELETON_SOLVE));
-  PetscCall(IsoHaltPoll(skeleton->mesh->comm, &skeleton->halt));
+  IsoHaltPoll(&skeleton->mesh->team, &skeleton->halt);
   skeleton->solves += !skeleton->halt.cause;
   for (bool again = !skeleton->halt.cause; again;) {
     PetscCall(Solve(skeleton, tolerance, &finding));

@@ -156,12 +156,11 @@ static void LayOutVectors(IsoMesh *mesh) {
   mesh->load_slot = mesh->team.rank == 0 ? mesh->num_unknowns++ : -1;
 }
 
-static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
+static void SumTotals(Builder *builder, IsoNotes *notes) {
   IsoMesh *mesh = builder->mesh;
   const IsoStructure *structure = mesh->structure;
   const IsoTeam *team = &mesh->team;
   const bool as_asked = IsoTeamAgree(team, !mesh->total_fallbacks, &builder->fallback);
-  PetscFunctionBeginUser;
   mesh->total_struts =
       IsoTeamSum(team, mesh->num_struts) + (structure->continuum ? structure->continuum->num_patches : 0);
   mesh->total_joints = IsoTeamSum(team, builder->owned.count);
@@ -169,7 +168,7 @@ static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
   mesh->total_skeleton = IsoTeamSum(team, mesh->skeleton_size);
   mesh->total_history = IsoTeamSum(team, mesh->history_size);
   mesh->total_fallbacks = IsoTeamSum(team, mesh->total_fallbacks);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &mesh->material_volume, 1, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  IsoTeamReduce(&mesh->team, &mesh->material_volume, 1, MPI_DOUBLE, MPI_SUM);
   if (structure->is_lattice) mesh->box_volume = fabs(IsoDeterminant((const double *)structure->periods));
   if (!as_asked) {
     IsoWarn(notes,
@@ -177,7 +176,6 @@ static PetscErrorCode SumTotals(Builder *builder, IsoNotes *notes) {
             "too low. Make the struts thinner, or merge the nodes of the short ones",
             (long long)mesh->total_fallbacks, (long long)mesh->total_joints, builder->fallback.message);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const IsoMaterial materials[],
@@ -201,7 +199,7 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const
     PetscCall(CreateGhostForest(*mesh));
     IsoLinkMembers(*mesh);
     LayOutVectors(*mesh);
-    PetscCall(SumTotals(&builder, notes));
+    SumTotals(&builder, notes);
   }
   for (int h = 0; ok && h < conditions->num_couplings; h++) {
     ok = IsoBindHandle(*mesh, &conditions->couplings[h], &(*mesh)->joints[(*mesh)->first_handle + h], error);

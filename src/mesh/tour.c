@@ -106,15 +106,11 @@ static void FocusOnOwnJoints(const IsoMesh *mesh) {
   free(ids);
 }
 
-PetscErrorCode IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context, bool *ok) {
-  const IsoTeam team = mesh->team;
-  PetscFunctionBeginUser;
-  if (!mesh->structure->focus) {
-    *ok = team.rank > 0 || work(mesh->structure, context);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  *ok = team.rank > 0 || Lead(mesh->structure, &team, work, context);
-  if (team.rank > 0) Serve(mesh->structure, &team);
+bool IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context) {
+  const IsoTeam *team = &mesh->team;
+  if (!mesh->structure->focus) return team->rank > 0 || work(mesh->structure, context);
+  const bool ok = team->rank > 0 || Lead(mesh->structure, team, work, context);
+  if (team->rank > 0) Serve(mesh->structure, team);
   FocusOnOwnJoints(mesh);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ok;
 }

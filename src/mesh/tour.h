@@ -6,6 +6,6 @@
 typedef bool IsoTourWork(const IsoStructure *structure, void *context);
 
 // Collective. Rank 0 runs `work` on a stand-in for the mesh's structure, which answers for any id: it fetches a stretch
-// of ids at a time from the other ranks. `*ok` is what `work` returns there, and true elsewhere. The stand-in
+// of ids at a time from the other ranks. It returns what `work` returns there, and true elsewhere. The stand-in
 // has `get_joint`, `get_strut`, `get_net` and `is_in_place`.
-PetscErrorCode IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context, bool *ok);
+bool IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context);

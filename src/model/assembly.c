@@ -50,19 +50,16 @@ static PetscErrorCode Close(IsoModel *model, const IsoEvaluation *asked, IsoPart
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SumUp(const IsoMesh *mesh, const IsoPartJob *job, IsoEvaluation *found) {
+static void SumUp(const IsoMesh *mesh, const IsoPartJob *job, IsoEvaluation *found) {
   double sums[] = {job->energy, (double)job->negative_pivots, job->has_failed, job->bond_energy};
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  IsoTeamReduce(&mesh->team, sums, 4, MPI_DOUBLE, MPI_SUM);
   found->energy = sums[0];
   found->bond_energy = sums[3];
   found->negative_pivots = (PetscInt)sums[1];
   found->valid = sums[2] == 0 && isfinite(found->energy);
   if (found->is_final) {
-    PetscCallMPI(
-        MPI_Allreduce(MPI_IN_PLACE, &found->peaks, sizeof(IsoPeaks) / sizeof(double), MPI_DOUBLE, MPI_MAX, mesh->comm));
+    IsoTeamReduce(&mesh->team, &found->peaks, sizeof(IsoPeaks) / sizeof(double), MPI_DOUBLE, MPI_MAX);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoModelEvaluate(IsoModel *model, IsoEvaluation *evaluation) {
@@ -76,7 +73,7 @@ PetscErrorCode IsoModelEvaluate(IsoModel *model, IsoEvaluation *evaluation) {
     PetscCall(model->parts[p]->methods->evaluate(model->parts[p], &job));
   }
   PetscCall(Close(model, evaluation, &job));
-  PetscCall(SumUp(model->mesh, &job, evaluation));
+  SumUp(model->mesh, &job, evaluation);
   if (is_logged) PetscCall(IsoEventEnd(event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -144,30 +144,25 @@ static void ApplyPeriodicity(IsoConstraints *constraints, const IsoMeshJoint *fi
 }
 
 // Gives the structure's first joint on the rank that owns it, and NULL on the others.
-static PetscErrorCode FindFirstJoint(const IsoMesh *mesh, const IsoMeshJoint **first) {
+static const IsoMeshJoint *FindFirstJoint(const IsoMesh *mesh) {
   const bool has_joint = mesh->num_owned_joints && mesh->joints[0].id >= 0;
   IsoId id = has_joint ? mesh->joints[0].id : INT64_MAX;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &id, 1, MPI_INT64_T, MPI_MIN, mesh->comm));
-  *first = has_joint && mesh->joints[0].id == id ? mesh->joints : NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(&mesh->team, &id, 1, MPI_INT64_T, MPI_MIN);
+  return has_joint && mesh->joints[0].id == id ? mesh->joints : NULL;
 }
 
-static PetscErrorCode ApplyHomogenization(IsoConstraints *constraints) {
+static void ApplyHomogenization(IsoConstraints *constraints) {
   const double far = 3;  // times the structure's extent
   const IsoMesh *mesh = constraints->mesh;
-  const IsoMeshJoint *first = NULL;
-  PetscFunctionBeginUser;
-  PetscCall(FindFirstJoint(mesh, &first));
+  const IsoMeshJoint *first = FindFirstJoint(mesh);
   if (first && IsoNorm(first->position) > far * mesh->structure->extent) {
     memcpy(constraints->origin, first->position, sizeof constraints->origin);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, constraints->origin, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
+  IsoTeamReduce(&mesh->team, constraints->origin, 3, MPI_DOUBLE, MPI_SUM);
 
   constraints->levers = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double));
   if (mesh->macro >= 0) ApplyPeriodicity(constraints, first);
   if (mesh->macro < 0) ApplyAffineBoundary(constraints);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold) {
@@ -198,7 +193,7 @@ PetscErrorCode IsoConstraintsCreate(const IsoMesh *mesh, const IsoConditions *co
                                   .conditions = conditions,
                                   .fixed = IsoAllocate((size_t)mesh->ghosted_size, sizeof(bool)),
                                   .values = IsoAllocate((size_t)mesh->skeleton_size, sizeof(double))};
-  if (conditions->is_homogenized) PetscCall(ApplyHomogenization(constraints));
+  if (conditions->is_homogenized) ApplyHomogenization(constraints);
   for (int s = 0; *ok && s < conditions->num_supports; s++)
     *ok = ApplySupport(constraints, &conditions->supports[s], error);
   PetscCall(ShareFlags(constraints));
@@ -249,15 +244,13 @@ void IsoConstraintsSpin(const IsoConstraints *constraints, double rate, const do
   }
 }
 
-PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]) {
+void IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]) {
   const IsoMesh *mesh = constraints->mesh;
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(stress, 9));
+  memset(stress, 0, sizeof(double[9]));
   for (PetscInt i = 0; i < mesh->skeleton_size; i += 3) {
     // In a periodic model only the macro joint counts: the force on the held point is rounding error.
     if (mesh->macro >= 0 && i < mesh->joints[mesh->macro].local) continue;
     for (int e = 0; e < 9; e++) stress[e] += force[i + e / 3] * constraints->levers[i + e % 3] / mesh->box_volume;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stress, 9, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(&mesh->team, stress, 9, MPI_DOUBLE, MPI_SUM);
 }

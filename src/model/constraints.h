@@ -32,4 +32,4 @@ void IsoConstraintsSpin(const IsoConstraints *constraints, double rate, const do
 // Fixes all of F, for the effective tangent; or frees again what the conditions leave free.
 void IsoConstraintsHoldGradient(IsoConstraints *constraints, bool hold);
 // Collective. The first Piola stress that a skeleton force means, averaged over the whole box, by rows.
-PetscErrorCode IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]);
+void IsoConstraintsAverageStress(const IsoConstraints *constraints, const double *force, double stress[9]);

@@ -41,36 +41,32 @@ static bool IsHeld(const IsoConditions *conditions, double gram[36], const doubl
                            largest < 3 ? "a shift along" : "a turn about", "xyz"[largest % 3]);
 }
 
-// The position of the piece's first joint, which has the piece's label as its number.
-static PetscErrorCode LocatePiece(const IsoMesh *mesh, PetscInt piece, double center[3]) {
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(center, 3));
+// Adds the position of the piece's first joint, which has the piece's label as its number.
+static void LocatePiece(const IsoMesh *mesh, PetscInt piece, double center[3]) {
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    if (mesh->joints[j].global == piece) PetscCall(PetscArraycpy(center, mesh->joints[j].position, 3));
+    if (mesh->joints[j].global == piece) IsoAddScaled(1, mesh->joints[j].position, center);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, center, 3, MPI_DOUBLE, MPI_SUM, mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(&mesh->team, center, 3, MPI_DOUBLE, MPI_SUM);
 }
 
-static PetscErrorCode NextPiece(const IsoMesh *mesh, const PetscInt labels[], PetscInt *piece) {
+static PetscInt NextPiece(const IsoMesh *mesh, const PetscInt labels[], PetscInt piece) {
   PetscInt next = PETSC_MAX_INT;
-  PetscFunctionBeginUser;
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    if (j != mesh->macro && labels[j] > *piece) next = PetscMin(next, labels[j]);
+    if (j != mesh->macro && labels[j] > piece) next = PetscMin(next, labels[j]);
   }
-  PetscCallMPI(MPI_Allreduce(&next, piece, 1, MPIU_INT, MPI_MIN, mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  IsoTeamReduce(&mesh->team, &next, 1, MPIU_INT, MPI_MIN);
+  return next;
 }
 
 PetscErrorCode IsoCheckRigidMotions(const IsoModel *model, bool *ok, IsoError *error) {
   const IsoMesh *mesh = model->mesh;
-  PetscInt *labels = IsoAllocate((size_t)mesh->num_joints, sizeof *labels), piece = -1;
+  PetscInt *labels = IsoAllocate((size_t)mesh->num_joints, sizeof *labels);
   PetscFunctionBeginUser;
   PetscCall(IsoLabelPieces(model, labels));
-  PetscCall(NextPiece(mesh, labels, &piece));
+  PetscInt piece = NextPiece(mesh, labels, -1);
   for (int count = 0; *ok && piece != PETSC_MAX_INT; count++) {
-    double center[3], gram[36] = {0};
-    PetscCall(LocatePiece(mesh, piece, center));
+    double center[3] = {0}, gram[36] = {0};
+    LocatePiece(mesh, piece, center);
     if (mesh->macro >= 0) {
       *ok = !count || IsoFail(error, mesh->structure->source,
                               "the periodic lattice falls into separate pieces; one of them lies at (%g, %g, %g)",
@@ -82,7 +78,7 @@ PetscErrorCode IsoCheckRigidMotions(const IsoModel *model, bool *ok, IsoError *e
       PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, gram, 36, MPI_DOUBLE, MPI_SUM, mesh->comm));
       *ok = IsHeld(model->conditions, gram, center, error);
     }
-    PetscCall(NextPiece(mesh, labels, &piece));
+    piece = NextPiece(mesh, labels, piece);
   }
   free(labels);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -111,10 +111,8 @@ IsoSampler *IsoSamplerCreate(const IsoStrutKind *kind, int least_segments) {
 
 void IsoSamplerDestroy(IsoSampler *sampler) {
   if (!sampler) return;
-  void *arrays[] = {sampler->quads,    sampler->rings,         sampler->points,         sampler->shapes,
-                    sampler->recovery, sampler->extrapolation, sampler->first_stations, sampler->axis_values,
-                    sampler->station,  sampler->slice};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(sampler->quads, sampler->rings, sampler->points, sampler->shapes, sampler->recovery, sampler->extrapolation,
+           sampler->first_stations, sampler->axis_values, sampler->station, sampler->slice);
   free(sampler);
 }
 

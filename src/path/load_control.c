@@ -250,7 +250,7 @@ PetscErrorCode IsoPathAdvance(IsoPath *path, double target, IsoPathOutcome *outc
 
   *outcome = ISO_PATH_REACHED;
   while (*outcome == ISO_PATH_REACHED && path->state.load < target) {
-    PetscCall(IsoHaltPoll(path->model->mesh->comm, IsoPathHalt(path)));
+    IsoHaltPoll(&path->model->mesh->team, IsoPathHalt(path));
     if (!IsoPathIsHalted(path)) PetscCall(Step(&search, outcome));
     if (IsoPathIsHalted(path)) *outcome = ISO_PATH_HALTED;
   }

@@ -36,9 +36,7 @@ extern void openblas_set_num_threads(int count) __attribute__((weak));  // NOLIN
 static char *DefaultFolder(const char *case_path) {
   const char *name = strrchr(case_path, '/') ? strrchr(case_path, '/') + 1 : case_path, *dot = strrchr(name, '.');
   const size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
-  char *folder = IsoAllocate(length + sizeof ".out", 1);
-  (void)snprintf(folder, length + sizeof ".out", "%.*s.out", (int)length, name);
-  return folder;
+  return IsoFormat("%.*s.out", (int)length, name);
 }
 
 // PETSc keeps only the last of repeated options, and a lost -set would be a wrong result. So they are joined here.

@@ -22,31 +22,27 @@ static bool HasStiffRectangles(const IsoJob *job) {
   return false;
 }
 
-static PetscErrorCode NoteHeldJoints(IsoJob *job) {
+static void NoteHeldJoints(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   int64_t count = 0;
-  PetscFunctionBeginUser;
   for (const IsoMeshJoint *joint = mesh->joints; mesh->macro < 0 && joint < mesh->joints + mesh->num_owned_joints;
        joint++) {
     count += joint->type == ISO_JOINT_SOLID && memchr(job->simulation.model->constraints.fixed + joint->local, true, 3);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, job->comm));
+  IsoTeamReduce(&mesh->team, &count, 1, MPI_INT64_T, MPI_SUM);
   if (count) {
     IsoNote(job->notes, "%lld solid joints are held whole, with the stubs of their struts, as if cast into a platen",
             (long long)count);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoNoteModel(IsoJob *job) {
-  PetscFunctionBeginUser;
-  PetscCall(NoteHeldJoints(job));
+void IsoNoteModel(IsoJob *job) {
+  NoteHeldJoints(job);
   job->watches_twist = HasStiffRectangles(job);
   if (job->watches_twist) {
     IsoNote(job->notes,
             "rectangular sections are up to 18%% too stiff in torsion; element.section_degree 3 lets them warp");
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoNoteUnexamined(IsoJob *job) {

@@ -4,7 +4,7 @@
 #include "run/job.h"
 
 // Once the model is set up.
-PetscErrorCode IsoNoteModel(IsoJob *job);
+void IsoNoteModel(IsoJob *job);
 // Before the load steps.
 void IsoNoteUnexamined(IsoJob *job);
 // For the committed step, which has been measured. The second costs an evaluation, so it is for the ends of legs.

@@ -29,7 +29,7 @@ static bool Check(const IsoStructure *structure, void *context) {
 
 static PetscErrorCode OnFirstRank(IsoJob *job, IsoTourWork *work) {
   PetscFunctionBeginUser;
-  PetscCall(IsoMeshTour(job->simulation.mesh, work, job, &job->ok));
+  job->ok = IsoMeshTour(job->simulation.mesh, work, job);
   job->ok = IsoTeamAgree(&job->simulation.mesh->team, job->ok, &job->result->error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

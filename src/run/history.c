@@ -5,10 +5,7 @@
 static const char PEAK_STRESS[] = "peak_von_mises", PEAK_STRAIN[] = "peak_strain";
 
 static void AddColumn(IsoHistoryRow *row, const char *stem, const char *suffix) {
-  const size_t size = strlen(stem) + strlen(suffix) + 1;
-  row->names = IsoResize(row->names, (size_t)row->count + 1, sizeof(char *));
-  row->names[row->count] = IsoAllocate(size, 1);
-  (void)snprintf(row->names[row->count++], size, "%s%s", stem, suffix);
+  ISO_APPEND(row->names, row->count) = IsoFormat("%s%s", stem, suffix);
 }
 
 void IsoHistoryRowCreate(const IsoCase *input, IsoHistoryRow *row) {

@@ -58,7 +58,7 @@ PetscErrorCode IsoJobWriteCheckpoint(IsoJob *job);
 PetscErrorCode IsoJobReadCheckpoint(IsoJob *job);
 // Not collective. The notes with the earlier ones, none of those twice. The caller destroys them.
 IsoNotes IsoJobAllNotes(const IsoJob *job);
-PetscErrorCode IsoJobWriteSummary(IsoJob *job);
+void IsoJobWriteSummary(IsoJob *job);
 // The files that the case's `output.export` asks for.
 PetscErrorCode IsoJobExport(IsoJob *job);
 // Refuses a case that one of those files could not stand for.

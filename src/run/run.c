@@ -35,7 +35,7 @@ static PetscErrorCode LogSize(IsoJob *job) {
 static PetscErrorCode LogModel(IsoJob *job) {
   const IsoMesh *mesh = job->simulation.mesh;
   PetscFunctionBeginUser;
-  PetscCall(IsoNoteModel(job));
+  IsoNoteModel(job);
   PetscCall(LogSize(job));
   if (!mesh->structure->is_lattice) PetscFunctionReturn(PETSC_SUCCESS);
   job->result->relative_density = (mesh->material_volume - mesh->structure->volume_beside) / mesh->box_volume;
@@ -128,7 +128,7 @@ static PetscErrorCode Work(IsoJob *job) {
   PetscCall(IsoJobExport(job));
   if (!job->ok || result->exit != ISO_EXIT_SOLVED) PetscFunctionReturn(PETSC_SUCCESS);
   if (job->input->conditions.schedule.num_legs > 0) {
-    PetscCall(IsoJobWriteSummary(job));
+    IsoJobWriteSummary(job);
     if (job->ok) PetscCall(IsoJobSolve(job));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -164,7 +164,7 @@ static PetscErrorCode Finish(IsoJob *job) {
   }
   IsoNotesMerge(job->notes, &job->earlier_notes);
   if (!job->ok) result->status = "write failed";
-  PetscCall(IsoJobWriteSummary(job));
+  IsoJobWriteSummary(job);
   if (!job->ok) {
     result->status = "write failed";
     result->exit = ISO_EXIT_STOPPED;
@@ -182,13 +182,12 @@ static PetscErrorCode Finish(IsoJob *job) {
 }
 
 // A signal may have cut the set-up short, and then its error is no fault of the case.
-static PetscErrorCode HeedSignal(IsoJob *job) {
+static void HeedSignal(IsoJob *job) {
   IsoHalt halt = {0};
-  PetscFunctionBeginUser;
-  PetscCall(IsoHaltPoll(job->comm, &halt));
+  const IsoTeam team = IsoTeamOf(job->comm);
+  IsoHaltPoll(&team, &halt);
   if (halt.cause) IsoJobHalt(job, &halt, "during the set-up; no results were touched");
   job->ok &= !halt.cause;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(IsoJob *job) {
@@ -199,7 +198,7 @@ static PetscErrorCode SetUp(IsoJob *job) {
   if (job->ok) PetscCall(LogEstimate(job));
   if (job->ok) PetscCall(IsoSimulationSetUp(&job->simulation, job->notes, &job->ok, error));
   IsoDeferStopSignals();
-  PetscCall(HeedSignal(job));
+  HeedSignal(job);
 
   if (job->ok) PetscCall(IsoJobCheckExport(job));
   if (job->ok) PetscCall(LogModel(job));

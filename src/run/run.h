@@ -41,5 +41,3 @@ PetscErrorCode IsoRunSweep(MPI_Comm comm, const IsoCase *input, const IsoRunOpti
 void IsoCatchStopSignals(bool speaks);
 // To be called before any result is touched. From then on those signals make runs write a checkpoint and stop.
 void IsoDeferStopSignals(void);
-// Collective. Whether any rank has had one of them.
-PetscErrorCode IsoStopWasAsked(MPI_Comm comm, bool *asked);

@@ -2,7 +2,6 @@
 #include <unistd.h>
 
 #include "base/stop.h"
-#include "linear/halt.h"
 #include "run/run.h"
 
 static volatile sig_atomic_t is_deferred, is_silent;
@@ -28,11 +27,3 @@ void IsoCatchStopSignals(bool speaks) {
 }
 
 void IsoDeferStopSignals(void) { is_deferred = 1; }
-
-PetscErrorCode IsoStopWasAsked(MPI_Comm comm, bool *asked) {
-  IsoHalt halt = {0};
-  PetscFunctionBeginUser;
-  PetscCall(IsoHaltPoll(comm, &halt));
-  *asked = halt.cause != ISO_NOT_HALTED;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}

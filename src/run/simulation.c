@@ -61,7 +61,7 @@ static PetscErrorCode CreateSolver(IsoSimulation *self, bool *ok, IsoError *erro
 
 static PetscErrorCode DestroySolver(IsoSimulation *self) {
   PetscFunctionBeginUser;
-  PetscCall(IsoBlochDestroy(&self->bloch));
+  IsoBlochDestroy(&self->bloch);
   PetscCall(IsoPathDestroy(&self->path));
   IsoMeasuresDestroy(&self->measures);
   PetscCall(IsoModelDestroy(&self->model));

@@ -153,15 +153,13 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   return IsoJsonCommit(&json, error);
 }
 
-PetscErrorCode IsoJobWriteSummary(IsoJob *job) {
+void IsoJobWriteSummary(IsoJob *job) {
   char *path = IsoFolderPath(job->folder, ISO_SUMMARY_FILE);
   const IsoTeam *team = &job->folder->team;
   const RankFigures figures = GatherFigures(job->simulation.mesh);
   IsoError error;
-  PetscFunctionBeginUser;
   const bool ok = IsoTeamAgree(team, team->rank > 0 || Write(job, &figures, path, &error), &error);
   if (job->ok && !ok) job->result->error = error;
   job->ok &= ok;
   free(path);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

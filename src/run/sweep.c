@@ -1,5 +1,6 @@
 // Many variants of a case in one run: each goes to a group of ranks and a folder of its own, and all into one table.
 #include "base/memory.h"
+#include "base/stop.h"
 #include "output/notes.h"
 #include "run/job.h"
 #include "run/sweep_folders.h"
@@ -186,7 +187,7 @@ static PetscErrorCode RunRounds(Sweep *sweep) {
   for (int first = 0; sweep->ok && !stop && first < total; first += round) {
     const int count = PetscMin(round, total - first);
     PetscCall(RunRound(sweep, first, count));
-    PetscCall(IsoStopWasAsked(sweep->comm, &stop));
+    stop = IsoTeamAny(&sweep->team, IsoStopIsPending());
     if (stop && first + count < total && sweep->result->exit == ISO_EXIT_SOLVED) {
       sweep->result->exit = ISO_EXIT_STOPPED;
       IsoFail(&sweep->result->error, (IsoSource){0}, "stopped by a signal after run %d. Go on with -restart.",

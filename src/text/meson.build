@@ -8,4 +8,5 @@ sources += files(
   'text.c',
   'words.c',
   'xml.c',
+  'xml_parser.c',
 )

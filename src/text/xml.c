@@ -1,39 +1,22 @@
 #include "text/xml.h"
 
-#include <libxml/SAX2.h>
-#include <libxml/parser.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
-
-enum { MAX_DEPTH = 64, MAX_ATTRIBUTES = 256, CHUNK = 1 << 16 };
+#include "text/xml_parser.h"
 
 typedef struct {
-  const char *path;
-  int skipped_lines;
-  xmlParserCtxtPtr parser;
+  IsoXmlParse parse;
   IsoXmlNamespaceTest is_known;  // may be NULL
   IsoXmlVisitor visit;
   void *context;
-  IsoError *error;
-  bool failed;
   int depth;
   int foreign_depth;  // of the open foreign element; or 0
   const char *root_uri;
-  const char *open[MAX_DEPTH + 1];  // the names of the open elements, which the parser's dictionary owns
-  const char *keys[MAX_ATTRIBUTES], *values[MAX_ATTRIBUTES];
+  const char *open[ISO_MAX_XML_DEPTH + 1];  // the names of the open elements, which the parser's dictionary owns
+  const char *keys[ISO_MAX_XML_ATTRIBUTES], *values[ISO_MAX_XML_ATTRIBUTES];
 } Stream;
-
-static IsoSource CurrentSource(const Stream *stream) {
-  return (IsoSource){stream->path, stream->skipped_lines + xmlSAX2GetLineNumber(stream->parser)};
-}
-
-static void Stop(Stream *stream, const char *cause) {
-  if (cause && !stream->failed) IsoFail(stream->error, CurrentSource(stream), "%s", cause);
-  stream->failed = true;
-  xmlStopParser(stream->parser);
-}
 
 static bool IsForeign(const Stream *stream, const xmlChar *uri) {
   if (!uri || strcmp((const char *)uri, stream->root_uri) == 0) return false;
@@ -55,21 +38,21 @@ static char *CopyAttributes(Stream *stream, int count, const xmlChar **attribute
   return copies;
 }
 
-static void StartElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri, int num_namespaces,
-                         const xmlChar **namespaces, int num_attributes, int num_defaulted,
+static void StartElement(void *parser, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
+                         int num_namespaces, const xmlChar **namespaces, int num_attributes, int num_defaulted,
                          const xmlChar **attributes) {
   (void)prefix, (void)num_defaulted;
-  Stream *stream = data;
-  if (stream->depth == MAX_DEPTH || num_attributes > MAX_ATTRIBUTES) {
-    Stop(stream, "the XML is past the limit of 64 levels or of 256 attributes");
+  Stream *stream = ((xmlParserCtxt *)parser)->_private;
+  if (stream->depth == ISO_MAX_XML_DEPTH || num_attributes > ISO_MAX_XML_ATTRIBUTES) {
+    IsoXmlStop(parser, "the XML is past the limit of 64 levels or of 256 attributes");
   }
-  if (stream->failed) return;
+  if (stream->parse.failed) return;
   stream->open[++stream->depth] = (const char *)name;
   if (stream->foreign_depth) return;
 
   IsoXmlElement element = {.name = (const char *)name,
                            .parent = stream->open[stream->depth - 1],
-                           .source = CurrentSource(stream),
+                           .source = IsoXmlLocate(parser),
                            .keys = stream->keys,
                            .values = stream->values,
                            .uri = uri ? (const char *)uri : "",
@@ -80,96 +63,20 @@ static void StartElement(void *data, const xmlChar *name, const xmlChar *prefix,
   if (element.is_foreign) stream->foreign_depth = stream->depth;
 
   char *copies = CopyAttributes(stream, num_attributes, attributes, &element.num_attributes);
-  if (!stream->visit(stream->context, &element)) Stop(stream, NULL);
+  if (!stream->visit(stream->context, &element)) IsoXmlStop(parser, NULL);
   free(copies);
 }
 
-static void EndElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
+static void EndElement(void *parser, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
   (void)name, (void)prefix, (void)uri;
-  Stream *stream = data;
+  Stream *stream = ((xmlParserCtxt *)parser)->_private;
   if (stream->depth-- == stream->foreign_depth) stream->foreign_depth = 0;
 }
 
-static void RefuseDocumentType(void *data, const xmlChar *name, const xmlChar *external_id, const xmlChar *system_id) {
-  (void)name, (void)external_id, (void)system_id;
-  Stop(data, "a DOCTYPE is not allowed, since it can load or expand entities; remove it");
-}
-
-// libxml2 made the argument const in 2.12.
-#if LIBXML_VERSION >= 21200
-typedef const xmlError *Problem;
-#else
-typedef xmlError *Problem;
-#endif
-
-static void ReportProblem(void *data, Problem problem) {
-  Stream *stream = data;
-  if (problem->level != XML_ERR_FATAL || stream->failed) return;
-  const char *message = problem->message ? problem->message : "";
-  if (problem->code == XML_ERR_DOCUMENT_END && stream->depth > 0) message = "the file ends early";
-  stream->failed = !IsoFail(stream->error, (IsoSource){stream->path, stream->skipped_lines + problem->line},
-                            "not valid XML: %.*s", (int)strcspn(message, "\n"), message);
-}
-
-// What has been seen of the latest tag.
-typedef struct {
-  bool is_open;
-  char previous, quote;  // the latter is that of an open value; or NUL
-  int num_values;
-} Tag;
-
-// libxml2 compares every pair of a tag's attributes before we see any, so they are counted first. Text, comments and
-// CDATA may hold any number of quotes.
-static bool HasCrowdedTag(const char *xml, size_t size, Tag *tag) {
-  for (const char *c = xml; c < xml + size && tag->num_values <= 4 * MAX_ATTRIBUTES; tag->previous = *c++) {
-    if (*c == '<') {
-      *tag = (Tag){.is_open = true};
-    } else if (tag->quote) {
-      if (*c == tag->quote) tag->quote = '\0';
-    } else if (*c == '>' || (tag->previous == '<' && strchr("!? ", *c))) {
-      tag->is_open = false;
-    } else if (tag->is_open) {
-      tag->num_values += *c == '=';
-      if (*c == '"' || *c == '\'') tag->quote = *c;
-    }
-  }
-  return tag->num_values > 4 * MAX_ATTRIBUTES;
-}
-
-static void Parse(Stream *stream, IsoText *text) {
-  Tag tag = {0};
-  IsoTextSkipSpace(text);
-  stream->skipped_lines = text->line;
-  for (bool is_last = false; !is_last && !stream->failed;) {
-    const size_t left = IsoTextFill(text, CHUNK + 1), size = left < CHUNK ? left : CHUNK;
-    is_last = left == size;
-    if (HasCrowdedTag(text->data + text->next, size, &tag)) {
-      stream->failed = !IsoFail(stream->error, (IsoSource){text->path, 0}, "a tag is past the limit of %d attributes",
-                                MAX_ATTRIBUTES);
-      return;
-    }
-    (void)xmlParseChunk(stream->parser, text->data + text->next, (int)size, is_last);
-    text->next += size;
-  }
-}
-
 bool IsoXmlVisit(IsoText *text, IsoXmlNamespaceTest is_known, IsoXmlVisitor visit, void *context, IsoError *error) {
-  Stream stream = {
-      .path = text->path, .is_known = is_known, .visit = visit, .context = context, .error = error, .open = {""}};
-  xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
-                           .startElementNs = StartElement,
-                           .endElementNs = EndElement,
-                           .internalSubset = RefuseDocumentType,
-                           .serror = ReportProblem};
-  stream.parser = xmlCreatePushParserCtxt(&handler, &stream, NULL, 0, NULL);
-  if (!stream.parser) return IsoFail(error, (IsoSource){text->path, 0}, "out of memory");
-  // Without a document type the only entities are XML's own five, so it is safe to replace them and to lift the limits.
-  (void)xmlCtxtUseOptions(stream.parser, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_NOENT | XML_PARSE_HUGE);
-  Parse(&stream, text);
-  if (!stream.parser->wellFormed || stream.depth != 0) Stop(&stream, "not valid XML");
-  xmlFreeDoc(stream.parser->myDoc);
-  xmlFreeParserCtxt(stream.parser);
-  return !stream.failed;
+  Stream stream = {.parse.error = error, .is_known = is_known, .visit = visit, .context = context, .open = {""}};
+  xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC, .startElementNs = StartElement, .endElementNs = EndElement};
+  return IsoXmlParseText(&stream.parse, text, &handler);
 }
 
 const char *IsoXmlAttribute(const IsoXmlElement *element, const char *key) {

@@ -174,7 +174,7 @@ WARPED = {**ELBOW[0], "weights": [*ELBOW[0]["weights"][:-1], 1.5]}
     (gismo(ELBOW), "part.umax", "is not an end of its axis"),
     (gismo(ELBOW).replace("TensorNurbs3", "TensorNurbs2"), "part.end", "TensorNurbs2"),
     (gismo(ELBOW).replace("<xml>", '<!DOCTYPE xml [<!ENTITY a "1">]><xml>'), "part.end", "DOCTYPE"),
-    (gismo(ELBOW)[:-9], "part.end", "bad XML"),
+    (gismo(ELBOW)[:-9], "part.end", "not valid XML"),
     (geopdes(ELBOW, "3 3 1 0 1"), "part.end", "more here than"),
     (geopdes(ELBOW, "2 3 2 0 1"), "part.end", "2 parametric directions"),
     (geopdes(ELBOW).replace("0 0 0 1 1 1\n", "0 0 0 1 1\n", 1), "part.end", "part.dat:8: the knots"),

@@ -154,10 +154,6 @@ static IsoSide FindSide(const IsoClippingMesh *mesh, const double start[3], cons
   return ISO_ON_SURFACE;
 }
 
-static int CompareFractions(const void *a, const void *b) {
-  return ISO_COMPARE(*(const double *)a, *(const double *)b);
-}
-
 // Returns the fractions at which the segment may cross the surface, ascending, and then 1.
 static double *FindCuts(const IsoClippingMesh *mesh, const double start[3], const double end[3], double tolerance,
                         int *count) {
@@ -169,7 +165,7 @@ static double *FindCuts(const IsoClippingMesh *mesh, const double start[3], cons
     if (CrossPlane(triangle, start, end, &crossing) && IsNearTriangle(triangle, crossing.point, tolerance))
       ISO_APPEND(cuts, *count) = crossing.fraction;
   }
-  IsoSort(cuts, *count, sizeof *cuts, CompareFractions);
+  IsoSort(cuts, *count, sizeof *cuts, IsoCompareDoubles);
   ISO_APPEND(cuts, *count) = 1;
   return cuts;
 }

@@ -142,7 +142,6 @@ bool IsoCatalogueSizeBars(IsoImport *import, const IsoTransform *from_fractions,
 }
 
 void IsoCatalogueCellDestroy(IsoCatalogueCell *cell) {
-  void *arrays[] = {cell->nodes, cell->bars, cell->edges, cell->shifts, cell->radii};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  ISO_FREE_EACH(cell->nodes, cell->bars, cell->edges, cell->shifts, cell->radii);
   *cell = (IsoCatalogueCell){0};
 }

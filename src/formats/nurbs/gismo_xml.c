@@ -1,20 +1,18 @@
 #include "formats/nurbs/gismo_xml.h"
 
-#include <libxml/SAX2.h>
-#include <libxml/parser.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "text/xml_parser.h"
 
-enum { CHUNK = 1 << 16, MAX_DEPTH = 64, MAX_NUMBERS = 20000000 };
+enum { MAX_NUMBERS = 20000000 };
 
 typedef struct {
-  const IsoGismoFile *file;
+  IsoXmlParse parse;
   const char *name;
   IsoGismoChildVisitor visit;
   void *context;
-  bool failed;
 } Stream;
 
 IsoSource IsoGismoLocate(const IsoGismoFile *file, const xmlNode *node) {
@@ -76,30 +74,15 @@ bool IsoGismoReadNumbers(const IsoGismoFile *file, const xmlNode *node, IsoGismo
   return ok;
 }
 
-static void Stop(xmlParserCtxt *parser, const char *cause) {
-  Stream *stream = parser->_private;
-  const IsoGismoFile *file = stream->file;
-  if (cause)
-    IsoFail(file->error, (IsoSource){file->path, file->skipped_lines + xmlSAX2GetLineNumber(parser)}, "%s", cause);
-  stream->failed = true;
-  xmlStopParser(parser);
-}
-
-// Without a document type there are no entities to expand, so the parser's limits on size can be lifted.
-static void RefuseDoctype(void *parser, const xmlChar *name, const xmlChar *external_id, const xmlChar *system_id) {
-  (void)name, (void)external_id, (void)system_id;
-  Stop(parser, "a DOCTYPE is not allowed");
-}
-
 static void EndElement(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri) {
   xmlParserCtxt *parser = data;
   const Stream *stream = parser->_private;
   const xmlNode *ended = parser->node;
   xmlSAX2EndElementNs(parser, name, prefix, uri);
-  if (parser->nodeNr > MAX_DEPTH) Stop(parser, "the XML is past the limit of 64 levels");
-  if (parser->nodeNr != 1 || stream->failed) return;
+  if (parser->nodeNr > ISO_MAX_XML_DEPTH) IsoXmlStop(parser, "the XML is past the limit of 64 levels");
+  if (parser->nodeNr != 1 || stream->parse.failed) return;
 
-  if (IsElement(ended, stream->name) && !stream->visit(stream->context, ended)) Stop(parser, NULL);
+  if (IsElement(ended, stream->name) && !stream->visit(stream->context, ended)) IsoXmlStop(parser, NULL);
   xmlNode *root = parser->node;
   xmlFreeNodeList(root->children);
   root->children = root->last = NULL;
@@ -117,37 +100,15 @@ static void SkipComments(IsoText *text) {
   }
 }
 
-static bool RefuseSyntax(const IsoGismoFile *file, xmlParserCtxt *parser) {
-  const xmlError *cause = xmlCtxtGetLastError(parser);
-  const char *message = cause && cause->message ? cause->message : "";
-  if (cause && cause->code == XML_ERR_DOCUMENT_END && parser->nodeNr > 0) message = "the file ends early";
-  return IsoFail(file->error, (IsoSource){file->path, cause ? file->skipped_lines + cause->line : 0}, "bad XML: %.*s",
-                 (int)strcspn(message, "\n"), message);
-}
-
 bool IsoGismoVisitChildren(IsoGismoFile *file, IsoText *text, const char *name, IsoGismoChildVisitor visit,
                            void *context) {
   IsoTextRestart(text);
   SkipComments(text);
   file->skipped_lines = text->line;
 
-  Stream stream = {.file = file, .name = name, .visit = visit, .context = context};
-  xmlParserCtxt *parser = xmlCreatePushParserCtxt(NULL, NULL, NULL, 0, NULL);
-  if (!parser) return IsoFail(file->error, (IsoSource){file->path, 0}, "out of memory");
-  (void)xmlCtxtUseOptions(parser, XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_IGNORE_ENC |
-                                      XML_PARSE_BIG_LINES | XML_PARSE_HUGE);
-  parser->_private = &stream;
-  parser->sax->internalSubset = RefuseDoctype;
-  parser->sax->endElementNs = EndElement;
-
-  for (size_t size = CHUNK; size > 0 && parser->wellFormed && !stream.failed; text->next += size) {
-    size = IsoTextFill(text, CHUNK);
-    if (size > CHUNK) size = CHUNK;
-    (void)xmlParseChunk(parser, text->data + text->next, (int)size, size == 0);
-  }
-
-  const bool ok = !stream.failed && (parser->wellFormed || RefuseSyntax(file, parser));
-  xmlFreeDoc(parser->myDoc);
-  xmlFreeParserCtxt(parser);
-  return ok;
+  Stream stream = {.parse.error = file->error, .name = name, .visit = visit, .context = context};
+  xmlSAXHandler handler = {0};
+  (void)xmlSAXVersion(&handler, 2);
+  handler.endElementNs = EndElement;
+  return IsoXmlParseText(&stream.parse, text, &handler);
 }
