@@ -31,7 +31,7 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   totals->unknowns += size;
   totals->matrix_blocks += functions * functions;
   // Its Cholesky block, its rigid motions, skeleton vectors, and a shape of its own if it is imperfect.
-  totals->doubles += size * size / 4 + 22 * size + (joint->type == ISO_JOINT_SOLID && is_unique ? size * size / 2 : 0);
+  totals->doubles += size * size / 4 + 22 * size + (joint->type == ISO_JOINT_UNION && is_unique ? size * size / 2 : 0);
   totals->doubles += 54.0 * (joint->num_ports + 1);  // the coarse matrix
   for (int p = 0; p < joint->num_ports; p++) {
     const IsoStrutKind *kind = &structure->kinds[joint->ports[p].kind];

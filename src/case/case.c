@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "case/settings.h"
 #include "text/text.h"
 

@@ -47,7 +47,7 @@ typedef struct {
 } IsoSteps;
 
 typedef enum { ISO_FIELDS_ALL, ISO_FIELDS_LAST, ISO_FIELDS_NONE } IsoFieldSteps;
-typedef enum { ISO_FORM_AUTO, ISO_FORM_SOLID, ISO_FORM_LIGHT } IsoFieldForm;
+typedef enum { ISO_FORM_AUTO, ISO_FORM_FULL, ISO_FORM_LIGHT } IsoFieldForm;
 
 typedef struct {
   IsoFieldSteps fields;
@@ -66,9 +66,7 @@ typedef struct {
   IsoBeam *beams;
   bool has_lattice;  // a case has beams, a lattice, or both
   IsoLattice lattice;
-  int num_supports, num_loads, num_probes;
-  IsoSupport *supports;
-  IsoLoad *loads;
+  int num_probes;
   IsoProbe *probes;
   IsoConditions conditions;
   IsoHomogenization homogenization;

@@ -1,7 +1,7 @@
 // From a case's loads, steps and macroscopic path to the plain values that the model takes.
 #include <math.h>
 
-#include "case/parts.h"
+#include "case/readers.h"
 
 // How hard the path drives an entry: infinitely if it is a prescribed strain, else by its largest stress.
 static double Drive(const IsoHomogenization *homogenization, int entry) {
@@ -36,8 +36,9 @@ static bool IsPressure(const IsoHomogenization *homogenization, const double str
 }
 
 static bool IsConservative(const IsoCase *input) {
-  for (int l = 0; l < input->num_loads; l++) {
-    if (input->loads[l].type == ISO_LOAD_MOMENT || input->loads[l].type == ISO_LOAD_PRESSURE) return false;
+  for (int l = 0; l < input->conditions.num_loads; l++) {
+    if (input->conditions.loads[l].type == ISO_LOAD_MOMENT || input->conditions.loads[l].type == ISO_LOAD_PRESSURE)
+      return false;
   }
   const IsoHomogenization *homogenization = &input->homogenization;
   for (int p = 0; homogenization->cauchy && p < homogenization->num_points; p++) {
@@ -66,16 +67,11 @@ static IsoSchedule CreateSchedule(IsoArena *arena, const IsoHomogenization *homo
 
 void IsoSetConditions(IsoArena *arena, IsoCase *input) {
   const IsoHomogenization *homogenization = &input->homogenization;
-  input->conditions = (IsoConditions){.num_supports = input->num_supports,
-                                      .num_loads = input->num_loads,
-                                      .num_couplings = input->conditions.num_couplings,
-                                      .couplings = input->conditions.couplings,
-                                      .supports = input->supports,
-                                      .loads = input->loads,
-                                      .schedule = CreateSchedule(arena, homogenization, &input->steps),
-                                      .is_conservative = IsConservative(input),
-                                      .is_homogenized = homogenization->enabled,
-                                      .cauchy = homogenization->cauchy,
-                                      .source = {input->path, 1}};
-  for (int e = 0; e < 9; e++) input->conditions.is_free[e] = IsUnknown(homogenization, e);
+  IsoConditions *conditions = &input->conditions;
+  conditions->schedule = CreateSchedule(arena, homogenization, &input->steps);
+  conditions->is_conservative = IsConservative(input);
+  conditions->is_homogenized = homogenization->enabled;
+  conditions->cauchy = homogenization->cauchy;
+  conditions->source = (IsoSource){input->path, 1};
+  for (int e = 0; e < 9; e++) conditions->is_free[e] = IsUnknown(homogenization, e);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "text/text.h"
 
 static uint64_t HashWord(const char *word) {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "geometry/composite.h"
 #include "mixed/plan.h"
 #include "mixed/tied.h"

@@ -1,6 +1,6 @@
 // The key `beams`.
 #include "base/tensor.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "text/text.h"
 
 enum { MAX_BEAMS = 10000 };

@@ -1,5 +1,5 @@
 // The keys `steps`, `stability` and `output`.
-#include "case/parts.h"
+#include "case/readers.h"
 
 enum { MAX_STEPS = 1000000, MAX_MODES = 100, MAX_BLOCH_GRID = 100 };
 

@@ -3,7 +3,7 @@
 
 #include "base/spread.h"
 #include "base/tensor.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "text/text.h"
 
 #define FILE_OPTIONS "name", "unit", "scale", "radii", "first_node", "circle"

@@ -1,5 +1,5 @@
 // A lattice's `cell` as a file.
-#include "case/parts.h"
+#include "case/readers.h"
 #include "case/settings.h"
 #include "text/text.h"
 

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "case/settings.h"
 
 #define LEG_KEYS "F", "P", "cauchy", "uniaxial", "biaxial", "pressure"

@@ -2,7 +2,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "case/parts.h"
+#include "case/readers.h"
 #include "joint/union.h"
 
 enum { MAX_REPEAT = 100000, MAX_SKIN_REFINEMENT = 20 };
@@ -92,11 +92,11 @@ static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input)
 }
 
 static void ReadJoints(IsoReader *reader, const IsoNode *map, IsoLattice *lattice) {
-  static const IsoJointType types[] = {ISO_JOINT_SOLID, ISO_JOINT_CUBE, ISO_JOINT_POINT};
+  static const IsoJointType types[] = {ISO_JOINT_UNION, ISO_JOINT_CUBE, ISO_JOINT_POINT};
   const IsoNode *joints = IsoFind(map, "joints");
   lattice->joints = types[IsoGetChoice(reader, joints, ISO_WORDS("solid", "cube", "point"), 0)];
   lattice->joint_fidelity = IsoGetInteger(reader, IsoFind(map, "joint_fidelity"), 1, ISO_MAX_JOINT_FIDELITY, 0);
-  if (lattice->joints != ISO_JOINT_SOLID) IsoForbid(reader, map, ISO_WORDS("joint_fidelity"), "needs solid joints");
+  if (lattice->joints != ISO_JOINT_UNION) IsoForbid(reader, map, ISO_WORDS("joint_fidelity"), "needs solid joints");
   const IsoSection *section = &lattice->section;
   const bool is_square = section->shape == ISO_RECTANGLE && section->half_width == section->half_height;
   if (joints && lattice->joints == ISO_JOINT_CUBE && !is_square) {
@@ -142,7 +142,7 @@ static void ReadSkins(IsoReader *reader, const IsoNode *root, const IsoNode *map
     IsoForbid(reader, map, ISO_WORDS("skin_refinement"), "needs 'skins'");
   } else if (IsoFind(root, "homogenization")) {
     IsoRefuse(reader, skins->source, "skins belong on a block with supports, and a homogenized lattice has no faces");
-  } else if (lattice->joints != ISO_JOINT_SOLID) {
+  } else if (lattice->joints != ISO_JOINT_UNION) {
     IsoRefuse(reader, skins->source, "only solid joints can sit on skins; use 'joints: solid'");
   }
 }

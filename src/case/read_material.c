@@ -1,7 +1,7 @@
 // The keys `material` and `materials`. Named materials follow the default one, if that is written out.
 #include "case/read_material.h"
 
-#include "case/parts.h"
+#include "case/readers.h"
 
 // The first law if none is named, so that a misspelt `model` is refused as an unknown key.
 static const IsoMaterialLaw *ReadLaw(IsoReader *reader, const IsoNode *node, const IsoMaterialLaw *const laws[]) {

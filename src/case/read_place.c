@@ -2,7 +2,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "case/parts.h"
+#include "case/readers.h"
 #include "text/text.h"
 
 #define PARAMETRIC_FACE_NAMES ISO_WORDS("umin", "umax", "vmin", "vmax", "wmin", "wmax")
@@ -83,7 +83,7 @@ static void ReadFace(IsoReader *reader, const IsoNode *node, const IsoCase *inpu
   named.key = "place";
   const int of_period = IsoFindWord(node->text, PARAMETRIC_FACE_NAMES);
   const int index = of_period >= 0 ? of_period : IsoGetChoice(reader, &named, FACE_NAMES, 0);
-  if (of_period >= 0) place->name = IsoArenaCopyText(reader->arena, node->text);
+  place->is_of_period = of_period >= 0;
   place->type = index < 6 ? ISO_PLACE_FACE : ISO_PLACE_BOUNDARY;
   place->face = index % 6;
   if (IsoCaseIsPeriodic(input)) {

@@ -1,5 +1,5 @@
 // The keys `element` and `section`, which limit each other.
-#include "case/parts.h"
+#include "case/readers.h"
 
 enum { MAX_REFINEMENT = 100 };
 

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "case/parts.h"
+#include "case/readers.h"
 #include "formats/nurbs/nurbs.h"
 #include "geometry/sheet.h"
 
@@ -121,7 +121,7 @@ static void CheckPatchNumber(IsoReader *reader, const IsoBeam *beam, IsoSolidLis
                              IsoSource source) {
   int lowest = INT_MAX, highest = 0, matches = 0;
   for (const IsoSolid *solid = solids.solids; solid < solids.solids + solids.count; solid++) {
-    for (const IsoSolidPart *part = solid->parts; part < solid->parts + solid->num_parts; part++) {
+    for (const IsoSolidPiece *part = solid->parts; part < solid->parts + solid->num_parts; part++) {
       matches += part->number == number;
       lowest = part->number < lowest ? part->number : lowest;
       highest = part->number > highest ? part->number : highest;

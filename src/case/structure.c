@@ -3,17 +3,17 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "case/parts.h"
+#include "case/readers.h"
 #include "skin/skinned.h"
 
 // The places of the supports, of the loads, and then of the probes. Release with free().
 static IsoPlace *ListPlaces(const IsoCase *input, int *count) {
-  const int most = input->num_supports + input->num_loads + input->num_probes;
+  const int most = input->conditions.num_supports + input->conditions.num_loads + input->num_probes;
   IsoPlace *places = IsoAllocate((size_t)most, sizeof(IsoPlace));
   *count = 0;
-  for (int i = 0; i < input->num_supports; i++) places[(*count)++] = input->supports[i].at;
-  for (int i = 0; i < input->num_loads; i++) {
-    if (input->loads[i].type != ISO_LOAD_BODY_FORCE) places[(*count)++] = input->loads[i].at;
+  for (int i = 0; i < input->conditions.num_supports; i++) places[(*count)++] = input->conditions.supports[i].at;
+  for (int i = 0; i < input->conditions.num_loads; i++) {
+    if (input->conditions.loads[i].type != ISO_LOAD_BODY_FORCE) places[(*count)++] = input->conditions.loads[i].at;
   }
   for (int i = 0; i < input->num_probes; i++) places[(*count)++] = input->probes[i].at;
   return places;

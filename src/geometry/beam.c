@@ -6,11 +6,11 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "geometry/centreline.h"
 #include "geometry/continuum.h"
 #include "geometry/solid_patch.h"
-#include "geometry/sweep.h"
 
-enum { DEFAULT_DEGREE = 4, WIDTH = sizeof(IsoSweepStation) / sizeof(double) };
+enum { DEFAULT_DEGREE = 4, WIDTH = sizeof(IsoCentrelineStation) / sizeof(double) };
 
 // A chord that spans this angle is a thousandth shorter than its arc.
 static const double SHORT_CHORD = 0.155;
@@ -25,7 +25,7 @@ typedef struct {
 } Cut;
 
 typedef struct {
-  IsoSweep sweep;
+  IsoCentreline centreline;
   int num_cuts;
   Cut *cuts;  // ascending, from 0 to 1
 } Plan;
@@ -51,13 +51,13 @@ static void Measure(Layout *layout, int num_beams, const IsoBeam beams[]) {
     }
   }
   for (int b = 0; b < layout->count; b++) {
-    const IsoSweep *sweep = &layout->plans[b].sweep;
-    const double *origin = layout->plans[0].sweep.corners[0].vectors[0];
-    smallest = fmin(smallest, HalfThickness(sweep->beam));
-    for (int c = 1; c < sweep->num_corners; c++) {
-      const double leg = (sweep->fractions[c] - sweep->fractions[c - 1]) * sweep->length;
+    const IsoCentreline *centreline = &layout->plans[b].centreline;
+    const double *origin = layout->plans[0].centreline.corners[0].vectors[0];
+    smallest = fmin(smallest, HalfThickness(centreline->beam));
+    for (int c = 1; c < centreline->num_corners; c++) {
+      const double leg = (centreline->fractions[c] - centreline->fractions[c - 1]) * centreline->length;
       smallest = fmin(smallest, leg);
-      layout->extent = fmax(layout->extent, fmax(leg, IsoDistance(origin, sweep->corners[c].vectors[0])));
+      layout->extent = fmax(layout->extent, fmax(leg, IsoDistance(origin, centreline->corners[c].vectors[0])));
     }
   }
   layout->tolerance = fmin(1e-4 * layout->extent, 0.1 * smallest);
@@ -65,12 +65,12 @@ static void Measure(Layout *layout, int num_beams, const IsoBeam beams[]) {
 
 // With `every_kink`, a single patch is cut at its kinks too. That leaves its functions as they are.
 static void CutAtCorners(Plan *plan, bool every_kink) {
-  const IsoSweep *sweep = &plan->sweep;
-  plan->num_cuts = sweep->num_corners;
+  const IsoCentreline *centreline = &plan->centreline;
+  plan->num_cuts = centreline->num_corners;
   plan->cuts = IsoAllocate((size_t)plan->num_cuts, sizeof(Cut));
   for (int c = 0; c < plan->num_cuts; c++) {
-    const bool is_joint = every_kink || sweep->beam->multi_patch || c == 0 || c == plan->num_cuts - 1;
-    plan->cuts[c] = (Cut){.type = is_joint ? CUT_JOINT : CUT_KNOT, .fraction = sweep->fractions[c], .leg = c};
+    const bool is_joint = every_kink || centreline->beam->multi_patch || c == 0 || c == plan->num_cuts - 1;
+    plan->cuts[c] = (Cut){.type = is_joint ? CUT_JOINT : CUT_KNOT, .fraction = centreline->fractions[c], .leg = c};
   }
 }
 
@@ -78,7 +78,7 @@ static void AddCut(Plan *plan, double fraction, CutType type, double tolerance) 
   int next = 1;
   while (next < plan->num_cuts - 1 && plan->cuts[next].fraction < fraction) next++;
   Cut *nearest = &plan->cuts[next - (2 * fraction < plan->cuts[next - 1].fraction + plan->cuts[next].fraction)];
-  if (fabs(nearest->fraction - fraction) * plan->sweep.length <= tolerance) {
+  if (fabs(nearest->fraction - fraction) * plan->centreline.length <= tolerance) {
     if (type > nearest->type) nearest->type = type;
     return;
   }
@@ -88,11 +88,11 @@ static void AddCut(Plan *plan, double fraction, CutType type, double tolerance) 
 }
 
 static void CutAtMitres(Plan *plan) {
-  const IsoSweep *sweep = &plan->sweep;
-  for (int end = 0; end < 2 * (sweep->num_corners - 1); end++) {
+  const IsoCentreline *centreline = &plan->centreline;
+  for (int end = 0; end < 2 * (centreline->num_corners - 1); end++) {
     const int leg = end / 2, side = end % 2;
-    const double reach = IsoSweepMitreReach(sweep, leg, side);
-    if (reach > 0) AddCut(plan, sweep->fractions[leg + side] + (side ? -reach : reach), CUT_KNOT, 0);
+    const double reach = IsoCentrelineMitreReach(centreline, leg, side);
+    if (reach > 0) AddCut(plan, centreline->fractions[leg + side] + (side ? -reach : reach), CUT_KNOT, 0);
   }
 }
 
@@ -100,39 +100,39 @@ static void CutAtMitres(Plan *plan) {
 // distance from the point to the other legs.
 static double CutAtPoint(Plan *plan, const double point[3], int own_corner, CutType type, double tolerance) {
   double least = INFINITY;
-  for (int leg = 0; leg < plan->sweep.num_corners - 1; leg++) {
+  for (int leg = 0; leg < plan->centreline.num_corners - 1; leg++) {
     if (leg == own_corner || leg + 1 == own_corner) continue;
     double fraction = 0;
-    const double distance = IsoSweepProject(&plan->sweep, leg, point, &fraction);
+    const double distance = IsoCentrelineProject(&plan->centreline, leg, point, &fraction);
     if (distance <= tolerance) AddCut(plan, fraction, type, tolerance);
     least = fmin(least, distance);
   }
   return least;
 }
 
-static void CutAtContacts(Layout *layout, Plan *plan, int corner, IsoNotes *notes) {
-  const double *point = plan->sweep.corners[corner].vectors[0];
+static void CutAtMeetings(Layout *layout, Plan *plan, int corner, IsoNotes *notes) {
+  const double *point = plan->centreline.corners[corner].vectors[0];
   const IsoBeam *missed = NULL;
   bool is_joined = false;
   for (Plan *other = layout->plans; other < layout->plans + layout->count; other++) {
     const double distance = CutAtPoint(other, point, other == plan ? corner : -1, CUT_JOINT, layout->tolerance);
-    const double reach = HalfThickness(other->sweep.beam) + HalfThickness(plan->sweep.beam);
+    const double reach = HalfThickness(other->centreline.beam) + HalfThickness(plan->centreline.beam);
     is_joined |= distance <= layout->tolerance;
-    if (other != plan && distance <= reach) missed = other->sweep.beam;
+    if (other != plan && distance <= reach) missed = other->centreline.beam;
   }
   if (is_joined) {
-    AddCut(plan, plan->sweep.fractions[corner], CUT_JOINT, layout->tolerance);
+    AddCut(plan, plan->centreline.fractions[corner], CUT_JOINT, layout->tolerance);
   } else if (missed) {
     IsoWarn(notes,
             "beam '%s' touches beam '%s' at (%g, %g, %g) but misses its centreline: they are NOT joined, so the "
             "structure may be many times too soft. Put the point on the centreline",
-            plan->sweep.beam->name, missed->name, point[0], point[1], point[2]);
+            plan->centreline.beam->name, missed->name, point[0], point[1], point[2]);
   }
 }
 
 static void CutAtPlace(Plan *plan, const IsoPlace *place, double tolerance) {
   if (place->type == ISO_PLACE_NODE) CutAtPoint(plan, place->lower, -1, CUT_MARK, tolerance);
-  if (place->type == ISO_PLACE_BEAM && strcmp(place->name, plan->sweep.beam->name) == 0) {
+  if (place->type == ISO_PLACE_BEAM && strcmp(place->name, plan->centreline.beam->name) == 0) {
     AddCut(plan, place->fraction, CUT_MARK, tolerance);
   }
 }
@@ -146,7 +146,8 @@ static void CutBeams(Layout *layout, int num_places, const IsoPlace places[], Is
     CutAtMitres(&layout->plans[b]);
   }
   for (int b = 0; b < layout->count; b++) {
-    for (int c = 0; c < layout->plans[b].sweep.num_corners; c++) CutAtContacts(layout, &layout->plans[b], c, notes);
+    for (int c = 0; c < layout->plans[b].centreline.num_corners; c++)
+      CutAtMeetings(layout, &layout->plans[b], c, notes);
   }
   for (int b = 0; b < layout->count; b++) {
     for (int p = 0; p < num_places; p++) CutAtPlace(&layout->plans[b], &places[p], layout->tolerance);
@@ -161,21 +162,22 @@ static int DefaultElements(int degree) {
 
 // By default, an arc gets a beam's elements for each half turn, and no slender piece gets less than a quarter of them.
 static void ShareElements(Plan *plan, const IsoElementOptions *element, IsoNotes *notes) {
-  const IsoSweep *sweep = &plan->sweep;
-  const IsoSection *section = &sweep->beam->section;
-  const int count = plan->num_cuts - 1, asked = sweep->beam->elements;
+  const IsoCentreline *centreline = &plan->centreline;
+  const IsoSection *section = &centreline->beam->section;
+  const int count = plan->num_cuts - 1, asked = centreline->beam->elements;
   double *lengths = IsoAllocate((size_t)count, sizeof(double));
   int *elements = IsoAllocate((size_t)count, sizeof(int)), total = 0;
   for (int c = 0; c < count; c++) {
     lengths[c] = plan->cuts[c + 1].fraction - plan->cuts[c].fraction;
-    const bool is_stub = lengths[c] * sweep->length < 4 * fmax(section->half_width, section->half_height);
-    const double share = fmax(is_stub ? 0.025 : 0.25, lengths[c] * fmax(1, sweep->angle / M_PI));
-    elements[c] = asked ? IsoSweepLeastElements(sweep, 0, lengths[c])
+    const bool is_stub = lengths[c] * centreline->length < 4 * fmax(section->half_width, section->half_height);
+    const double share = fmax(is_stub ? 0.025 : 0.25, lengths[c] * fmax(1, centreline->angle / M_PI));
+    elements[c] = asked ? IsoCentrelineLeastElements(centreline, 0, lengths[c])
                         : (int)ceil(DefaultElements(element->degree) * share - 1e-9);
     total += elements[c];
   }
   if (asked && total > asked) {
-    IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", sweep->beam->name, total, asked);
+    IsoNote(notes, "beam '%s' gets %d elements, not %d: each of its pieces needs one", centreline->beam->name, total,
+            asked);
   }
   IsoShareElements(count, lengths, asked, elements);
   for (int c = 0; c < count; c++) plan->cuts[c].elements = IsoRefineCount(element, elements[c]);
@@ -192,15 +194,16 @@ static int CountSolidElements(const IsoBeam *beam, const IsoElementOptions *elem
 }
 
 // The patch from one cut to a later one.
-static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *to, const IsoElementOptions *element) {
-  const IsoBeam *beam = sweep->beam;
+static IsoPatch CreatePatch(const IsoCentreline *centreline, const Cut *from, const Cut *to,
+                            const IsoElementOptions *element) {
+  const IsoBeam *beam = centreline->beam;
   double *net = NULL;
-  IsoAxis axis =
-      IsoSweepDiscretize(sweep, from->leg, from->fraction, from[1].fraction, element->degree, from->elements, &net);
+  IsoAxis axis = IsoCentrelineDiscretize(centreline, from->leg, from->fraction, from[1].fraction, element->degree,
+                                         from->elements, &net);
   for (const Cut *cut = from + 1; cut < to; cut++) {
     double *next_net = NULL;
-    IsoAxis next =
-        IsoSweepDiscretize(sweep, cut->leg, cut->fraction, cut[1].fraction, element->degree, cut->elements, &next_net);
+    IsoAxis next = IsoCentrelineDiscretize(centreline, cut->leg, cut->fraction, cut[1].fraction, element->degree,
+                                           cut->elements, &next_net);
     IsoAxisAppend(&axis, &next, next_net, WIDTH, &net);
     IsoAxisDestroy(&next);
     free(next_net);
@@ -216,7 +219,7 @@ static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *t
                                              element->section_elements);
   patch.net = IsoAllocate((size_t)IsoNetSize(&patch.kind), sizeof(double));
   for (size_t s = 0; s < (size_t)axis.num_stations; s++) {
-    memcpy(patch.net + s * IsoStationSize(&patch.kind), net + s * WIDTH, sizeof(IsoSweepStation));
+    memcpy(patch.net + s * IsoStationSize(&patch.kind), net + s * WIDTH, sizeof(IsoCentrelineStation));
   }
   free(net);
   return patch;
@@ -224,13 +227,13 @@ static IsoPatch CreatePatch(const IsoSweep *sweep, const Cut *from, const Cut *t
 
 static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchList *list, IsoNotes *notes,
                        IsoError *error) {
-  const IsoBeam *beam = plan->sweep.beam;
+  const IsoBeam *beam = plan->centreline.beam;
   const bool is_arc = beam->shape == ISO_BEAM_ARC;
   ShareElements(plan, element, notes);
   if (is_arc && element->degree == 1) {
     int count = 0;
     for (int c = 0; c < plan->num_cuts - 1; c++) count += plan->cuts[c].elements;
-    const double turn = plan->sweep.angle / count;
+    const double turn = plan->centreline.angle / count;
     (turn > SHORT_CHORD ? IsoWarn : IsoNote)(
         notes,
         "beam '%s': degree 1 cannot hold an exact arc, so its elements are chords, and it is %.2g%% short; "
@@ -239,7 +242,7 @@ static bool AddPatches(Plan *plan, const IsoElementOptions *element, IsoPatchLis
   }
   for (const Cut *from = plan->cuts, *to = from + 1; to < plan->cuts + plan->num_cuts; to++) {
     if (to->type == CUT_KNOT) continue;
-    const IsoPatch patch = CreatePatch(&plan->sweep, from, to, element);
+    const IsoPatch patch = CreatePatch(&plan->centreline, from, to, element);
     ISO_APPEND(list->patches, list->count) = patch;
     if (IsoPatchIsInverted(&patch)) {
       return IsoFail(error, beam->source, "beam '%s' is inverted: %s", beam->name,
@@ -257,9 +260,10 @@ static IsoStructure *CreateStruts(int num_beams, const IsoBeam beams[], int num_
   IsoPatchList list = {0};
   bool ok = true;
   for (const IsoBeam *beam = beams; ok && beam < beams + num_beams; beam++) {
-    ok = beam->shape == ISO_BEAM_SOLID ? IsoSolidAddPatches(beam, CountSolidElements(beam, element), num_places, places,
-                                                            element, &list, notes, error)
-                                       : IsoSweepCreate(beam, &layout.plans[layout.count++].sweep, notes, error);
+    ok = beam->shape == ISO_BEAM_SOLID
+             ? IsoSolidAddPatches(beam, CountSolidElements(beam, element), num_places, places, element, &list, notes,
+                                  error)
+             : IsoCentrelineCreate(beam, &layout.plans[layout.count++].centreline, notes, error);
   }
   if (ok) {
     Measure(&layout, num_beams, beams);
@@ -271,7 +275,7 @@ static IsoStructure *CreateStruts(int num_beams, const IsoBeam beams[], int num_
       ok ? IsoPatchStructureCreate(&list, layout.extent, 2 * layout.tolerance, notes, error) : NULL;
   IsoPatchListDestroy(&list);
   for (int b = 0; b < layout.count; b++) {
-    IsoSweepDestroy(&layout.plans[b].sweep);
+    IsoCentrelineDestroy(&layout.plans[b].centreline);
     free(layout.plans[b].cuts);
   }
   free(layout.plans);

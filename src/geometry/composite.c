@@ -94,8 +94,7 @@ static bool Reaches(const Composite *self, const Part *part, int side) {
   return gap <= SIDE_TOLERANCE * self->structure.extent;
 }
 
-// A lattice's umin to wmax keep their name.
-static bool IsSide(const IsoPlace *place) { return place->type == ISO_PLACE_FACE && !place->name; }
+static bool IsSide(const IsoPlace *place) { return place->type == ISO_PLACE_FACE && !place->is_of_period; }
 
 static IsoPlace SideAsBox(const Composite *self, const IsoPlace *side) {
   IsoPlace box = {.type = ISO_PLACE_BOX, .source = side->source};

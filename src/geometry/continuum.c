@@ -190,7 +190,7 @@ static bool Build(IsoContinuum *continuum, int num_places, const IsoPlace places
 
   for (int p = 0; p < continuum->num_patches && p < MOST_NOTES; p++) NotePatch(&continuum->patches[p], notes);
   IsoNote(notes, "the continuum has %d elements; %d pairs of faces are joined", continuum->num_hexes, list.count);
-  return IsoContinuumCheckContacts(continuum, error);
+  return IsoContinuumCheckInterfaces(continuum, error);
 }
 
 // `boundary` sounds like the whole surface, and is only what lies flat in the bounding box.

@@ -28,4 +28,4 @@ bool IsoContinuumRefine(IsoContinuum *continuum, const IsoInterfaces *list, int 
 // Sets the nodes and their positions.
 bool IsoContinuumJoin(IsoContinuum *continuum, const IsoInterfaces *list, IsoError *error);
 // Refuses patches that touch or overlap without an interface, as they would be solved with a crack between them.
-bool IsoContinuumCheckContacts(const IsoContinuum *continuum, IsoError *error);
+bool IsoContinuumCheckInterfaces(const IsoContinuum *continuum, IsoError *error);

@@ -16,7 +16,7 @@ void IsoDrawingAddCell(IsoDrawing *drawing, const IsoDrawingCell *cell) {
 void IsoDrawingAddGridCell(IsoDrawing *drawing, int64_t n) {
   const int64_t top = drawing->num_points - 1, low = top - n * n;
   const IsoDrawingCell cell = {
-      ISO_CELL_HEXAHEDRON, -1, {low - n - 1, low - n, low, low - 1, top - n - 1, top - n, top, top - 1}};
+      ISO_DRAWN_HEXAHEDRON, -1, {low - n - 1, low - n, low, low - 1, top - n - 1, top - n, top, top - 1}};
   IsoDrawingAddCell(drawing, &cell);
 }
 

@@ -6,12 +6,12 @@
 
 // VTK's cell type numbers.
 typedef enum {
-  ISO_CELL_LINE = 3,
-  ISO_CELL_TRIANGLE = 5,
-  ISO_CELL_QUAD = 9,
-  ISO_CELL_TETRAHEDRON = 10,
-  ISO_CELL_HEXAHEDRON = 12,
-} IsoCellType;
+  ISO_DRAWN_LINE = 3,
+  ISO_DRAWN_TRIANGLE = 5,
+  ISO_DRAWN_QUAD = 9,
+  ISO_DRAWN_TETRAHEDRON = 10,
+  ISO_DRAWN_HEXAHEDRON = 12,
+} IsoDrawnShape;
 
 typedef struct {
   double position[3], displacement[3];
@@ -19,7 +19,7 @@ typedef struct {
 } IsoDrawingPoint;
 
 typedef struct {
-  IsoCellType type;
+  IsoDrawnShape type;
   IsoId strut;  // -1 in a joint
   int64_t points[8];
 } IsoDrawingCell;

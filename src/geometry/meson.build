@@ -2,7 +2,7 @@ sources += files(
   'beam.c',
   'composite.c',
   'continuum.c',
-  'continuum_contacts.c',
+  'continuum_interfaces.c',
   'continuum_refine.c',
   'drawing.c',
   'frame_places.c',
@@ -16,5 +16,5 @@ sources += files(
   'solid_assemble.c',
   'solid_patch.c',
   'solid_sample.c',
-  'sweep.c',
+  'centreline.c',
 )

@@ -192,7 +192,7 @@ static bool AreInSide(const Builder *builder, int count, const int nodes[]) {
   const IsoPlace *place = builder->place;
   for (int side = 0; side < 6; side++) {
     bool are_in = place->type == ISO_PLACE_BOUNDARY || (place->type == ISO_PLACE_FACE && place->face == side);
-    are_in &= place->name ? !continuum->is_apart : !continuum->falls_short[side];
+    are_in &= place->is_of_period ? !continuum->is_apart : !continuum->falls_short[side];
     for (int a = 0; are_in && a < count; a++) {
       are_in = fabs(continuum->positions[nodes[a]][side / 2] - continuum->bounds[side % 2][side / 2]) <=
                continuum->tolerance;

@@ -14,7 +14,7 @@ IsoSheet IsoSheetAt(int direction, double parameter) {
 }
 
 bool IsoSheetOfFace(const IsoSolid *solid, int patch, int face, IsoSheet *sheet) {
-  const IsoSolidPart *part = solid->parts, *end = part + solid->num_parts;
+  const IsoSolidPiece *part = solid->parts, *end = part + solid->num_parts;
   while (patch >= 0 && part < end && part->number != patch) part++;
   if (part == end) return false;
   int d = 0;

@@ -13,7 +13,7 @@
 static const double ROUNDING = 2e-4;
 
 static IsoSolid CreateSolid(const IsoNurbs *nurbs, const int counts[3]) {
-  const IsoSolidPart whole = {.number = nurbs->number, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
+  const IsoSolidPiece whole = {.number = nurbs->number, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
   IsoSolid solid = {.points = IsoCopy(nurbs->points, 3 * (size_t)nurbs->num_points, sizeof(double)),
                     .num_parts = 1,
                     .parts = IsoCopy(&whole, 1, sizeof whole),
@@ -90,7 +90,7 @@ IsoSolid IsoSolidCopy(const IsoSolid *solid) {
   for (int d = 0; d < 3; d++) copy.axes[d] = IsoAxisCopy(&solid->axes[d]);
   copy.points = IsoCopy(solid->points, 3 * (size_t)IsoSolidCountPoints(solid), sizeof(double));
   if (solid->weights) copy.weights = IsoCopy(solid->weights, (size_t)IsoSolidCountPoints(solid), sizeof(double));
-  copy.parts = IsoCopy(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPart));
+  copy.parts = IsoCopy(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPiece));
   return copy;
 }
 
@@ -150,8 +150,8 @@ const double *IsoSolidPoint(const IsoSolid *solid, const IsoSolidTurn *turn, int
   return solid->points + 3 * IsoSolidIndex(solid, turn, i, j, k);
 }
 
-static IsoSolidPart TurnPart(const IsoSolidPart *part, const IsoSolidTurn *turn) {
-  IsoSolidPart turned = {.number = part->number};
+static IsoSolidPiece TurnPart(const IsoSolidPiece *part, const IsoSolidTurn *turn) {
+  IsoSolidPiece turned = {.number = part->number};
   for (int d = 0; d < 3; d++) {
     const double *range = part->range[turn->from[d]];
     turned.labels[d] = part->labels[turn->from[d]];

@@ -28,7 +28,7 @@ typedef struct {
   int labels[3];     // which direction of the patch each direction of the solid is
   bool reversed[3];  // and whether it runs the other way
   double range[3][2];
-} IsoSolidPart;
+} IsoSolidPiece;
 
 // The weight of a control point is the product of its axes' weights, or else it stands in `weights`.
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
   double *points;   // [k][j][i][3], owned
   double *weights;  // [k][j][i], owned; or NULL
   int num_parts;
-  IsoSolidPart *parts;  // owned. The first names the directions of the whole
+  IsoSolidPiece *parts;  // owned. The first names the directions of the whole
   IsoSource source;
 } IsoSolid;
 

@@ -39,8 +39,8 @@ static bool Continues(const IsoSolid *solid, const IsoSolid *next, const IsoSoli
 static void AppendParts(IsoSolid *solid, const IsoSolid *next, double ratio) {
   const int own = solid->num_parts;
   solid->num_parts += next->num_parts;
-  solid->parts = IsoResize(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPart));
-  memcpy(solid->parts + own, next->parts, (size_t)next->num_parts * sizeof(IsoSolidPart));
+  solid->parts = IsoResize(solid->parts, (size_t)solid->num_parts, sizeof(IsoSolidPiece));
+  memcpy(solid->parts + own, next->parts, (size_t)next->num_parts * sizeof(IsoSolidPiece));
   for (int end = 0; end < 2 * solid->num_parts; end++) {
     double *bound = &solid->parts[end / 2].range[2][end % 2];
     *bound = (end / 2 < own ? *bound : 1 + ratio * *bound) / (1 + ratio);

@@ -196,7 +196,7 @@ static bool CheckShape(const IsoBeam *beam, const IsoPatch *whole, IsoError *err
                  beam->name);
 }
 
-// Skewed sections of degree 1 lock in bending, as sweep.c explains at its mitres.
+// Skewed sections of degree 1 lock in bending, as centreline.c explains at its mitres.
 static void WarnOfSkew(const IsoBeam *beam, const IsoPatch *whole, IsoNotes *notes) {
   if (whole->kind.section->degree > 1 || whole->kind.section->closed[0] || whole->kind.section->closed[1]) return;
   const size_t size = (size_t)IsoStationSize(&whole->kind);

@@ -19,7 +19,7 @@ typedef enum {
   ISO_JOINT_FACE,     // no body: one free end, or two patches that share a section with the same (eta, zeta)
   ISO_JOINT_CUBE,     // a brick; the struts end on its faces
   ISO_JOINT_POINT,    // the struts run to the node and turn together
-  ISO_JOINT_SOLID,    // the union of the strut stubs between the node and the ports
+  ISO_JOINT_UNION,    // the union of the strut stubs between the node and the ports
   ISO_JOINT_CONTROL,  // a control point of a continuum: one function, and no ports
 } IsoJointType;
 
@@ -88,6 +88,7 @@ typedef struct {
   char *name;
   double fraction;
   int face;
+  bool is_of_period;  // the face is named umin to wmax, which says nothing of its direction
   double lower[3], upper[3];
   int set;  // among those that the case names
   int num_faces;

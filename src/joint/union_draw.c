@@ -107,7 +107,7 @@ static Spoke AddSpoke(const Painter *painter, const IsoMantleLine *line, int end
 // are not written as wedges, whose points VTK orders one way before version 9.7 and the other way since.
 static void AddSlice(const Painter *painter, const Spoke *a, const Spoke *b) {
   for (int k = 0; k < LAYERS; k++) {
-    const IsoDrawingCell brick = {ISO_CELL_HEXAHEDRON,
+    const IsoDrawingCell brick = {ISO_DRAWN_HEXAHEDRON,
                                   -1,
                                   {a->inner[k], a->outer[k], b->outer[k], b->inner[k], a->inner[k + 1], a->outer[k + 1],
                                    b->outer[k + 1], b->inner[k + 1]}};

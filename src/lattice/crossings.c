@@ -45,9 +45,9 @@ typedef struct {
   Crossing *crossings;
   Split *splits;
   double scale;  // on the radii
-  IsoContacts contacts;
-  double depth;   // of the worst contact, over the sum of the radii; 1 more if it is midway
-  int64_t order;  // of that contact
+  IsoOverlaps overlaps;
+  double depth;   // of the worst overlap, over the sum of the radii; 1 more if it is midway
+  int64_t order;  // of that overlap
 } Search;
 
 // Where two edges come closest.
@@ -258,7 +258,7 @@ static bool IsInPart(const Part *part, double fraction) {
 
 static double MeanRadius(const IsoEdge *edge) { return (edge->radius[0] + edge->radius[1]) / 2; }
 
-static void VisitContact(const IsoNearPair *pair, void *context) {
+static void VisitOverlap(const IsoNearPair *pair, void *context) {
   Search *search = context;
   Approach approach;
   if (!GetApproach(search, pair, &approach)) return;
@@ -270,24 +270,24 @@ static void VisitContact(const IsoNearPair *pair, void *context) {
   }
   const bool is_midway = approach.end_distance > radii;
   const double depth = 1 - approach.gap / radii + is_midway;
-  search->contacts.count++;
+  search->overlaps.count++;
   if (depth < search->depth || (depth == search->depth && pair->order >= search->order)) return;
   search->depth = depth;
   search->order = pair->order;
-  search->contacts = (IsoContacts){search->contacts.count, {IsoNameEdge(a), IsoNameEdge(b)}, is_midway};
+  search->overlaps = (IsoOverlaps){search->overlaps.count, {IsoNameEdge(a), IsoNameEdge(b)}, is_midway};
 }
 
-IsoContacts IsoCellFindContacts(const IsoCell *cell, double scale) {
+IsoOverlaps IsoCellFindOverlaps(const IsoCell *cell, double scale) {
   Search search = SearchCreate(cell);
   double largest = 0;
   for (int e = 0; e < cell->num_edges; e++) largest = fmax(largest, scale * MeanRadius(&cell->edges[e]));
   largest = IsoTeamMax(&cell->team, largest);
   search.scale = scale;
-  // The cap keeps the search linear when struts are absurdly thick; it finds a contact then anyway.
-  VisitParts(&search, search.longest + fmin(2 * largest, search.longest), VisitContact);
-  const long long count = IsoTeamSum(&cell->team, search.contacts.count);
+  // The cap keeps the search linear when struts are absurdly thick; it finds an overlap then anyway.
+  VisitParts(&search, search.longest + fmin(2 * largest, search.longest), VisitOverlap);
+  const long long count = IsoTeamSum(&cell->team, search.overlaps.count);
   const bool has_worst = IsoTeamMax(&cell->team, search.depth) == search.depth;
-  IsoTeamChoose(&cell->team, has_worst ? search.order : ISO_NO_KEY, &search.contacts, sizeof search.contacts);
-  search.contacts.count = count;
-  return search.contacts;
+  IsoTeamChoose(&cell->team, has_worst ? search.order : ISO_NO_KEY, &search.overlaps, sizeof search.overlaps);
+  search.overlaps.count = count;
+  return search.overlaps;
 }

@@ -194,7 +194,7 @@ static void WriteSegment(Writer *writer, Chain *chain, const Sample ends[2]) {
 // The beams of ribs are whole, so their caps need nothing of their own.
 static bool GetNode(const IsoStructure *structure, IsoId id, IsoJoint *joint) {
   if (!structure->get_joint(structure, id, joint) || joint->type == ISO_JOINT_CONTROL) return false;
-  if (joint->type != ISO_JOINT_SOLID) joint->seat = (IsoSeat){0};
+  if (joint->type != ISO_JOINT_UNION) joint->seat = (IsoSeat){0};
   return !joint->seat.is_cap;
 }
 

@@ -45,7 +45,7 @@ void IsoLatticeDestroyJoints(IsoLatticeModel *model) {
 
 void IsoLatticeResetJoints(IsoLatticeModel *model) {
   IsoLatticeDestroyJoints(model);
-  if (model->options.joints != ISO_JOINT_SOLID) return;
+  if (model->options.joints != ISO_JOINT_UNION) return;
   const IsoImperfections *flaws = &model->options.imperfections;
   IsoJointMemo *memo = model->memo = IsoAllocate(1, sizeof *memo);
   memo->is_regular = flaws->node_shift == 0 && flaws->radius_scatter == 0 && flaws->missing == 0;
@@ -199,7 +199,7 @@ static Slot *RecallSetbacks(const IsoLatticeModel *model, const IsoSite *site) {
 static void PlacePorts(const IsoLatticeModel *model, const IsoSite *site, IsoJoint *joint) {
   if (joint->type == ISO_JOINT_CUBE) {
     for (int p = 0; p < joint->num_ports; p++) PlacePort(&joint->ports[p], IsoNorm(joint->ports[p].directors[0]));
-  } else if (joint->type == ISO_JOINT_SOLID) {
+  } else if (joint->type == ISO_JOINT_UNION) {
     const Slot *slot = RecallSetbacks(model, site);
     for (int p = 0; p < joint->num_ports; p++) PlacePort(&joint->ports[p], Distances(model->memo, slot, SETBACK)[p]);
     if (slot->falls_back) joint->type = ISO_JOINT_POINT;
@@ -227,7 +227,7 @@ void IsoLatticeGetSetbacks(const IsoLatticeModel *model, const IsoTiledStrut *st
 
 // The struts of a joint that fell back run to the node, so its own volume is minus their overlap, which is counted
 // up to the middle of each strut.
-static double SolidVolume(const IsoLatticeModel *model, const IsoSite *site, const Star *star, IsoJoint *joint) {
+static double UnionVolume(const IsoLatticeModel *model, const IsoSite *site, const Star *star, IsoJoint *joint) {
   Slot *slot = RecallSetbacks(model, site);
   if (slot->has_volume) return slot->volume;
   const double unit_area = IsoUnitShapeArea(model->options.section.shape, model->options.section.bore);
@@ -251,7 +251,7 @@ double IsoLatticeJointVolume(const IsoLatticeModel *model, const IsoSite *site) 
   PlacePorts(model, site, &joint);
   double volume = 0, setbacks[2];
   if (type == ISO_JOINT_CUBE) volume = pow(2 * IsoNorm(joint.ports[0].center), 3);
-  if (type == ISO_JOINT_SOLID) volume = SolidVolume(model, site, &star, &joint);
+  if (type == ISO_JOINT_UNION) volume = UnionVolume(model, site, &star, &joint);
   for (const IsoStrutEnd *end = star.ends; end < star.ends + joint.num_ports; end++) {
     if (end->side == 1 || IsoPortIsRib(&joint.ports[end - star.ends], &joint.seat)) continue;
     IsoLatticeGetSetbacks(model, &end->strut, setbacks);

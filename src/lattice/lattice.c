@@ -105,7 +105,7 @@ static double GetVolume(const IsoStructure *structure, IsoId id, const IsoJoint 
 static const char *GetFallback(const IsoStructure *structure, IsoId id, const IsoJoint *joint) {
   (void)id;
   const IsoLatticeModel *model = structure->data;
-  if (model->options.joints != ISO_JOINT_SOLID || joint->type != ISO_JOINT_POINT) return NULL;
+  if (model->options.joints != ISO_JOINT_UNION || joint->type != ISO_JOINT_POINT) return NULL;
   return "solid joints would overlap on a short strut, so a point joint stands in, which is too soft";
 }
 
@@ -226,7 +226,7 @@ static void Describe(IsoLatticeModel *model) {
 
 // doc/joints.md has the errors measured on either side of this bore.
 static void WarnOfThinWalls(const IsoLattice *options, IsoNotes *notes) {
-  if (options->joints != ISO_JOINT_SOLID || options->section.bore <= 0.8) return;
+  if (options->joints != ISO_JOINT_UNION || options->section.bore <= 0.8) return;
   IsoWarn(notes,
           "the tubes' walls are thinner than a fifth of their radius, so moduli may be off by more than 5%%; "
           "check them on a resolved mesh");
@@ -250,7 +250,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoLatticeResetJoints(model);
   WarnOfThinWalls(&model->options, notes);
   IsoLatticeWarnOfLooseBits(model, notes);
-  return IsoLatticeCheckContact(model, notes, error);
+  return IsoLatticeCheckOverlaps(model, notes, error);
 }
 
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,

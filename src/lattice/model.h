@@ -60,7 +60,7 @@ bool IsoLatticeCheckCubes(IsoLatticeModel *model, IsoError *error);
 
 // How many rings of neighbours a joint's shape depends on.
 static inline int IsoLatticeJointRings(const IsoLatticeModel *model) {
-  return model->options.joints == ISO_JOINT_SOLID;
+  return model->options.joints == ISO_JOINT_UNION;
 }
 // Returns false if no strut ends at the site.
 bool IsoLatticeGetJoint(const IsoLatticeModel *model, const IsoSite *site, IsoJoint *joint);
@@ -90,4 +90,4 @@ double IsoLatticeCellVolume(const IsoLatticeModel *model, double factor);
 // Refuses struts that are too thick to make a lattice, and warns of those that are too thick for their joints.
 bool IsoLatticeCheckThickness(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
 // Looks for struts that are thick enough to touch where they have no joint.
-bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
+bool IsoLatticeCheckOverlaps(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);

@@ -41,9 +41,8 @@ bool IsoPartNodeIsInPlace(const IsoLattice *lattice, const IsoCell *cell, const 
   return is_inside;
 }
 
-// A face keeps its `name` only if that is umin to wmax, which says nothing of its direction.
 static bool CheckDirection(const IsoCell *cell, const IsoPlace *place, IsoNotes *notes, IsoError *error) {
-  if (place->type != ISO_PLACE_FACE || place->name) return true;
+  if (place->type != ISO_PLACE_FACE || place->is_of_period) return true;
   const int k = place->face / 2;
   const char axis = "xyz"[k], period = "uvw"[k], *end = place->face % 2 ? "max" : "min";
   const double angle = acos(fmax(-1, fmin(1, cell->duals[k][k] / IsoNorm(cell->duals[k])))) * 180 / M_PI;

@@ -30,7 +30,7 @@ typedef struct {
   long long count;
   IsoEdgeName names[2];  // of the worst pair
   bool is_midway;        // it overlaps away from all four ends
-} IsoContacts;
+} IsoOverlaps;
 
 // An edge is taken as round, with `scale` times its mean radius.
-IsoContacts IsoCellFindContacts(const IsoCell *cell, double scale);
+IsoOverlaps IsoCellFindOverlaps(const IsoCell *cell, double scale);

@@ -137,14 +137,14 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
   return true;
 }
 
-bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
+bool IsoLatticeCheckOverlaps(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
   const IsoCell *cell = &model->cell;
-  const IsoContacts contacts = IsoCellFindContacts(cell, model->scale * fmin(model->aspect[0], model->aspect[1]));
-  if (contacts.count == 0) return true;
-  const IsoEdgeName first = contacts.names[0], second = contacts.names[1];
+  const IsoOverlaps overlaps = IsoCellFindOverlaps(cell, model->scale * fmin(model->aspect[0], model->aspect[1]));
+  if (overlaps.count == 0) return true;
+  const IsoEdgeName first = overlaps.names[0], second = overlaps.names[1];
   // In a cell the fault repeats and decides the moduli. A whole part often has a few where it was trimmed to shape.
   const bool repeats = cell->wraps[0] || cell->wraps[1] || cell->wraps[2];
-  if (repeats && contacts.is_midway && model->options.joints != ISO_JOINT_POINT) {
+  if (repeats && overlaps.is_midway && model->options.joints != ISO_JOINT_POINT) {
     return IsoFail(error, cell->source,
                    "%s and %s cut through each other, but their axes do not meet: give them a common node, make them "
                    "thinner, or ignore overlap with point joints",
@@ -154,6 +154,6 @@ bool IsoLatticeCheckContact(const IsoLatticeModel *model, IsoNotes *notes, IsoEr
           "%lld pair(s) of struts overlap without a common node and are NOT joined there; the worst is %s and %s. The "
           "lattice is too soft by what they would carry, and their overlap counts twice in its density: give them a "
           "common node, or make them thinner",
-          contacts.count, first.text, second.text);
+          overlaps.count, first.text, second.text);
   return true;
 }

@@ -8,7 +8,7 @@
 
 // Above the first, point joints count a quarter too much material. The second is a density near 0.55, up to which solid
 // joints were compared with resolved solids (doc/joints.md). At the third, the struts of `sc` touch their neighbours.
-static const double CROWDED_FOR_POINTS = 0.25, CROWDED_FOR_SOLIDS = 0.9, MOST_CROWDED = 2.4;
+static const double CROWDED_FOR_POINTS = 0.25, CROWDED_FOR_UNIONS = 0.9, MOST_CROWDED = 2.4;
 // The union has about 1 - OVERLAP sqrt(crowding) of the struts' volume: within 3% for the cells of doc/joints.md.
 static const double OVERLAP = 0.4;
 // Of a size, so that struts which just touch do not overlap.
@@ -97,7 +97,7 @@ static void WarnOfCrowding(const IsoLattice *options, double crowding, const cha
             "the struts are too thick for point joints%s, which count their overlap several times: the volume and "
             "density are about %.0f%% too high, and moduli may be off by a factor of 2. Use 'joints: solid'",
             where, 100 / (1 - OVERLAP * sqrt(crowding)) - 100);
-  } else if (options->joints == ISO_JOINT_SOLID && crowding > CROWDED_FOR_SOLIDS) {
+  } else if (options->joints == ISO_JOINT_UNION && crowding > CROWDED_FOR_UNIONS) {
     IsoWarn(notes,
             "the struts are so thick%s that the lattice is more a porous solid: solid joints were checked up to a "
             "density of about 0.55, and moduli may be off by 10%% or much more. Check them on a resolved solid mesh",
@@ -119,7 +119,7 @@ bool IsoLatticeCheckThickness(const IsoLatticeModel *model, IsoNotes *notes, Iso
                    crowding, ADVICE);
   }
 
-  if (crowding > CROWDED_FOR_SOLIDS) {
+  if (crowding > CROWDED_FOR_UNIONS) {
     const double density = IsoLatticeCellVolume(model, factor) / room;
     if (!(density > 0 && density < 1)) {
       return IsoFail(error, options->source,

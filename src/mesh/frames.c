@@ -73,7 +73,7 @@ static bool IsHinged(const IsoMesh *mesh, const IsoConditions *conditions, IsoId
 
 void IsoAddPivotIfHinged(IsoMesh *mesh, const IsoConditions *conditions, const IsoJoint *described) {
   IsoMeshJoint *joint = &mesh->joints[mesh->num_joints - 1];
-  if (joint->type != ISO_JOINT_SOLID || !IsHinged(mesh, conditions, joint->id, described)) return;
+  if (joint->type != ISO_JOINT_UNION || !IsHinged(mesh, conditions, joint->id, described)) return;
 
   const IsoMeshJoint before = *joint;
   joint->pivot = before.num_functions;

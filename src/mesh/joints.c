@@ -93,7 +93,7 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   for (int p = 0; p < joint->num_ports; p++) owned->area += IsoPortArea(&joint->ports[p], kinds);
   if (joint->type == ISO_JOINT_FACE) {
     SetUpFace(mesh, joint, owned);
-  } else if (joint->type == ISO_JOINT_SOLID) {
+  } else if (joint->type == ISO_JOINT_UNION) {
     SetUpUnion(joint, kinds, owned);
     owned->body = IsoUnionJointCreate(mesh->joint_cache, joint, kinds, &mesh->materials[joint->material], error);
     return owned->body != NULL;
@@ -106,8 +106,8 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
 IsoTie IsoJointCreateTie(const IsoMesh *mesh, const IsoJoint *joint, PetscInt index, int port) {
   const IsoSectionSpace *section = PortSection(joint, mesh->structure->kinds, port);
   IsoTie tie = {.joint = index, .count = section->num_functions};
-  if (joint->type == ISO_JOINT_SOLID) tie.first = CountPortFunctions(joint, mesh->structure->kinds, port);
-  if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_SOLID) return tie;
+  if (joint->type == ISO_JOINT_UNION) tie.first = CountPortFunctions(joint, mesh->structure->kinds, port);
+  if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_UNION) return tie;
 
   IsoJointBody *brick = CreateBrick(mesh, joint);
   tie.count = brick->num_functions;
@@ -128,7 +128,7 @@ double IsoJointVolume(const IsoMesh *mesh, const IsoMeshJoint *owned) {
   if (owned->type == ISO_JOINT_FACE || owned->type == ISO_JOINT_POINT) return 0;
   structure->get_joint(structure, owned->id, &joint);
   if (joint.type == ISO_JOINT_CUBE) return pow(2 * IsoNorm(joint.ports[0].center), 3);
-  if (joint.type == ISO_JOINT_SOLID) return IsoUnionJointVolume(&joint, structure->kinds);
+  if (joint.type == ISO_JOINT_UNION) return IsoUnionJointVolume(&joint, structure->kinds);
   return structure->get_volume(structure, owned->id, &joint);
 }
 

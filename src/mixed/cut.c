@@ -179,7 +179,7 @@ static void MakeRoom(const IsoPlan *plan, IsoEdits *edits, IsoEditedJoint *joint
   for (int p = 0; p < joint->num_ports; p++) ends[p] = GetEnd(plan, edits, &joint->ports[p]);
 
   joint->type = plan->lattice_joints;
-  if (joint->type == ISO_JOINT_SOLID) joint->falls_back = !SetBackFromUnion(joint, edits->kinds, ends);
+  if (joint->type == ISO_JOINT_UNION) joint->falls_back = !SetBackFromUnion(joint, edits->kinds, ends);
   if (joint->type == ISO_JOINT_CUBE) joint->falls_back = !SetBackFromCube(joint, ends);
   if (joint->falls_back) joint->type = ISO_JOINT_POINT;
   for (int p = 0; p < joint->num_ports; p++) {

@@ -86,7 +86,7 @@ static double MeasureJoint(const IsoEdits *edits, const IsoEditedJoint *edited) 
   }
   if (!edited->is_rebuilt || joint.num_ports == 0) return volume;
   if (joint.type == ISO_JOINT_CUBE) volume += pow(2 * IsoNorm(joint.ports[0].center), 3);
-  return joint.type == ISO_JOINT_SOLID ? volume + IsoUnionJointVolume(&joint, edits->kinds) : volume;
+  return joint.type == ISO_JOINT_UNION ? volume + IsoUnionJointVolume(&joint, edits->kinds) : volume;
 }
 
 static void SetVolumes(const IsoStructure *composite, IsoEdits *edits) {

@@ -70,7 +70,7 @@ static void WarnOfLostJoints(const IsoPlan *plan, IsoNotes *notes) {
       const double at = strut->spans[side ? strut->num_spans - 1 : 0].ends[side].at;
       const double depth = fabs(at - strut->strand.nodes[side]) * strut->strand.length / strut->strand.radius;
       const double error = (OVERLAP_LENGTH - depth) * Stockiness(&strut->strand);
-      if (node->touches_solid && node->type == ISO_JOINT_SOLID && error > NOTABLE_ERROR)
+      if (node->touches_solid && node->type == ISO_JOINT_UNION && error > NOTABLE_ERROR)
         IsoFindingAdd(&lost, node->position, error);
     }
   }

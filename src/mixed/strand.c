@@ -79,7 +79,7 @@ bool IsoStrandCreate(const IsoStructure *structure, IsoId id, IsoStrand *strand)
   for (int side = 0; side < 2; side++) {
     IsoJoint joint;
     structure->get_joint(structure, strand->strut.joints[side], &joint);
-    if (joint.type == ISO_JOINT_CUBE || joint.type == ISO_JOINT_SOLID) {
+    if (joint.type == ISO_JOINT_CUBE || joint.type == ISO_JOINT_UNION) {
       memcpy(strand->stubs[side], joint.ports[strand->strut.ports[side]].center, sizeof strand->stubs[side]);
     }
     strand->nodes[side] = side + (side ? 1 : -1) * IsoNorm(strand->stubs[side]) / strand->length;

@@ -179,7 +179,8 @@ static void WriteModel(Deck *deck) {
   (void)fputs("*NODE, NSET=NODES\n", deck->stream);
   IsoBrickMeshWriteNodes(&deck->mesh, deck->stream);
   WriteMaterials(deck);
-  for (int s = 0; s < input->num_supports; s++) WriteNodeSet(deck, "SUPPORT", s, &input->supports[s].at);
+  for (int s = 0; s < input->conditions.num_supports; s++)
+    WriteNodeSet(deck, "SUPPORT", s, &input->conditions.supports[s].at);
   for (int p = 0; p < input->num_probes; p++) {
     IsoPrintDeckComment(deck->stream, input->probes[p].name);
     WriteNodeSet(deck, "PROBE", p, &input->probes[p].at);
@@ -192,8 +193,8 @@ static void WriteModel(Deck *deck) {
 }
 
 static void WriteSupports(const Deck *deck, const IsoLoading *loading) {
-  for (int s = 0; s < deck->input->num_supports; s++) {
-    const IsoSupport *support = &deck->input->supports[s];
+  for (int s = 0; s < deck->input->conditions.num_supports; s++) {
+    const IsoSupport *support = &deck->input->conditions.supports[s];
     for (int x = 0; x < 3; x++) {
       if (!support->fixed[x]) continue;
       (void)fprintf(deck->stream, "*BOUNDARY\nSUPPORT_%d,%d,%d," ISO_DECK_NUMBER "\n", s + 1, x + 1, x + 1,
@@ -248,7 +249,8 @@ static void WriteForce(const Deck *deck, const IsoLoad *load, double factor) {
 static void WriteLoads(const Deck *deck, const IsoLoading *loading) {
   double body_force[3] = {0};
   bool has_body_force[3] = {false};
-  for (const IsoLoad *load = deck->input->loads; load < deck->input->loads + deck->input->num_loads; load++) {
+  for (const IsoLoad *load = deck->input->conditions.loads;
+       load < deck->input->conditions.loads + deck->input->conditions.num_loads; load++) {
     const double factor = load->ramp ? loading->ramped : loading->constant;
     if (load->type == ISO_LOAD_FORCE) WriteForce(deck, load, factor);
     for (int x = 0; x < 3 && load->type == ISO_LOAD_BODY_FORCE; x++) {
@@ -302,7 +304,7 @@ bool IsoCalculixWrite(const IsoCase *input, const IsoStructure *structure, const
   deck.length = cbrt(IsoBoxVolume(structure->periods));
   deck.macro_node = deck.mesh.num_nodes + 1;
   bool has_preload = false;
-  for (int l = 0; l < input->num_loads; l++) has_preload |= !input->loads[l].ramp;
+  for (int l = 0; l < input->conditions.num_loads; l++) has_preload |= !input->conditions.loads[l].ramp;
   WriteModel(&deck);
   for (int load = has_preload ? 0 : 1; load <= input->conditions.schedule.num_legs; load++) WriteStep(&deck, load);
   free(deck.shifts);

@@ -53,10 +53,12 @@ static bool CheckParts(const IsoCase *input, const IsoStructure *structure, IsoE
 }
 
 static bool CheckLoading(const IsoCase *input, IsoError *error) {
-  for (const IsoSupport *support = input->supports; support < input->supports + input->num_supports; support++) {
+  for (const IsoSupport *support = input->conditions.supports;
+       support < input->conditions.supports + input->conditions.num_supports; support++) {
     if (support->hinged) return Refuse(error, support->at.source, "the deck has no hinges");
   }
-  for (const IsoLoad *load = input->loads; load < input->loads + input->num_loads; load++) {
+  for (const IsoLoad *load = input->conditions.loads; load < input->conditions.loads + input->conditions.num_loads;
+       load++) {
     if (load->type == ISO_LOAD_FORCE || load->type == ISO_LOAD_BODY_FORCE) continue;
     return Refuse(error, load->at.source, "the deck has dead loads only, and a moment or a pressure follows its face");
   }

@@ -29,9 +29,9 @@ static int CountArrays(const IsoCheckpoint *checkpoint) {
   return count;
 }
 
-static int CountStates(const IsoCheckpoint *checkpoint) {
+static int CountVectors(const IsoCheckpoint *checkpoint) {
   int count = 0;
-  while (count < ISO_MAX_CHECKPOINT_ENTRIES && checkpoint->states[count].name) count++;
+  while (count < ISO_MAX_CHECKPOINT_ENTRIES && checkpoint->vectors[count].name) count++;
   return count;
 }
 
@@ -60,15 +60,15 @@ static PetscErrorCode WriteChecksums(const IsoMesh *mesh, const IsoCheckpoint *c
     const IsoNamedArray *array = &checkpoint->arrays[i];
     SetChecksum(file, Member("arrays", array->name).text, IsoChecksum(sizeof(double) * array->count, array->values));
   }
-  for (int i = 0; i < CountStates(checkpoint); i++) {
+  for (int i = 0; i < CountVectors(checkpoint); i++) {
     uint64_t checksum;
-    PetscCall(IsoVectorChecksum(mesh, checkpoint->states[i].layout, checkpoint->states[i].vector, &checksum));
-    SetChecksum(file, Member("states", checkpoint->states[i].name).text, checksum);
+    PetscCall(IsoVectorChecksum(mesh, checkpoint->vectors[i].layout, checkpoint->vectors[i].vector, &checksum));
+    SetChecksum(file, Member("states", checkpoint->vectors[i].name).text, checksum);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteState(const IsoMesh *mesh, const IsoNamedState *state, IsoHdfArray *array) {
+static PetscErrorCode WriteVector(const IsoMesh *mesh, const IsoNamedVector *state, IsoHdfArray *array) {
   PetscFunctionBeginUser;
   const double *values;
   PetscCall(VecGetArrayRead(state->vector, &values));
@@ -97,11 +97,11 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
     indices[layout] =
         IsoHdfDeclare(file, INDEX_NAMES[layout], H5T_NATIVE_INT64, 3, mesh->num_owned_joints + mesh->num_struts);
   }
-  const int num_states = CountStates(checkpoint);
+  const int num_states = CountVectors(checkpoint);
   for (int i = 0; i < num_states; i++) {
-    const Name name = Member("states", checkpoint->states[i].name);
+    const Name name = Member("states", checkpoint->vectors[i].name);
     states[i] =
-        IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(mesh, checkpoint->states[i].layout));
+        IsoHdfDeclare(file, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(mesh, checkpoint->vectors[i].layout));
   }
   PetscCall(IsoHdfOpen(file, ok, error));
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
@@ -111,7 +111,7 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
   SetChecksum(file, "notes", notes_checksum);
   PetscCall(WriteChecksums(mesh, checkpoint, file));
   for (int layout = 0; layout < CountLayouts(mesh); layout++) WriteIndex(mesh, layout, indices[layout]);
-  for (int i = 0; i < num_states; i++) PetscCall(WriteState(mesh, &checkpoint->states[i], states[i]));
+  for (int i = 0; i < num_states; i++) PetscCall(WriteVector(mesh, &checkpoint->vectors[i], states[i]));
   *ok = IsoHdfFinish(file, error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -232,7 +232,7 @@ static void *ReadShare(const Reader *reader, const char *name, hid_t type, int w
   return values;
 }
 
-static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const IsoNamedState *state) {
+static PetscErrorCode ReadVector(const Reader *reader, PetscSF migration, const IsoNamedVector *state) {
   PetscFunctionBeginUser;
   const Name name = Member("states", state->name);
   void *stored = ReadShare(reader, name.text, H5T_NATIVE_DOUBLE, 1, IsoMeshVectorSize(reader->mesh, state->layout));
@@ -251,7 +251,7 @@ static PetscErrorCode ReadState(const Reader *reader, PetscSF migration, const I
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadStates(const Reader *reader, IsoLayout layout, const IsoCheckpoint *checkpoint) {
+static PetscErrorCode ReadVectors(const Reader *reader, IsoLayout layout, const IsoCheckpoint *checkpoint) {
   PetscFunctionBeginUser;
   const int num_segments = (int)(reader->mesh->num_owned_joints + reader->mesh->num_struts);
   PetscSF migration = NULL;
@@ -261,8 +261,8 @@ static PetscErrorCode ReadStates(const Reader *reader, IsoLayout layout, const I
     Require(reader, migration != NULL, "its unknowns are not those of this model");
   }
   free(segments);
-  for (int i = 0; *reader->ok && i < CountStates(checkpoint); i++) {
-    if (checkpoint->states[i].layout == layout) PetscCall(ReadState(reader, migration, &checkpoint->states[i]));
+  for (int i = 0; *reader->ok && i < CountVectors(checkpoint); i++) {
+    if (checkpoint->vectors[i].layout == layout) PetscCall(ReadVector(reader, migration, &checkpoint->vectors[i]));
   }
   PetscCall(PetscSFDestroy(&migration));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -291,7 +291,8 @@ PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, I
     Require(&reader, ReadArray(reader.file, !checkpoint->is_first_format, array), array->name);
   }
   if (*ok && !checkpoint->is_first_format) Require(&reader, ReadNotes(reader.file, &checkpoint->notes), "notes");
-  for (int layout = 0; *ok && layout < CountLayouts(mesh); layout++) PetscCall(ReadStates(&reader, layout, checkpoint));
+  for (int layout = 0; *ok && layout < CountLayouts(mesh); layout++)
+    PetscCall(ReadVectors(&reader, layout, checkpoint));
   (void)H5Fclose(reader.file);
   free(path);
   PetscFunctionReturn(PETSC_SUCCESS);

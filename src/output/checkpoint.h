@@ -17,12 +17,12 @@ typedef struct {
   const char *name;
   Vec vector;
   IsoLayout layout;
-} IsoNamedState;
+} IsoNamedVector;
 
-// Both lists end at the first entry without a name, so `{.arrays = {{"load", 1, &load}}, .states = {{"u", u}}}` works.
+// Both lists end at the first entry without a name, so `{.arrays = {{"load", 1, &load}}, .vectors = {{"u", u}}}` works.
 typedef struct {
   IsoNamedArray arrays[ISO_MAX_CHECKPOINT_ENTRIES];
-  IsoNamedState states[ISO_MAX_CHECKPOINT_ENTRIES];
+  IsoNamedVector vectors[ISO_MAX_CHECKPOINT_ENTRIES];
   uint64_t fingerprint;  // of the model and its loads
   IsoNotes notes;
   bool is_first_format;  // of one that was read: it has no notes, and its arrays had no checksums

@@ -11,7 +11,7 @@
 
 enum { FORMAT_VERSION = 1 };
 // Above this many points, about 160 MB a step, `auto` writes the light form.
-enum { MAX_AUTO_SOLID_POINTS = 1000000 };
+enum { MAX_AUTO_FULL_POINTS = 1000000 };
 
 struct IsoFields {
   IsoModel *model;
@@ -82,15 +82,15 @@ static PetscErrorCode ChooseForm(IsoFields *fields, const IsoInstant *instant) {
   const IsoFieldForm form = fields->form;
   fields->has_form = true;
   fields->is_light = form == ISO_FORM_LIGHT;
-  PetscCall(Count(fields, instant, form == ISO_FORM_AUTO ? MAX_AUTO_SOLID_POINTS : INT64_MAX));
+  PetscCall(Count(fields, instant, form == ISO_FORM_AUTO ? MAX_AUTO_FULL_POINTS : INT64_MAX));
   const int64_t points = IsoTeamSum(&fields->mesh->team, fields->size.points);
-  if (form == ISO_FORM_AUTO && points > MAX_AUTO_SOLID_POINTS) {
+  if (form == ISO_FORM_AUTO && points > MAX_AUTO_FULL_POINTS) {
     fields->is_light = true;
     PetscCall(Count(fields, instant, INT64_MAX));
     IsoNote(fields->notes,
             "the true shape would take over %d points a step, so fields are written as centrelines with radius and "
             "peak stress; set output.form to solid for all of it",
-            MAX_AUTO_SOLID_POINTS);
+            MAX_AUTO_FULL_POINTS);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -147,8 +147,8 @@ static PetscErrorCode Write(IsoFields *fields, const char *name, const IsoInstan
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoFieldsWriteState(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
-                                   IsoError *error) {
+PetscErrorCode IsoFieldsWriteInstant(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
+                                     IsoError *error) {
   return Write(fields, name, instant, 0, ok, error);
 }
 

@@ -18,8 +18,8 @@ bool IsoFieldsResume(IsoFields *fields, int last_step, IsoError *error);
 PetscErrorCode IsoFieldsWriteStep(IsoFields *fields, int step, double time, const IsoInstant *instant, bool *ok,
                                   IsoError *error);
 // Writes a state outside the series. `name` is a file name such as ISO_UNDEFORMED_FILE.
-PetscErrorCode IsoFieldsWriteState(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
-                                   IsoError *error);
+PetscErrorCode IsoFieldsWriteInstant(IsoFields *fields, const char *name, const IsoInstant *instant, bool *ok,
+                                     IsoError *error);
 // The same for unknowns that are a mode of any norm, named by ISO_MODE_FILE. It has no stresses, and its largest
 // displacement is scaled to a size that shows well.
 PetscErrorCode IsoFieldsWriteMode(IsoFields *fields, int critical_point, int number, double load,

@@ -44,11 +44,11 @@ void IsoGridAddPoint(IsoGrid *grid, const double position[3], const double displ
 }
 
 void IsoGridAddCell(IsoGrid *grid, const IsoDrawingCell *cell, int64_t first_point) {
-  static const int num_corners[] = {[ISO_CELL_LINE] = 2,
-                                    [ISO_CELL_TRIANGLE] = 3,
-                                    [ISO_CELL_QUAD] = 4,
-                                    [ISO_CELL_TETRAHEDRON] = 4,
-                                    [ISO_CELL_HEXAHEDRON] = 8};
+  static const int num_corners[] = {[ISO_DRAWN_LINE] = 2,
+                                    [ISO_DRAWN_TRIANGLE] = 3,
+                                    [ISO_DRAWN_QUAD] = 4,
+                                    [ISO_DRAWN_TETRAHEDRON] = 4,
+                                    [ISO_DRAWN_HEXAHEDRON] = 8};
   const int count = num_corners[cell->type];
   grid->size.cells++;
   grid->size.corners += count;

@@ -42,7 +42,7 @@ static void AddImage(IsoPainter *painter, const double position[3], const double
   IsoGridAddPoint(&painter->grid, image, motion, values);
 }
 
-static void AddSolidPoints(IsoPainter *painter, int64_t count, const IsoDrawingPoint *points, const double shift[3]) {
+static void AddFullPoints(IsoPainter *painter, int64_t count, const IsoDrawingPoint *points, const double shift[3]) {
   static const int voigt[6] = {0, 1, 2, 5, 3, 4};  // of VTK's order xx, yy, zz, xy, yz, xz
   for (const IsoDrawingPoint *point = points; point < points + count; point++) {
     float values[13];
@@ -87,7 +87,7 @@ static void AddVertex(IsoPainter *painter, int vertex, const double shift[3]) {
     const float values[2] = {(float)ring->radius, painter->with_stress ? (float)PeakStress(painter, vertex) : 0};
     AddImage(painter, ring->position, ring->displacement, shift, values);
   } else {
-    AddSolidPoints(painter, sampler->ring_size, sampler->points + index * sampler->ring_size, shift);
+    AddFullPoints(painter, sampler->ring_size, sampler->points + index * sampler->ring_size, shift);
   }
 }
 
@@ -96,10 +96,10 @@ static void AddSegment(IsoPainter *painter, IsoId strut) {
   const IsoSampler *sampler = painter->sampler;
   IsoGrid *grid = &painter->grid;
   if (painter->is_light) {
-    IsoGridAddCell(grid, &(IsoDrawingCell){ISO_CELL_LINE, strut, {0, 1}}, grid->size.points - 2);
+    IsoGridAddCell(grid, &(IsoDrawingCell){ISO_DRAWN_LINE, strut, {0, 1}}, grid->size.points - 2);
     return;
   }
-  IsoDrawingCell cell = {.type = ISO_CELL_HEXAHEDRON, .strut = strut};
+  IsoDrawingCell cell = {.type = ISO_DRAWN_HEXAHEDRON, .strut = strut};
   for (int q = 0; q < sampler->num_quads; q++) {
     for (int i = 0; i < 8; i++) cell.points[i] = sampler->quads[q][i % 4] + i / 4 * sampler->ring_size;
     IsoGridAddCell(grid, &cell, grid->size.points - 2 * (int64_t)sampler->ring_size);
@@ -168,7 +168,7 @@ void IsoPaintBody(IsoPainter *painter, const IsoDrawing *drawing, const double p
     if (painter->is_light) {
       AddLightPoints(painter, drawing, shift);
     } else {
-      AddSolidPoints(painter, drawing->num_points, drawing->points, shift);
+      AddFullPoints(painter, drawing->num_points, drawing->points, shift);
     }
     for (int64_t i = 0; i < drawing->num_cells; i++) IsoGridAddCell(&painter->grid, &drawing->cells[i], first_point);
   }

@@ -70,8 +70,8 @@ static IsoCellStatus Perform(PetscErrorCode (*work)(void *), Call call) {
 static bool SuitsCell(const IsoCase *input, IsoError *error) {
   const IsoStability *stability = &input->stability;
   const char *key = input->num_variants                ? "sweep"
-                    : input->num_loads                 ? "loads"
-                    : input->num_supports              ? "supports"
+                    : input->conditions.num_loads      ? "loads"
+                    : input->conditions.num_supports   ? "supports"
                     : input->steps.arc_length          ? "steps.arc_length"
                     : stability->bloch                 ? "stability.bloch"
                     : stability->mode_imperfection > 0 ? "stability.mode_imperfection"

@@ -27,18 +27,16 @@ static bool Check(const IsoStructure *structure, void *context) {
   return IsoCalculixCheck(job->input, structure, &job->result->error);
 }
 
-static PetscErrorCode OnFirstRank(IsoJob *job, IsoTourWork *work) {
-  PetscFunctionBeginUser;
-  job->ok = IsoMeshTour(job->simulation.mesh, work, job);
-  job->ok = IsoTeamAgree(&job->simulation.mesh->team, job->ok, &job->result->error);
-  PetscFunctionReturn(PETSC_SUCCESS);
+static void OnFirstRank(IsoJob *job, IsoTourWork *work) {
+  const IsoMesh *mesh = job->simulation.mesh;
+  job->ok = IsoTeamAgree(&mesh->team, IsoMeshTour(mesh, work, job), &job->result->error);
 }
 
-PetscErrorCode IsoJobCheckExport(IsoJob *job) {
-  return job->input->output.calculix ? OnFirstRank(job, Check) : PETSC_SUCCESS;
+void IsoJobCheckExport(IsoJob *job) {
+  if (job->input->output.calculix) OnFirstRank(job, Check);
 }
 
-PetscErrorCode IsoJobExport(IsoJob *job) {
+void IsoJobExport(IsoJob *job) {
   const IsoOutputOptions *wanted = &job->input->output;
-  return wanted->lattice_3mf || wanted->material_card || wanted->calculix ? OnFirstRank(job, Export) : PETSC_SUCCESS;
+  if (wanted->lattice_3mf || wanted->material_card || wanted->calculix) OnFirstRank(job, Export);
 }

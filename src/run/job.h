@@ -60,8 +60,8 @@ PetscErrorCode IsoJobReadCheckpoint(IsoJob *job);
 IsoNotes IsoJobAllNotes(const IsoJob *job);
 void IsoJobWriteSummary(IsoJob *job);
 // The files that the case's `output.export` asks for.
-PetscErrorCode IsoJobExport(IsoJob *job);
+void IsoJobExport(IsoJob *job);
 // Refuses a case that one of those files could not stand for.
-PetscErrorCode IsoJobCheckExport(IsoJob *job);
+void IsoJobCheckExport(IsoJob *job);
 
 extern const char *const ISO_CRITICAL_KIND_NAMES[];

@@ -13,16 +13,16 @@ static IsoCheckpoint Describe(const IsoJob *job, Vec displacement, Vec path_tang
   IsoCheckpoint checkpoint = {
       .arrays =
           {[PROGRESS] = {.name = "progress"}, [LAST_ROW] = {.name = "last_row"}, [CRITICAL] = {.name = "critical"}},
-      .states = {{"displacement", displacement, ISO_UNKNOWNS}},
+      .vectors = {{"displacement", displacement, ISO_UNKNOWNS}},
       .fingerprint = job->input->fingerprint};
-  IsoNamedState *next = checkpoint.states + 1;
+  IsoNamedVector *next = checkpoint.vectors + 1;
 
   // Arc-length continuation has to remember which way it was going.
-  if (job->input->steps.arc_length) *next++ = (IsoNamedState){"path_tangent", path_tangent, ISO_UNKNOWNS};
+  if (job->input->steps.arc_length) *next++ = (IsoNamedVector){"path_tangent", path_tangent, ISO_UNKNOWNS};
   if (job->simulation.mesh->total_history > 0) {
     checkpoint.arrays[STEP_START].name = "step_start";
-    *next++ = (IsoNamedState){"old_history", committed->old_history, ISO_HISTORY};
-    *next = (IsoNamedState){"new_history", committed->new_history, ISO_HISTORY};
+    *next++ = (IsoNamedVector){"old_history", committed->old_history, ISO_HISTORY};
+    *next = (IsoNamedVector){"new_history", committed->new_history, ISO_HISTORY};
   }
   return checkpoint;
 }

@@ -119,13 +119,14 @@ static PetscErrorCode Work(IsoJob *job) {
   PetscFunctionBeginUser;
   if (job->options->check) {
     result->status = "checked";
-    PetscCall(IsoFieldsWriteState(job->fields, ISO_UNDEFORMED_FILE, &path->state.committed, &job->ok, &result->error));
-    if (job->ok) PetscCall(IsoJobExport(job));
+    PetscCall(
+        IsoFieldsWriteInstant(job->fields, ISO_UNDEFORMED_FILE, &path->state.committed, &job->ok, &result->error));
+    if (job->ok) IsoJobExport(job);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   result->status = "running";
   if (job->input->homogenization.stiffness) PetscCall(FindStiffness(job));
-  PetscCall(IsoJobExport(job));
+  IsoJobExport(job);
   if (!job->ok || result->exit != ISO_EXIT_SOLVED) PetscFunctionReturn(PETSC_SUCCESS);
   if (job->input->conditions.schedule.num_legs > 0) {
     IsoJobWriteSummary(job);
@@ -200,7 +201,7 @@ static PetscErrorCode SetUp(IsoJob *job) {
   IsoDeferStopSignals();
   HeedSignal(job);
 
-  if (job->ok) PetscCall(IsoJobCheckExport(job));
+  if (job->ok) IsoJobCheckExport(job);
   if (job->ok) PetscCall(LogModel(job));
   if (job->ok && job->input->stability.mode_imperfection > 0 && !job->options->check)
     PetscCall(AddModeImperfection(job));

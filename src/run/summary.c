@@ -49,7 +49,8 @@ static void WriteFace(IsoJson *json, const IsoCase *input, int face) {
   char at_rest[4] = "";
   for (int axis = 0; axis < 3; axis++) {
     bool rests = false;
-    for (const IsoSupport *support = input->supports; support < input->supports + input->num_supports; support++) {
+    for (const IsoSupport *support = input->conditions.supports;
+         support < input->conditions.supports + input->conditions.num_supports; support++) {
       rests |= IsFace(&support->at, face) && support->fixed[axis] && support->displacement[axis] == 0;
     }
     if (rests) at_rest[strlen(at_rest)] = "xyz"[axis];

@@ -49,7 +49,7 @@ static bool CreateCapPort(const IsoPort *rib, const IsoSeat *seat, const IsoStru
 bool IsoCreateCap(const IsoJoint *joint, const IsoStrutKind kinds[], int plane, double thickness, IsoJoint *cap,
                   int origins[]) {
   const IsoSeatPlane *inner = &joint->seat.planes[plane];
-  cap->type = ISO_JOINT_SOLID;
+  cap->type = ISO_JOINT_UNION;
   cap->material = joint->material;
   cap->num_ports = 0;
   cap->seat = (IsoSeat){.num_planes = 1, .planes = {*inner}, .is_cap = true};

@@ -197,7 +197,7 @@ static void AddPatch(Grid *grid, const int zones[3]) {
     patch->is_outer[side] = !HasPatch(grid, beyond);
   }
 
-  const IsoSolidPart whole = {.number = p + 1, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
+  const IsoSolidPiece whole = {.number = p + 1, .labels = {0, 1, 2}, .range = {{0, 1}, {0, 1}, {0, 1}}};
   patch->solid.num_parts = 1;
   patch->solid.parts = IsoCopy(&whole, 1, sizeof whole);
   patch->solid.source = grid->lattice->skins[face].source;

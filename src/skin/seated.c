@@ -106,7 +106,7 @@ const IsoSeatedJoint *IsoSeatedListFind(const IsoSeatedList *list, IsoId id) {
 }
 
 void IsoSeatedListGet(const IsoSeatedList *list, const IsoSeatedJoint *seated, IsoJoint *joint) {
-  joint->type = ISO_JOINT_SOLID;
+  joint->type = ISO_JOINT_UNION;
   joint->material = seated->material;
   joint->num_ports = seated->num_ports;
   joint->seat = seated->seat;

@@ -53,7 +53,7 @@ static void SampleDirectors(const IsoStrutKind *kind, const double *net, double 
 
 // A piece is a joint of two stubs, back to back. It lies in those planes of the node that the rib does not leave.
 static IsoJoint CreatePiece(const IsoJoint *node, const IsoPort *rib, int material, double half_length) {
-  IsoJoint piece = {.type = ISO_JOINT_SOLID, .material = material, .ports = {*rib, *rib}, .seat = {.num_ribs = 2}};
+  IsoJoint piece = {.type = ISO_JOINT_UNION, .material = material, .ports = {*rib, *rib}, .seat = {.num_ribs = 2}};
   for (int k = 0; k < node->seat.num_planes; k++) {
     if (IsoPortLiesIn(rib, &node->seat.planes[k])) piece.seat.planes[piece.seat.num_planes++] = node->seat.planes[k];
   }
@@ -169,7 +169,7 @@ static void WarnOfOverlaps(Survey *survey, IsoNotes *notes) {
           (long long)IsoTeamSum(team, survey->num_overlaps), at[0], at[1], at[2]);
 }
 
-static bool CheckContact(const Survey *survey, int face, IsoError *error) {
+static bool CheckReach(const Survey *survey, int face, IsoError *error) {
   bool is_touched = survey->lattice->skins[face].thickness == 0;
   for (int j = 0; j < survey->list->num_joints; j++) {
     const IsoSeat *seat = &survey->list->joints[j].seat;
@@ -188,6 +188,6 @@ bool IsoSurveySkins(const IsoStructure *block, const IsoLattice *lattice, IsoSea
   WarnOfOverlaps(&survey, notes);
 
   bool ok = true;
-  for (int face = 0; ok && face < 6; face++) ok = CheckContact(&survey, face, error);
+  for (int face = 0; ok && face < 6; face++) ok = CheckReach(&survey, face, error);
   return ok;
 }

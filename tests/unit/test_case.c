@@ -48,11 +48,12 @@ static void ReadsBeamsAndDefaults(void **state) {
   (void)state;
   IsoCase *input = Accept(BEAM, NULL, 0);
   assert_true(input->beams[0].section.half_width == 2 && input->beams[0].section.bore == 0.75);
-  const IsoSupport *support = input->supports;
+  const IsoSupport *support = input->conditions.supports;
   assert_true(support->fixed[0] && !support->fixed[1] && support->displacement[2] == 0.5);
   assert_true(support->hinged && support->has_hinge_axis && support->hinge_axis == 2);
-  assert_true(input->loads->at.fraction == 0.25 && input->loads->value[2] == 1e7 && !input->loads->ramp);
-  assert_int_equal(input->loads->at.source.line, 9);
+  assert_true(input->conditions.loads->at.fraction == 0.25 && input->conditions.loads->value[2] == 1e7 &&
+              !input->conditions.loads->ramp);
+  assert_int_equal(input->conditions.loads->at.source.line, 9);
   assert_true(input->probes->at.fraction == 1);
   assert_true(input->element.ans && input->element.eas && input->element.mip && input->stability.check);
   assert_int_equal(input->steps.count, 10);
@@ -174,7 +175,7 @@ static void OverridesLeaveAliasesAlone(void **state) {
                           "loads=[&l {at: rod.end, force: [1,2,3]}, *l],loads[1].force.2=7,title='a, b',"
                           "beams.rod.elements=5,probes=null",
                           0);
-  assert_true(input->loads[0].value[2] == 3 && input->loads[1].value[2] == 7);
+  assert_true(input->conditions.loads[0].value[2] == 3 && input->conditions.loads[1].value[2] == 7);
   assert_true(input->beams->elements == 5 && input->num_probes == 0);
   assert_string_equal(input->title, "a, b");
   assert_true(Fingerprint(input->text, NULL) == input->fingerprint);

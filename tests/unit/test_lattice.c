@@ -45,16 +45,16 @@ static void SolidJointsGiveTheTrueUnion(void **state) {
                {"kelvin", 0.05, 0.059101},
                {"sc_bcc", 0.08, 0.16421}};
   for (size_t c = 0; c < sizeof cells / sizeof *cells; c++) {
-    const IsoLattice lattice = RoundStruts(cells[c].name, cells[c].radius, ISO_JOINT_SOLID, 1);
+    const IsoLattice lattice = RoundStruts(cells[c].name, cells[c].radius, ISO_JOINT_UNION, 1);
     const Census census = TakeCensus(&lattice, true);
-    assert_int_equal(census.of_type[ISO_JOINT_SOLID], census.joints);
+    assert_int_equal(census.of_type[ISO_JOINT_UNION], census.joints);
     ASSERT_NEAR(census.volume / cells[c].density, 1, 1e-3);
   }
 }
 
 static void TargetDensitySetsTheRadius(void **state) {
   (void)state;
-  IsoLattice lattice = RoundStruts("sc", 0.01, ISO_JOINT_SOLID, 2);
+  IsoLattice lattice = RoundStruts("sc", 0.01, ISO_JOINT_UNION, 2);
   lattice.relative_density = 3 * M_PI * 0.04 - 8 * sqrt(2) * 0.008;
   const Census census = TakeCensus(&lattice, true);
   ASSERT_NEAR(census.volume / 8, lattice.relative_density, 1e-7);
@@ -93,13 +93,13 @@ static void CubesNeedSquareStrutsAtRightAngles(void **state) {
 static void BlocksKeepWhatLiesOnTheirFaces(void **state) {
   (void)state;
   const int n = 11;  // large enough for joints to share results
-  IsoLattice lattice = RoundStruts("octet", 0.05, ISO_JOINT_SOLID, n);
+  IsoLattice lattice = RoundStruts("octet", 0.05, ISO_JOINT_UNION, n);
   Census census = TakeCensus(&lattice, false);
   assert_int_equal(census.joints, (n + 1) * (n + 1) * (n + 1) + 3 * n * n * (n + 1));
   assert_int_equal(census.struts, 24 * n * n * n + 12 * n * n);
   assert_int_equal(census.of_valence[3], 8);
   assert_int_equal(census.on_face[5], (n + 1) * (n + 1) + n * n);
-  lattice = RoundStruts("bcc", 0.05, ISO_JOINT_SOLID, 2);
+  lattice = RoundStruts("bcc", 0.05, ISO_JOINT_UNION, 2);
   census = TakeCensus(&lattice, false);
   assert_int_equal(census.struts, 64);
   assert_int_equal(census.of_type[ISO_JOINT_FACE], 8);
@@ -108,9 +108,9 @@ static void BlocksKeepWhatLiesOnTheirFaces(void **state) {
 // Struts at 60 degrees part at r sqrt(3) from the node, so an octet's joints meet at r = sqrt(2) / (4 sqrt(3)) = 0.204.
 static void JointsFallBackOnlyWhereTheyOverlap(void **state) {
   (void)state;
-  IsoLattice lattice = RoundStruts("octet", 0.19, ISO_JOINT_SOLID, 1);
+  IsoLattice lattice = RoundStruts("octet", 0.19, ISO_JOINT_UNION, 1);
   assert_int_equal(TakeCensus(&lattice, true).fallbacks, 0);
-  lattice = RoundStruts("octet", 0.21, ISO_JOINT_SOLID, 1);
+  lattice = RoundStruts("octet", 0.21, ISO_JOINT_UNION, 1);
   const Census census = TakeCensus(&lattice, true);
   assert_int_equal(census.fallbacks, 4);
   assert_int_equal(census.of_type[ISO_JOINT_POINT], 4);
@@ -133,7 +133,7 @@ static void TaperAndGradingChangeTheVolume(void **state) {
 static void ImperfectLatticesStayConsistent(void **state) {
   (void)state;
   for (int c = 0; ISO_CELL_NAMES[c]; c++) {
-    IsoLattice lattice = RoundStruts((char *)ISO_CELL_NAMES[c], 0.03, ISO_JOINT_SOLID, 2);
+    IsoLattice lattice = RoundStruts((char *)ISO_CELL_NAMES[c], 0.03, ISO_JOINT_UNION, 2);
     lattice.imperfections = (IsoImperfections){c, 0.01, 0.02, 0.1, 0.4};
     lattice.taper = 0.8;
     assert_true(TakeCensus(&lattice, true).ok);

@@ -233,7 +233,7 @@ static void ExportedPeriodicVolumesReadBack(void **state) {
   char path[] = "lattice-XXXXXX";
   close(mkstemp(path));
   for (int trial = 0; ISO_CELL_NAMES[trial / 2]; trial++) {
-    IsoLattice lattice = RoundStruts((char *)ISO_CELL_NAMES[trial / 2], 0.02, ISO_JOINT_SOLID, 1 + trial % 2);
+    IsoLattice lattice = RoundStruts((char *)ISO_CELL_NAMES[trial / 2], 0.02, ISO_JOINT_UNION, 1 + trial % 2);
     lattice.imperfections = (IsoImperfections){.node_shift = 0.02 * (trial % 2), .radius_scatter = 0.1};
     IsoError error;
     IsoStructure *structure = IsoLatticeStructureCreate(&lattice, true, &DEFAULT_ELEMENT, NULL, &error);
@@ -299,7 +299,7 @@ static void UnclearGraphsAreRefused(void **state) {
   DRAW(&sketch, 0.51, 0.75, 0.25, 0.51, 0.75, 0.75);
   DRAW(&sketch, 0.51, 0.75, 0.75, 0.5, 0.5, 0.5);
   sketch.lattice.section.half_width = sketch.lattice.section.half_height = 0.02;
-  sketch.lattice.joints = ISO_JOINT_SOLID;
+  sketch.lattice.joints = ISO_JOINT_UNION;
   AssertRefused(&sketch, true, "cut through each other");
   const Census part = TakeCensus(&sketch.lattice, false);
   AssertSays(&part, true, "1 pair(s) of struts overlap without a common node and are NOT joined");

@@ -149,7 +149,7 @@ static IsoSide FindSide(const IsoClippingMesh *mesh, const double start[3], cons
   for (size_t i = 0; i < sizeof fractions / sizeof *fractions; i++) {
     double point[3];
     IsoInterpolate(start, end, fractions[i], point);
-    if (!IsoClippingIsNear(mesh, point, tolerance)) return IsInside(mesh, point) ? ISO_INSIDE : ISO_OUTSIDE;
+    if (!IsoClippingIsNear(mesh, point, tolerance)) return IsInside(mesh, point) ? ISO_CLIP_INSIDE : ISO_CLIP_OUTSIDE;
   }
   return ISO_ON_SURFACE;
 }

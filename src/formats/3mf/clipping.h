@@ -15,7 +15,7 @@ typedef struct {
   int sense;       // -1 if it is inside out, else 1
 } IsoClippingMesh;
 
-typedef enum { ISO_INSIDE, ISO_OUTSIDE, ISO_ON_SURFACE } IsoSide;
+typedef enum { ISO_CLIP_INSIDE, ISO_CLIP_OUTSIDE, ISO_ON_SURFACE } IsoSide;
 
 // A part of a segment, between two fractions of its length.
 typedef struct {

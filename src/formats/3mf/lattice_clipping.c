@@ -77,7 +77,8 @@ bool Iso3mfLatticeClipBeam(Iso3mfLattice *lattice, const IsoDraftStrut *beam, Is
   IsoStretch *stretches = IsoClipSegment(lattice->clip, start, end, tolerance, &count);
   bool is_grazed = false;
   for (int s = 0; s < count && !is_grazed; s++) is_grazed = IsGrazed(lattice, &beam->strut, &stretches[s], length);
-  count = KeepStretches(stretches, count, lattice->object->clipping == ISO_3MF_KEEP_INSIDE ? ISO_OUTSIDE : ISO_INSIDE);
+  count = KeepStretches(stretches, count,
+                        lattice->object->clipping == ISO_3MF_KEEP_INSIDE ? ISO_CLIP_OUTSIDE : ISO_CLIP_INSIDE);
 
   double *counts = lattice->object->remarks.counts;
   counts[ISO_3MF_GRAZED] += is_grazed;

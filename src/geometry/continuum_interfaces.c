@@ -72,8 +72,8 @@ static bool SurveyFace(const IsoSolid *solid, int face, double tolerance, double
 
 static bool *OuterFlag(IsoContinuum *continuum, int face) { return &continuum->patches[face / 6].is_outer[face % 6]; }
 
-static bool RefuseContact(const IsoContinuumPatch *patch, const IsoContinuumPatch *other, const double point[3],
-                          IsoError *error) {
+static bool RefuseInterface(const IsoContinuumPatch *patch, const IsoContinuumPatch *other, const double point[3],
+                            IsoError *error) {
   return IsoFail(error, patch->solid.source,
                  "patch %d of '%s' touches or overlaps patch %d of '%s' near (%g, %g, %g), but they do not share a "
                  "whole face with the same knots, control points and weights",
@@ -101,7 +101,7 @@ bool IsoContinuumFindInterfaces(IsoContinuum *continuum, IsoInterfaces *list, Is
       list->interfaces[list->count++] = interface;
       // Two right-handed patches on opposite sides of a face see it mirrored.
       ok = Mirrors(&interface.turns[0]) != Mirrors(&interface.turns[1]) ||
-           RefuseContact(&continuum->patches[g / 6], &continuum->patches[f / 6], centers[f], error);
+           RefuseInterface(&continuum->patches[g / 6], &continuum->patches[f / 6], centers[f], error);
     }
   }
   free(centers);
@@ -205,7 +205,7 @@ static void StepOutside(const IsoHex *hex, int face, int index, double distance,
   for (int x = 0; x < 3; x++) point[x] = sample.position[x] + distance * normal[x];
 }
 
-bool IsoContinuumCheckContacts(const IsoContinuum *continuum, IsoError *error) {
+bool IsoContinuumCheckInterfaces(const IsoContinuum *continuum, IsoError *error) {
   if (continuum->num_patches == 1) return true;
   IsoLocator locator = IsoLocatorCreate(continuum);
   bool ok = true;
@@ -216,7 +216,7 @@ bool IsoContinuumCheckContacts(const IsoContinuum *continuum, IsoError *error) {
       if (!IsoHexFaceIsOuter(hex, trial / 9)) continue;
       StepOutside(hex, trial / 9, trial % 9, 2 * continuum->tolerance, point);
       ok = !IsoLocate(&locator, point, 1e-3 * continuum->tolerance, &spot) || spot.hex->patch == hex->patch ||
-           RefuseContact(hex->patch, spot.hex->patch, point, error);
+           RefuseInterface(hex->patch, spot.hex->patch, point, error);
     }
   }
   IsoLocatorDestroy(&locator);

@@ -1,4 +1,4 @@
-// The readers of a case's parts. Each takes the root of the tree, and may rely on those declared before it.
+// The readers of a case's sections. Each takes the root of the tree, and may rely on those declared before it.
 #pragma once
 
 #include "case/case.h"
