@@ -1,5 +1,4 @@
 // Sweeps: the product of lists of values, or a list of runs.
-#include <stdio.h>
 
 #include "base/memory.h"
 #include "case/settings.h"

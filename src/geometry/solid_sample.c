@@ -1,6 +1,5 @@
 #include "geometry/solid_sample.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/tensor.h"

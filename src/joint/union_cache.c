@@ -8,7 +8,6 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/tensor.h"
-#include "joint/union_cell.h"
 #include "joint/union_pad.h"
 
 // The walls of a hollow joint bend as shells, which polynomials of low degree follow poorly.

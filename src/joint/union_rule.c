@@ -2,8 +2,6 @@
 // Gauss rules in the angle of the foot, in s and in t. Cells meet on the cones from the node over the mantles' edges.
 #include "joint/union_rule.h"
 
-#include <stdlib.h>
-
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "spline/quadrature.h"

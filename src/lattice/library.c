@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/tensor.h"
 
 enum { MAX_SITES = 12, MAX_EDGES = 32, DEFAULT_REENTRANT_ANGLE = 70 };
 

@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "base/sorted.h"
-#include "base/tensor.h"
 #include "lattice/repair.h"
 
 // Loose pieces of a whole part are taken for debris up to this share of the struts.

@@ -1,7 +1,5 @@
 #include "lattice/repair.h"
 
-#include <stdlib.h>
-
 #include "base/memory.h"
 #include "base/tensor.h"
 

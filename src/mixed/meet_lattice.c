@@ -1,5 +1,4 @@
 // Where beams meet a lattice. One that ends at a node, or passes through it, becomes a strut of that joint.
-#include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/tensor.h"

@@ -1,5 +1,4 @@
 // What the user is told of the ties. doc/mixed.md has the measurements behind the estimates.
-#include "base/tensor.h"
 #include "mixed/edits.h"
 
 // Smaller errors, and smaller buried shares of a rib, get no warning.

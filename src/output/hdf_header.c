@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "output/file.h"
 
 // A dataset takes about 350 bytes, and a group about 1,000.
 enum { BYTES_PER_FILE = 8 << 10, BYTES_PER_DATASET = 512 };

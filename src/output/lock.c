@@ -10,7 +10,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "output/file.h"
 
 // The ranks of a killed job can outlive their launcher by a moment.
 enum { WAIT_SECONDS = 5 };

@@ -2,7 +2,6 @@
 #include "base/memory.h"
 #include "base/stop.h"
 #include "output/notes.h"
-#include "run/job.h"
 #include "run/sweep_folders.h"
 #include "run/sweep_table.h"
 

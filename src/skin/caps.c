@@ -1,5 +1,4 @@
 // The cap of a rib is stood for by half a section of the same shape, chord and area, centred in the skin's far side.
-#include <string.h>
 
 #include "base/tensor.h"
 #include "joint/union.h"

@@ -4,9 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/tensor.h"
 #include "joint/union.h"
-#include "joint/union_stubs.h"
 #include "skin/grid.h"
 
 // The sine of the angle by which a period may miss its axis.

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "text/words.h"
 
 enum { MAX_DEPTH = 32, PAIR_LENGTH = sizeof "\\ud83d\\ude00" - 1 };
 

@@ -1,6 +1,5 @@
 #include "formats/3mf/package.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>

@@ -1,6 +1,5 @@
 #include "formats/abaqus/deck.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_INCLUDES = 1000, SHORTEST_CONTINUING_FLAG = 3 };

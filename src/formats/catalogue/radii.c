@@ -1,6 +1,5 @@
 #include "formats/catalogue/radii.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/tensor.h"
