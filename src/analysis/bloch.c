@@ -124,7 +124,7 @@ PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, I
   IsoBloch self = {.mesh = tangent->model->mesh, .tangent = tangent, .grid = grid ? grid + grid % 2 : DEFAULT_GRID};
   PetscFunctionBeginUser;
   *bloch = NULL;
-  PetscCall(IsoBlochCellCreate(self.mesh, source, error, &self.cell));
+  IsoBlochCellCreate(self.mesh, source, error, &self.cell);
   if (!self.cell) PetscFunctionReturn(PETSC_SUCCESS);
   self.older.matrix = IsoBlochCellAllocate(self.cell);
   self.stable.matrix = IsoBlochCellAllocate(self.cell);

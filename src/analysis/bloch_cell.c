@@ -85,12 +85,10 @@ static bool Fits(IsoSource source, int64_t count, int most, const char *what, Is
                                   most, what, (long long)count);
 }
 
-PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell) {
+void IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell) {
   int total;
-  PetscFunctionBeginUser;
   *cell = NULL;
-  if (!Fits(source, mesh->total_skeleton, MOST_UNKNOWNS, "after condensation", error))
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!Fits(source, mesh->total_skeleton, MOST_UNKNOWNS, "after condensation", error)) return;
   IsoBlochCell *self = IsoAllocate(1, sizeof *self);
   self->mesh = mesh;
   NumberJoints(self, &total);
@@ -106,7 +104,6 @@ PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoErro
   } else {
     IsoBlochCellDestroy(self);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void IsoBlochCellDestroy(IsoBlochCell *self) {

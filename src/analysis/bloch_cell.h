@@ -11,7 +11,7 @@
 typedef struct IsoBlochCell IsoBlochCell;
 
 // Collective. Refuses a volume too large for dense matrices, and then `*cell` is NULL.
-PetscErrorCode IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell);
+void IsoBlochCellCreate(const IsoMesh *mesh, IsoSource source, IsoError *error, IsoBlochCell **cell);
 void IsoBlochCellDestroy(IsoBlochCell *cell);
 
 // Room for one condensed matrix. Release it with free().

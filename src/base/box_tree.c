@@ -84,3 +84,29 @@ int IsoBoxTreeNext(const IsoBoxTree *tree, IsoBox query, int *cursor) {
   }
   return -1;
 }
+
+// Narrows the segment to the part between each pair of the widened box's faces.
+static bool Passes(const IsoBoxSearch *search, const IsoBox *box) {
+  double enters = 0, leaves = 1;
+  for (int i = 0; i < 3; i++) {
+    const double step = search->to[i] - search->from[i];
+    const double below = box->lower[i] - search->margin - search->from[i];
+    const double above = box->upper[i] + search->margin - search->from[i];
+    if (step == 0 && (below > 0 || above < 0)) return false;
+    if (step == 0) continue;
+    const double near = (step > 0 ? below : above) / step, far = (step > 0 ? above : below) / step;
+    if (near > enters) enters = near;
+    if (far < leaves) leaves = far;
+  }
+  return enters <= leaves;
+}
+
+int IsoBoxSearchNext(IsoBoxSearch *search) {
+  while (search->cursor < search->tree->num_nodes) {
+    const IsoBoxNode *node = &search->tree->nodes[search->cursor];
+    const bool passes = Passes(search, &node->box);
+    search->cursor = passes ? search->cursor + 1 : node->after;
+    if (passes && node->item >= 0) return node->item;
+  }
+  return -1;
+}

@@ -27,3 +27,14 @@ typedef struct {
 IsoBoxTree IsoBoxTreeCreate(int count, const IsoBox boxes[]);
 // The index of the next box that meets `query`; or -1. `*cursor` starts at 0. The query may shrink between calls.
 int IsoBoxTreeNext(const IsoBoxTree *tree, IsoBox query, int *cursor);
+
+// For the boxes within a margin of a segment.
+typedef struct {
+  const IsoBoxTree *tree;
+  const double *from, *to;  // which may be one point
+  double margin;
+  int cursor;  // starts at 0
+} IsoBoxSearch;
+
+// The index of the next such box; or -1.
+int IsoBoxSearchNext(IsoBoxSearch *search);

@@ -123,27 +123,26 @@ static void ReadCouplings(IsoReader *reader, const IsoNode *node, IsoCase *input
 }
 
 void IsoReadLoading(IsoReader *reader, const IsoNode *root, IsoCase *input) {
+  IsoConditions *conditions = &input->conditions;
   const IsoNode *supports = IsoFind(root, "supports"), *loads = IsoFind(root, "loads");
   const IsoNode *probes = IsoGetMap(reader, IsoFind(root, "probes"), NULL);
-  input->conditions.num_supports = IsoGetLength(reader, supports);
-  input->conditions.num_loads = IsoGetLength(reader, loads);
+  conditions->num_supports = IsoGetLength(reader, supports);
+  conditions->num_loads = IsoGetLength(reader, loads);
   input->num_probes = IsoCount(probes);
   if (input->homogenization.enabled &&
-      input->conditions.num_supports + input->conditions.num_loads + IsoCount(IsoFind(root, "couplings")) > 0) {
+      conditions->num_supports + conditions->num_loads + IsoCount(IsoFind(root, "couplings")) > 0) {
     IsoForbid(reader, root, ISO_WORDS("supports", "loads", "couplings"),
               "do not go with 'homogenization': a periodic or affine volume is loaded by its average F or stress");
   }
 
   ReadCouplings(reader, IsoFind(root, "couplings"), input);
-  input->conditions.supports =
-      IsoArenaAllocate(reader->arena, (size_t)input->conditions.num_supports, sizeof(IsoSupport));
-  input->conditions.loads = IsoArenaAllocate(reader->arena, (size_t)input->conditions.num_loads, sizeof(IsoLoad));
+  conditions->supports = IsoArenaAllocate(reader->arena, (size_t)conditions->num_supports, sizeof(IsoSupport));
+  conditions->loads = IsoArenaAllocate(reader->arena, (size_t)conditions->num_loads, sizeof(IsoLoad));
   input->probes = IsoArenaAllocate(reader->arena, (size_t)input->num_probes, sizeof(IsoProbe));
-  for (int i = 0; i < input->conditions.num_supports; i++) {
-    input->conditions.supports[i] = ReadSupport(reader, &supports->items[i], input);
-    RefuseSecondSupport(reader, input->conditions.supports, i);
+  for (int i = 0; i < conditions->num_supports; i++) {
+    conditions->supports[i] = ReadSupport(reader, &supports->items[i], input);
+    RefuseSecondSupport(reader, conditions->supports, i);
   }
-  for (int i = 0; i < input->conditions.num_loads; i++)
-    input->conditions.loads[i] = ReadLoad(reader, &loads->items[i], input);
+  for (int i = 0; i < conditions->num_loads; i++) conditions->loads[i] = ReadLoad(reader, &loads->items[i], input);
   for (int i = 0; i < input->num_probes; i++) input->probes[i] = ReadProbe(reader, &probes->items[i], input);
 }

@@ -9,7 +9,6 @@ sources += files(
   '3mf/properties.c',
   '3mf/remarks.c',
   '3mf/syntax.c',
-  '3mf/triangle_tree.c',
   'abaqus/abaqus.c',
   'abaqus/deck.c',
   'abaqus/keywords.c',

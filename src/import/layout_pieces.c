@@ -2,11 +2,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/box_tree.h"
 #include "import/layout.h"
 
 typedef struct {
   int piece;
-  double lower[3], upper[3];
+  IsoBox extent;
 } Box;
 
 // A piece that has struts left.
@@ -14,13 +15,6 @@ typedef struct {
   Box box;
   IsoDraftPiece piece;
 } Piece;
-
-static void Extend(Box *box, const double lower[3], const double upper[3]) {
-  for (int i = 0; i < 3; i++) {
-    box->lower[i] = fmin(box->lower[i], lower[i]);
-    box->upper[i] = fmax(box->upper[i], upper[i]);
-  }
-}
 
 // Returns the box of this rank's struts of each piece, in order.
 static Box *MeasureStruts(const IsoDraftLayout *layout, int *count) {
@@ -30,10 +24,9 @@ static Box *MeasureStruts(const IsoDraftLayout *layout, int *count) {
     const int piece = layout->struts[s].piece;
     if (!layout->is_kept[s]) continue;
     if (*count == 0 || boxes[*count - 1].piece != piece) {
-      ISO_APPEND(boxes, *count) = (Box){piece, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+      ISO_APPEND(boxes, *count) = (Box){piece, ISO_EMPTY_BOX};
     }
-    for (int end = 0; end < 2; end++)
-      Extend(&boxes[*count - 1], layout->ends[s][end].position, layout->ends[s][end].position);
+    for (int end = 0; end < 2; end++) IsoBoxInclude(&boxes[*count - 1].extent, layout->ends[s][end].position, 0);
   }
   return boxes;
 }
@@ -50,7 +43,8 @@ static Piece *MeasurePieces(const IsoDraftLayout *layout, const IsoSpread *all, 
   *count = 0;
   for (const Box *box = boxes; box < boxes + num_boxes; box++) {
     if (box == boxes || box->piece != box[-1].piece) pieces[(*count)++] = (Piece){*box, own[box->piece - all->first]};
-    Extend(&pieces[*count - 1].box, box->lower, box->upper);
+    IsoBoxInclude(&pieces[*count - 1].box.extent, box->extent.lower, 0);
+    IsoBoxInclude(&pieces[*count - 1].box.extent, box->extent.upper, 0);
   }
   free(boxes);
   return pieces;
@@ -84,8 +78,9 @@ static bool AreSeparateCopies(const IsoSpread *spread, const Piece pieces[]) {
   for (const Piece *other = pieces; other < pieces + spread->count; other++) {
     bool is_apart = false;
     for (int i = 0; i < 3; i++) {
-      const double gap = fmax(other->box.lower[i] - own.box.upper[i], own.box.lower[i] - other->box.upper[i]);
-      is_apart |= gap > 0.01 * (own.box.upper[i] - own.box.lower[i]);
+      const double gap = fmax(other->box.extent.lower[i] - own.box.extent.upper[i],
+                              own.box.extent.lower[i] - other->box.extent.upper[i]);
+      is_apart |= gap > 0.01 * (own.box.extent.upper[i] - own.box.extent.lower[i]);
     }
     is_separate &= other->box.piece <= own.box.piece || (is_apart && other->piece.original == own.piece.original);
   }

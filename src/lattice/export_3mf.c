@@ -320,9 +320,7 @@ static bool Pack(FILE *model, const char *path, IsoError *error) {
 
 // A file without a name, beside `path`: on a cluster's nodes /tmp is often memory.
 static FILE *OpenScratch(const char *path) {
-  const size_t size = strlen(path) + sizeof ".XXXXXX";
-  char *name = IsoAllocate(size, 1);
-  (void)snprintf(name, size, "%s.XXXXXX", path);
+  char *name = IsoFormat("%s.XXXXXX", path);
   const int descriptor = mkstemp(name);
   if (descriptor >= 0) (void)unlink(name);
   free(name);

@@ -128,12 +128,11 @@ PetscErrorCode IsoCoarseSpaceCreate(const IsoModel *model, IsoCoarseSpace *space
 }
 
 PetscErrorCode IsoCoarseSpaceDestroy(IsoCoarseSpace *space) {
-  void *arrays[] = {space->is_whole,      space->groups,  space->halves,       space->sizes,
-                    space->centers,       space->arms,    space->motions,      space->block_groups,
-                    space->block_columns, space->product, space->block_values, space->leaders};
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&space->matrix));
-  for (size_t a = 0; a < sizeof arrays / sizeof *arrays; a++) free(arrays[a]);
+  ISO_FREE_EACH(space->is_whole, space->groups, space->halves, space->sizes, space->centers, space->arms,
+                space->motions, space->block_groups, space->block_columns, space->product, space->block_values,
+                space->leaders);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

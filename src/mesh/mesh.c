@@ -89,15 +89,13 @@ static bool CreateOwnedJoints(Builder *builder, IsoError *error) {
 }
 
 // Numbers the owned joints through all ranks, and asks the owners of the others that are touched.
-static PetscErrorCode AddGhosts(Builder *builder) {
+static void AddGhosts(Builder *builder) {
   IsoMesh *mesh = builder->mesh;
   const IsoIdList *owned = &builder->owned;
   Address *addresses = IsoAllocate((size_t)mesh->num_owned_joints, sizeof *addresses);
-  PetscInt end;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Scan(&mesh->skeleton_size, &end, 1, MPIU_INT, MPI_SUM, mesh->comm));
+  const PetscInt first = (PetscInt)IsoTeamSumBefore(&mesh->team, mesh->skeleton_size);
   for (PetscInt j = 0; j < mesh->num_owned_joints; j++) {
-    mesh->joints[j].global = end - mesh->skeleton_size + mesh->joints[j].local;
+    mesh->joints[j].global = first + mesh->joints[j].local;
     addresses[j] = (Address){mesh->joints[j].global, mesh->joints[j].num_functions};
   }
 
@@ -112,11 +110,10 @@ static PetscErrorCode AddGhosts(Builder *builder) {
 
   if (mesh->team.rank > 0) AppendCommonJoints(mesh);
   for (PetscInt j = mesh->first_handle - (mesh->macro >= 0); j < mesh->first_handle + mesh->num_handles; j++) {
-    PetscCallMPI(MPI_Bcast(&mesh->joints[j].global, 1, MPIU_INT, 0, mesh->comm));
+    IsoTeamBroadcast(&mesh->team, 0, &mesh->joints[j].global, sizeof(PetscInt));
   }
   free(addresses);
   free(found);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateGhostForest(IsoMesh *mesh) {
@@ -195,7 +192,7 @@ PetscErrorCode IsoMeshCreate(MPI_Comm comm, const IsoStructure *structure, const
   PetscCall(ShareJoints(&builder));
   bool ok = IsoTeamAgree(&builder.mesh->team, CreateOwnedJoints(&builder, error), error);
   if (ok) {
-    PetscCall(AddGhosts(&builder));
+    AddGhosts(&builder);
     PetscCall(CreateGhostForest(*mesh));
     IsoLinkMembers(*mesh);
     LayOutVectors(*mesh);

@@ -42,22 +42,25 @@ static uint64_t HashPoint(const double point[3]) {
 
 // In a closed surface each edge is run through once each way, so a sum over them that changes sign with the way is 0.
 void IsoClippingPrepare(IsoClippingMesh *mesh) {
-  IsoTriangleTree *surface = &mesh->surface;
+  IsoBox *boxes = IsoAllocate((size_t)mesh->num_triangles, sizeof *boxes);
   uint64_t edge_sum = 0;
   double volume = 0;
-  for (const IsoTriangle *triangle = surface->triangles; triangle < surface->triangles + surface->num_triangles;
-       triangle++) {
+  for (const IsoTriangle *triangle = mesh->triangles; triangle < mesh->triangles + mesh->num_triangles; triangle++) {
+    IsoBox *box = &boxes[triangle - mesh->triangles];
+    *box = ISO_EMPTY_BOX;
     double normal[3];
     GetNormal(triangle, normal);
-    volume -= Height(triangle, normal, surface->triangles->corners[0]);
+    volume -= Height(triangle, normal, mesh->triangles->corners[0]);
     for (int c = 0; c < 3; c++) {
       const uint64_t from = HashPoint(triangle->corners[c]), to = HashPoint(triangle->corners[(c + 1) % 3]);
       edge_sum += IsoHash(from ^ IsoHash(to)) - IsoHash(to ^ IsoHash(from));
+      IsoBoxInclude(box, triangle->corners[c], 0);
     }
   }
   mesh->is_closed = edge_sum == 0;
   mesh->sense = volume < 0 ? -1 : 1;
-  IsoTriangleTreeBuild(surface);
+  mesh->tree = IsoBoxTreeCreate(mesh->num_triangles, boxes);
+  free(boxes);
 }
 
 // The least barycentric coordinate of the point's foot in the plane: positive inside the triangle.
@@ -85,9 +88,9 @@ static bool IsNearTriangle(const IsoTriangle *triangle, const double point[3], d
 }
 
 bool IsoClippingIsNear(const IsoClippingMesh *mesh, const double point[3], double distance) {
-  IsoTreeSearch search = {.tree = &mesh->surface, .from = point, .to = point, .margin = distance};
-  for (const IsoTriangle *triangle; (triangle = IsoTreeSearchNext(&search));) {
-    if (IsNearTriangle(triangle, point, distance)) return true;
+  IsoBoxSearch search = {.tree = &mesh->tree, .from = point, .to = point, .margin = distance};
+  for (int t; (t = IsoBoxSearchNext(&search)) >= 0;) {
+    if (IsNearTriangle(&mesh->triangles[t], point, distance)) return true;
   }
   return false;
 }
@@ -111,7 +114,7 @@ static bool CrossPlane(const IsoTriangle *triangle, const double start[3], const
 
 // Counts how much more often a ray leaves the region than it enters. Returns false if the ray grazes an edge.
 static bool Wind(const IsoClippingMesh *mesh, const double point[3], int ray, int *winding) {
-  const IsoTreeBox *all = mesh->surface.boxes;
+  const IsoBox *all = &mesh->tree.nodes->box;
   const double length = 2 * (IsoDistance(all->lower, all->upper) + IsoDistance(point, all->lower));
   double direction[3], end[3];
   for (int i = 0; i < 3; i++) direction[i] = IsoUniform(0, (uint64_t)ray, (uint64_t)i) - 0.5;
@@ -119,8 +122,9 @@ static bool Wind(const IsoClippingMesh *mesh, const double point[3], int ray, in
   for (int i = 0; i < 3; i++) end[i] = point[i] + length * direction[i];
 
   *winding = 0;
-  IsoTreeSearch search = {.tree = &mesh->surface, .from = point, .to = end, .margin = EDGE_SHARE * length};
-  for (const IsoTriangle *triangle; (triangle = IsoTreeSearchNext(&search));) {
+  IsoBoxSearch search = {.tree = &mesh->tree, .from = point, .to = end, .margin = EDGE_SHARE * length};
+  for (int t; (t = IsoBoxSearchNext(&search)) >= 0;) {
+    const IsoTriangle *triangle = &mesh->triangles[t];
     Crossing crossing;
     if (!CrossPlane(triangle, point, end, &crossing)) continue;
     const double weight = LeastWeight(triangle, crossing.normal, crossing.point);
@@ -159,8 +163,9 @@ static double *FindCuts(const IsoClippingMesh *mesh, const double start[3], cons
                         int *count) {
   double *cuts = NULL;
   *count = 0;
-  IsoTreeSearch search = {.tree = &mesh->surface, .from = start, .to = end, .margin = tolerance};
-  for (const IsoTriangle *triangle; (triangle = IsoTreeSearchNext(&search));) {
+  IsoBoxSearch search = {.tree = &mesh->tree, .from = start, .to = end, .margin = tolerance};
+  for (int t; (t = IsoBoxSearchNext(&search)) >= 0;) {
+    const IsoTriangle *triangle = &mesh->triangles[t];
     Crossing crossing;
     if (CrossPlane(triangle, start, end, &crossing) && IsNearTriangle(triangle, crossing.point, tolerance))
       ISO_APPEND(cuts, *count) = crossing.fraction;

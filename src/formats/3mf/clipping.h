@@ -6,11 +6,17 @@
 
 #include <stdbool.h>
 
-#include "formats/3mf/triangle_tree.h"
+#include "base/box_tree.h"
+
+typedef struct {
+  double corners[3][3];
+} IsoTriangle;
 
 // Append the triangles to the surface of a zero mesh, and then prepare it.
 typedef struct {
-  IsoTriangleTree surface;
+  int num_triangles;
+  IsoTriangle *triangles;
+  IsoBoxTree tree;
   bool is_closed;  // and its triangles turn the same way
   int sense;       // -1 if it is inside out, else 1
 } IsoClippingMesh;

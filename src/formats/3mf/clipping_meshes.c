@@ -19,7 +19,7 @@ static bool ReadTriangle(Reader *reader, const IsoXmlElement *element) {
     if (!Iso3mfVertexIndex(reader->import, element, keys[c], reader->num_vertices, &vertex)) return false;
     memcpy(triangle.corners[c], reader->vertices[vertex], sizeof *reader->vertices);
   }
-  IsoTriangleTree *surface = &reader->clip->surface;
+  IsoClippingMesh *surface = reader->clip;
   ISO_APPEND(surface->triangles, surface->num_triangles) = triangle;
   return true;
 }
@@ -68,7 +68,7 @@ bool Iso3mfClippingMeshesRead(IsoImport *import, IsoText *text, Iso3mfModel *mod
 
 void Iso3mfClippingMeshesDestroy(Iso3mfModel *model) {
   for (Iso3mfObject *object = model->objects; object < model->objects + model->num_objects; object++) {
-    if (object->clip) IsoTriangleTreeDestroy(&object->clip->surface);
+    if (object->clip) ISO_FREE_EACH(object->clip->triangles, object->clip->tree.nodes);
     free(object->clip);
     object->clip = NULL;
   }
