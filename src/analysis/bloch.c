@@ -120,17 +120,14 @@ static PetscErrorCode TakeSnapshot(IsoBloch *self, const IsoInstant *instant, Sn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error, IsoBloch **bloch) {
+IsoBloch *IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error) {
   IsoBloch self = {.mesh = tangent->model->mesh, .tangent = tangent, .grid = grid ? grid + grid % 2 : DEFAULT_GRID};
-  PetscFunctionBeginUser;
-  *bloch = NULL;
   IsoBlochCellCreate(self.mesh, source, error, &self.cell);
-  if (!self.cell) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!self.cell) return NULL;
   self.older.matrix = IsoBlochCellAllocate(self.cell);
   self.stable.matrix = IsoBlochCellAllocate(self.cell);
   self.trial.matrix = IsoBlochCellAllocate(self.cell);
-  *bloch = IsoCopy(&self, 1, sizeof self);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return IsoCopy(&self, 1, sizeof self);
 }
 
 void IsoBlochDestroy(IsoBloch **bloch) {

@@ -8,9 +8,9 @@
 
 typedef struct IsoBloch IsoBloch;
 
-// Refuses a volume that is too large, and then `*bloch` is NULL. `grid` is the number of wave vectors along each period
+// Refuses a volume that is too large, and then returns NULL. `grid` is the number of wave vectors along each period
 // before refinement, or 0 for the default.
-PetscErrorCode IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error, IsoBloch **bloch);
+IsoBloch *IsoBlochCreate(IsoTangent *tangent, int grid, IsoSource source, IsoError *error);
 void IsoBlochDestroy(IsoBloch **bloch);
 
 // Whether every wave is stable at a converged instant, whose tangent this forms. The first must be the undeformed one,

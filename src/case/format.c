@@ -8,18 +8,12 @@
 
 typedef struct {
   char *text;
-  size_t size, capacity;
+  int64_t size;
 } Buffer;
 
 static int Append(void *data, unsigned char *bytes, size_t count) {
   Buffer *buffer = data;
-  if (buffer->size + count >= buffer->capacity) {
-    buffer->capacity = 2 * (buffer->size + count) + 1;
-    buffer->text = IsoResize(buffer->text, buffer->capacity, 1);
-  }
-  memcpy(buffer->text + buffer->size, bytes, count);
-  buffer->size += count;
-  buffer->text[buffer->size] = '\0';
+  for (size_t i = 0; i < count; i++) ISO_APPEND(buffer->text, buffer->size) = (char)bytes[i];
   return 1;
 }
 
@@ -57,10 +51,10 @@ static void EmitNode(yaml_emitter_t *emitter, const IsoNode *node, bool one_line
 }
 
 char *IsoTreeFormat(IsoArena *arena, const IsoNode *node, bool one_line) {
-  Buffer buffer = {IsoCopyText(""), 0, 1};
+  Buffer buffer = {0};
   yaml_emitter_t emitter;
   yaml_event_t event;
-  if (!yaml_emitter_initialize(&emitter)) return IsoArenaAdopt(arena, buffer.text);
+  if (!yaml_emitter_initialize(&emitter)) return IsoArenaCopyText(arena, "");
   yaml_emitter_set_output(&emitter, Append, &buffer);
   yaml_emitter_set_unicode(&emitter, 1);
   yaml_emitter_set_width(&emitter, -1);
@@ -70,6 +64,7 @@ char *IsoTreeFormat(IsoArena *arena, const IsoNode *node, bool one_line) {
   if (yaml_document_end_event_initialize(&event, 1)) (void)yaml_emitter_emit(&emitter, &event);
   (void)yaml_emitter_flush(&emitter);
   yaml_emitter_delete(&emitter);
+  ISO_APPEND(buffer.text, buffer.size) = '\0';
   if (one_line) buffer.text[strcspn(buffer.text, "\n")] = '\0';
   return IsoArenaAdopt(arena, buffer.text);
 }

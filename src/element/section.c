@@ -20,10 +20,6 @@ static const double ZERO_MEAN = 1e-14;
 
 double IsoUnitShapeArea(IsoShape shape, double bore) { return shape == ISO_RECTANGLE ? 4 : M_PI * (1 - bore * bore); }
 
-double IsoSectionArea(const IsoSection *section) {
-  return IsoUnitShapeArea(section->shape, section->bore) * section->half_width * section->half_height;
-}
-
 static bool IsAxisymmetric(const IsoSectionSpace *space) {
   return space->degree == 1 && (space->shape == ISO_CIRCLE || space->shape == ISO_TUBE);
 }

@@ -73,7 +73,6 @@ double IsoFaceEvaluate(const IsoSectionSpace *space, const double *station, int 
 // receives the mean of each function over that area, and so the weights that give the mean of a field.
 double IsoFaceArea(const IsoSectionSpace *space, const double *station, double *mean);
 double IsoUnitShapeArea(IsoShape shape, double bore);
-double IsoSectionArea(const IsoSection *section);
 
 #define ISO_MAX_LINE_FUNCTIONS 16
 #define ISO_MAX_SOLID_LINE_FUNCTIONS 64

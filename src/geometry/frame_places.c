@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/box_tree.h"
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "geometry/frame.h"
@@ -59,22 +60,16 @@ static bool WalkOn(Walk *walk) {
   return true;
 }
 
-static void Extend(double bounds[2][3], const double point[3]) {
-  for (int i = 0; i < 3; i++) {
-    bounds[0][i] = fmin(bounds[0][i], point[i]);
-    bounds[1][i] = fmax(bounds[1][i], point[i]);
-  }
-}
-
 void IsoFrameSetBounds(IsoFrame *frame) {
-  for (int side = 0; side < 2; side++) memcpy(frame->bounds[side], frame->nodes->position, sizeof *frame->bounds);
+  IsoBox box = IsoBoxAround(frame->nodes->position, 0);
   for (const IsoFrameNode *node = frame->nodes; node < frame->nodes + frame->num_nodes; node++) {
-    if (!node->is_mark) Extend(frame->bounds, node->position);
+    if (!node->is_mark) IsoBoxInclude(&box, node->position, 0);
   }
   for (const IsoPatch *patch = frame->list.patches; patch < frame->list.patches + frame->list.count; patch++) {
     if (patch->is_solid) continue;
-    for (Walk walk = WalkCreate(patch); WalkOn(&walk);) Extend(frame->bounds, walk.points[0]);
+    for (Walk walk = WalkCreate(patch); WalkOn(&walk);) IsoBoxInclude(&box, walk.points[0], 0);
   }
+  memcpy(frame->bounds, &box, sizeof frame->bounds);
 }
 
 // The beam was split at the place, unless another split lay within the tolerance: so the nearest end is the one meant.

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/search.h"
 #include "base/tensor.h"
 #include "geometry/solid.h"
 
@@ -149,11 +150,6 @@ typedef struct {
   double center[3];
 } Facet;
 
-static int CompareFacets(const void *a, const void *b) {
-  const double difference = ((const Facet *)a)->key - ((const Facet *)b)->key;
-  return (difference > 0) - (difference < 0);
-}
-
 // Appends the facets of one face, but none that is collapsed to a line. Returns the new count.
 static int AddFacets(const IsoSolid *solid, int face, double tolerance, Facet *facets, int count) {
   const IsoSolidTurn turn = IsoSolidFaceTurn(face);
@@ -180,7 +176,7 @@ bool IsoSolidCheckSurface(const IsoSolid *solid, IsoError *error) {
   for (int face = 0; face < 6; face++) {
     if (!IsoSolidIsClosed(solid, face / 2)) count = AddFacets(solid, face, tolerance, facets, count);
   }
-  qsort(facets, (size_t)count, sizeof(Facet), CompareFacets);
+  qsort(facets, (size_t)count, sizeof(Facet), IsoCompareDoubles);
   bool ok = true;
   for (const Facet *a = facets; ok && a < facets + count; a++) {
     for (const Facet *b = a + 1; ok && b < facets + count && b->key - a->key <= tolerance; b++) {

@@ -53,8 +53,7 @@ static PetscErrorCode CreateSolver(IsoSimulation *self, bool *ok, IsoError *erro
   if (*ok) PetscCall(IsoPathCreate(self->model, self->path_options, &self->path));
   if (!*ok || !input->stability.bloch) PetscFunctionReturn(PETSC_SUCCESS);
 
-  PetscCall(
-      IsoBlochCreate(&self->path->tangent, input->stability.bloch_grid, input->stability.source, error, &self->bloch));
+  self->bloch = IsoBlochCreate(&self->path->tangent, input->stability.bloch_grid, input->stability.source, error);
   *ok = self->bloch != NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -34,7 +34,7 @@ static void RulesGiveTheAreaAndSecondMoments(void **state) {
     }
     IsoSectionSpaceDestroy(space);
   }
-  ASSERT_NEAR(IsoSectionArea(&(IsoSection){ISO_ELLIPSE, 2, 3, 0}), 6 * M_PI, 1e-14);
+  ASSERT_NEAR(IsoUnitShapeArea(ISO_ELLIPSE, 0), M_PI, 1e-14);
 }
 
 static void AssertOrthogonal(const IsoSectionSpace *space) {

@@ -42,7 +42,10 @@ static void CheckPatch(Body *body) {
     const double height = IsRound(options->shape) ? HALF_WIDTH : HALF_HEIGHT;
     const IsoSection section = {options->shape, HALF_WIDTH, height, strut->kind.section->bore};
     const Response response = Respond(body, displacement, false);
-    ASSERT_NEAR(response.energy, density * STRUT_LENGTH * IsoSectionArea(&section), 1e-11 * response.energy);
+    ASSERT_NEAR(response.energy,
+                density * STRUT_LENGTH * IsoUnitShapeArea(section.shape, section.bore) * section.half_width *
+                    section.half_height,
+                1e-11 * response.energy);
     // The mantle's tractions cancel over a section, so the centreline is in balance between the ends.
     const int m = strut->tables->station_size;
     for (int i = m; i < body->size - m; i += m)
