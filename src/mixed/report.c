@@ -154,7 +154,7 @@ void IsoReportTies(const IsoPlan *plan, const IsoEdits *edits, IsoNotes *notes) 
 
 void IsoWarnOfLostNodes(const IsoPlan *plan, const IsoPlace *place, IsoNotes *notes) {
   const IsoStructure *composite = plan->composite;
-  if (place->type != ISO_PLACE_SET && !(place->type == ISO_PLACE_FACE && place->name)) return;
+  if (place->type != ISO_PLACE_SET && !place->is_of_period) return;
   int count = 0;
   for (const IsoPlanNode *node = plan->nodes; node < plan->nodes + plan->num_nodes; node++) {
     IsoJoint joint;
