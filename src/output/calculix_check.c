@@ -53,6 +53,9 @@ static bool CheckParts(const IsoCase *input, const IsoStructure *structure, IsoE
 }
 
 static bool CheckLoading(const IsoCase *input, IsoError *error) {
+  if (input->conditions.num_couplings > 0) {
+    return Refuse(error, input->conditions.couplings[0].at.source, "the deck has no couplings");
+  }
   for (const IsoSupport *support = input->conditions.supports;
        support < input->conditions.supports + input->conditions.num_supports; support++) {
     if (support->hinged) return Refuse(error, support->at.source, "the deck has no hinges");
