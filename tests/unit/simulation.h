@@ -41,8 +41,9 @@ static const char *const CASES[NUM_CASES] = {
 };
 
 static inline IsoCase *ReadCase(const char *text, const char *overrides) {
+  const IsoTeam world = IsoTeamOf(PETSC_COMM_WORLD);
   IsoError error;
-  IsoCase *input = IsoCaseRead(WriteText("case.yaml", text), overrides, 0, NULL, &error);
+  IsoCase *input = IsoCaseRead(&world, WriteText("case.yaml", text), overrides, 0, NULL, &error);
   if (!input) fail_msg("%s", error.message);
   return input;
 }
