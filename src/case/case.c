@@ -49,9 +49,19 @@ static IsoCase *ReadRun(IsoReader *reader, IsoNode root, int variant, IsoCase *i
     return NULL;
   }
   IsoSetConditions(reader->arena, input);
+  input->tree = IsoArenaAdopt(reader->arena, IsoCopy(&root, 1, sizeof root));
   input->text = IsoTreeFormat(reader->arena, &root, false);
   input->fingerprint = IsoFingerprint(&root, reader->files_hash);
   return input;
+}
+
+IsoCase *IsoCaseReadChanged(const IsoTeam *team, const IsoCase *original, const char *overrides, IsoNotes *notes,
+                            IsoError *error) {
+  IsoCase *input = CreateCase(original->path);
+  IsoReader reader = {.arena = input->storage, .notes = notes, .error = error, .team = *team};
+  IsoNode root = *original->tree;
+  IsoApplyOverrides(&reader, &root, overrides);
+  return ReadRun(&reader, root, 0, input);
 }
 
 IsoCase *IsoCaseRead(const IsoTeam *team, const char *path, const char *overrides, int variant, IsoNotes *notes,

@@ -53,6 +53,7 @@ typedef struct {
   IsoFieldSteps fields;
   IsoFieldForm form;
   bool lattice_3mf, material_card, calculix;  // `export: [3mf, material_card, calculix]`
+  bool error_estimate;
 } IsoOutputOptions;
 
 typedef struct {
@@ -76,6 +77,7 @@ typedef struct {
   int num_variants;  // runs in the sweep; 0 without one
   int num_settings;  // what this variant set: keys and values as text, the same keys for every variant
   char **setting_keys, **setting_values;
+  const struct IsoNode *tree;        // of `text`, with the lines of the file
   const struct IsoNode *swept_tree;  // the case before a run of its sweep was applied
   void *storage;                     // the reader's own
 } IsoCase;
@@ -88,6 +90,9 @@ IsoCase *IsoCaseRead(const IsoTeam *team, const char *path, const char *override
 // Collective. Another run of the sweep that `swept` is a run of, without parsing the case again. `swept` must outlive
 // it.
 IsoCase *IsoCaseReadVariant(const IsoTeam *team, const IsoCase *swept, int variant, IsoNotes *notes, IsoError *error);
+// Collective. A case, or one run of a sweep, with further overrides. `original` must outlive it.
+IsoCase *IsoCaseReadChanged(const IsoTeam *team, const IsoCase *original, const char *overrides, IsoNotes *notes,
+                            IsoError *error);
 void IsoCaseDestroy(IsoCase *input);
 
 // Collective. The beams and the lattice of a case, tied where they meet. Returns NULL with `error` set on bad input.

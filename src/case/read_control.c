@@ -59,11 +59,12 @@ static void ReadStability(IsoReader *reader, const IsoNode *node, IsoCase *input
 }
 
 static void ReadOutput(IsoReader *reader, const IsoNode *node, IsoCase *input) {
-  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("fields", "form", "export")),
+  const IsoNode *map = IsoGetMap(reader, node, ISO_WORDS("fields", "form", "export", "error_estimate")),
                 *exports = IsoFind(map, "export");
   IsoOutputOptions *output = &input->output;
   output->fields = (IsoFieldSteps)IsoGetChoice(reader, IsoFind(map, "fields"), ISO_WORDS("all", "last", "none"), 0);
   output->form = (IsoFieldForm)IsoGetChoice(reader, IsoFind(map, "form"), ISO_WORDS("auto", "solid", "light"), 0);
+  output->error_estimate = IsoGetFlag(reader, IsoFind(map, "error_estimate"), false);
   if (!exports) return;
   bool *const wanted[] = {&output->lattice_3mf, &output->material_card, &output->calculix};
   const bool is_list = exports->type == ISO_NODE_LIST;

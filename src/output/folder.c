@@ -15,7 +15,7 @@
 // The names in folder.h.
 static const char RESULT_NAMES[] =
     "^(history\\.csv|summary\\.json|sweep(-before-restart-[0-9]+)?\\.csv|run-[0-9]{4,}|checkpoint\\.h5|"
-    "fields\\.hdf\\.series|"
+    "fields\\.hdf\\.series|error-estimate|"
     "fields-[0-9]{4,}\\.hdf|undeformed\\.hdf|mode-[0-9]+-[0-9]+\\.hdf|export-(material|calculix)\\.inp|"
     "export-lattice\\.3mf|solved-case\\.yaml|provenance(-restart-[0-9]+)?\\.json)$";
 

@@ -12,6 +12,7 @@
 #define ISO_SWEEP_FILE "sweep.csv"
 #define ISO_OLD_SWEEP_FILE "sweep-before-restart-%d.csv"
 #define ISO_SWEEP_RUN_FOLDER "run-%04d"
+#define ISO_ESTIMATE_FOLDER "error-estimate"
 #define ISO_CHECKPOINT_FILE "checkpoint.h5"
 #define ISO_SERIES_FILE "fields.hdf.series"
 #define ISO_STEP_FILE "fields-%04d.hdf"

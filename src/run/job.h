@@ -3,6 +3,7 @@
 
 #include "output/fields.h"
 #include "output/table.h"
+#include "run/changes.h"
 #include "run/run.h"
 #include "run/simulation.h"
 
@@ -31,6 +32,9 @@ typedef struct {
   IsoPeaks peaks;                           // of all rows
   bool watches_twist, watches_compression;  // a warning may yet be due
   bool has_doubted_bonds;
+
+  char finer_settings[160];  // of the error estimate, as for -set
+  IsoChanges changes;        // that they brought
 
   double start_time, solve_time;  // when the job, and its steps, began
   double start_load;

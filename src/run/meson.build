@@ -1,8 +1,10 @@
 sources += files(
   'cell.c',
+  'changes.c',
   'command.c',
   'doubts.c',
   'ending.c',
+  'error_estimate.c',
   'export.c',
   'guest.c',
   'history.c',

@@ -2,6 +2,7 @@
 #include "model/events.h"
 #include "output/notes.h"
 #include "run/doubts.h"
+#include "run/error_estimate.h"
 
 // Setting up a large model can take minutes, when all its joints differ.
 static PetscErrorCode LogEstimate(IsoJob *job) {
@@ -231,11 +232,13 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   } else if (job.ok) {
     PetscCall(IsoStagePush(ISO_STAGE_SOLVE));
     PetscCall(Work(&job));
+    PetscCall(IsoJobEstimateError(&job));
     PetscCall(Finish(&job));
     PetscCall(PetscLogStagePop());
   } else if (result->exit == ISO_EXIT_SOLVED) {
     result->exit = ISO_EXIT_BAD_INPUT;
   }
+  IsoChangesDestroy(&job.changes);
   IsoNotesDestroy(&job.earlier_notes);
   IsoFieldsDestroy(job.fields);
   IsoTableDestroy(job.history);

@@ -27,6 +27,8 @@ typedef struct {
   double stiffness[36], moduli[ISO_NUM_MODULI];
   int num_critical;
   IsoCritical *critical;
+  bool has_error_estimate;
+  double error_estimate;  // the largest relative change of a result in a finer solve
 } IsoResult;
 
 // Collective. `notes` holds those of reading the case. It gains those of the run, from before any restart too.

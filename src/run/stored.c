@@ -90,6 +90,8 @@ static bool ReadCritical(const IsoNode *node, IsoCritical *critical) {
 static bool ReadResult(const IsoNode *root, IsoResult *result) {
   const IsoNode *stiffness = IsoFind(root, "stiffness"), *critical = IsoFind(root, "critical");
   result->relative_density = GetNumber(root, "relative_density");
+  result->error_estimate = GetNumber(IsoFind(root, "error_estimate"), "largest");
+  result->has_error_estimate = !isnan(result->error_estimate);
   result->has_stiffness = stiffness != NULL;
   for (int k = 0; k < ISO_NUM_MODULI; k++) result->moduli[k] = GetNumber(IsoFind(root, "moduli"), ISO_MODULUS_NAMES[k]);
   bool ok = !stiffness || GetMatrix(stiffness, 6, result->stiffness);

@@ -2,7 +2,7 @@
 #include <sys/resource.h>
 
 #include "model/events.h"
-#include "run/job.h"
+#include "run/error_estimate.h"
 
 const char *const ISO_CRITICAL_KIND_NAMES[] = {"bifurcation", "limit", "bloch", "long_wave"};
 
@@ -148,6 +148,7 @@ static bool Write(const IsoJob *job, const RankFigures *figures, const char *pat
   IsoJsonBeginArray(&json, "critical");
   for (int c = 0; c < result->num_critical; c++) WriteCritical(&json, job->input, &result->critical[c]);
   IsoJsonEndArray(&json);
+  IsoWriteErrorEstimate(&json, job);
   WriteNotes(&json, job);
   WriteEffort(&json, job, figures);
   IsoJsonVersions(&json);

@@ -26,6 +26,7 @@ void IsoSweepRowFill(IsoSweepRow *row, const IsoCase *input, const IsoResult *re
   double *figures = row->figures;
   for (int k = 0; k < ISO_NUM_SWEEP_FIGURES; k++) figures[k] = NAN;
   (void)snprintf(row->status, sizeof row->status, "%s", result->status);
+  row->error_estimate = result->has_error_estimate ? result->error_estimate : NAN;
   figures[DENSITY] = result->relative_density;
 
   if (result->has_stiffness) {
@@ -78,6 +79,7 @@ static void LayOut(Layout *layout, const IsoCase *swept, char *const settings[],
   Add(layout, "run", NULL, row->folder_number);
   for (int k = late; k < history->count; k++) Add(layout, history->names[k], NULL, history->values[k]);
   Add(layout, "warnings", NULL, row->warnings);
+  Add(layout, "error_estimate", NULL, row->error_estimate);
 }
 
 static void DestroyLayout(Layout *layout) {

@@ -12,6 +12,7 @@ typedef struct {
   char status[24], critical_type[16];
   int folder_number;
   double warnings;                        // their number, or NaN if that is not known
+  double error_estimate;                  // or NaN
   double figures[ISO_NUM_SWEEP_FIGURES];  // density, moduli, stiffness, and the first critical load and stress
 } IsoSweepRow;
 

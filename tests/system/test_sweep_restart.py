@@ -81,7 +81,7 @@ def test_rows_of_load_steps_stay_good_after_an_insertion(run, tmp_path, is_relea
         assert line.startswith(old_line)  # the columns of the release keep their places, too
     euler = math.pi**2 * 500 * (2 / 12) / (4 * 50**2)
     assert 0.4 * table(result)[0]["critical_load"] == pytest.approx(euler, rel=0.01)
-    assert lines(result)[0].endswith(",run,peak_von_mises,peak_strain,warnings")
+    assert lines(result)[0].endswith(",run,peak_von_mises,peak_strain,warnings,error_estimate")
     assert [math.isnan(row["peak_von_mises"]) for row in table(result)] == [False, is_released, is_released]
 
 

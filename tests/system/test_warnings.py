@@ -107,4 +107,4 @@ def test_a_sweep_warns_where_its_modulus_falls_as_the_density_rises(run):
                   "sweep": {"lattice.relative_density": [0.48, 0.50]}}).folder
     thin, thick = read_table(folder / "sweep.csv")
     assert thick["E1"] > thin["E1"] or thick["warnings"] > thin["warnings"]
-    assert list(thin)[-4:] == ["run", "peak_von_mises", "peak_strain", "warnings"]
+    assert list(thin)[-5:] == ["run", "peak_von_mises", "peak_strain", "warnings", "error_estimate"]
