@@ -40,17 +40,17 @@ static const char *const CASES[NUM_CASES] = {
     "[free, free, free]]}\n",
 };
 
-static inline IsoCase *ReadCase(const char *text, const char *overrides) {
-  const IsoTeam world = IsoTeamOf(PETSC_COMM_WORLD);
+static inline IsoCase *ReadCase(MPI_Comm comm, const char *text, const char *overrides) {
+  const IsoTeam team = IsoTeamOf(comm);
   IsoError error;
-  IsoCase *input = IsoCaseRead(&world, WriteText("case.yaml", text), overrides, 0, NULL, &error);
+  IsoCase *input = IsoCaseRead(&team, WriteText("case.yaml", text), overrides, 0, NULL, &error);
   if (!input) fail_msg("%s", error.message);
   return input;
 }
 
 // `material` may be NULL, or replaces the case's. `options` are PETSc's.
 static inline void Simulate(const char *text, const IsoMaterial *material, const char *options, IsoSimulation *self) {
-  IsoCase *input = ReadCase(text, NULL);
+  IsoCase *input = ReadCase(PETSC_COMM_WORLD, text, NULL);
   IsoError error;
   bool ok;
   if (material) input->materials[0] = *material;

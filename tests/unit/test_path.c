@@ -74,7 +74,7 @@ static void AFailedStepLeavesTheCommittedOne(void **state) {
 // Returns the last energy.
 static double RunViscousBlock(MPI_Comm comm, const char *folder, const char *overrides, IsoFolderUse use,
                               IsoExit exit) {
-  IsoCase *input = ReadCase(CASES[3], overrides);
+  IsoCase *input = ReadCase(comm, CASES[3], overrides);
   IsoNotes notes = {0};
   IsoResult result;
   input->materials[0] = VISCOUS;
