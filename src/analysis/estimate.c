@@ -131,7 +131,7 @@ static IsoEstimate EstimateStruts(const IsoCase *input, const IsoStructure *stru
 
   double *factors = IsoAllocate((size_t)structure->num_kinds, sizeof *factors);
   for (int k = 0; k < structure->num_kinds; k++) {
-    IsoStrutTables *tables = IsoStrutTablesCreate(&structure->kinds[k], true, true);
+    IsoStrutTables *tables = IsoStrutTablesCreate(&structure->kinds[k], true, ISO_ENHANCE_NOTHING);
     factors[k] = (double)tables->matrix_size;
     IsoStrutTablesDestroy(tables);
   }

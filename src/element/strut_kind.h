@@ -14,7 +14,8 @@ typedef struct {
   int degree;  // along the strut; 0 leaves the choice to the geometry
   int section_degree, section_elements;
   bool ans, eas, mip;
-  double refinement;  // multiplies the number of elements that the geometry or the case chose; 0 counts as 1
+  double refinement;    // multiplies the number of elements that the geometry or the case chose; 0 counts as 1
+  bool has_first_mesh;  // of a run that version 0.1.0 began: slender struts get no more elements than others
 } IsoElementOptions;
 
 // Rounds up, but not for a rounding error of the product.

@@ -243,6 +243,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoLatticeSetKinds(model, element);
   IsoLatticeSetUps(model);
   if (model->options.relative_density > 0 && !IsoLatticeReachDensity(model, notes, error)) return false;
+  if (lattice->elements == 0 && !element->has_first_mesh) IsoLatticeRefineSlenderStruts(model, element);
   if (model->options.joints == ISO_JOINT_CUBE && !IsoLatticeCheckCubes(model, error)) return false;
   if (!IsoLatticeCheckThickness(model, notes, error)) return false;
   IsoTilingMarkMissing(&model->tiling, &model->cell);

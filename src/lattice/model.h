@@ -15,10 +15,12 @@ typedef struct {
   double aspect[2];  // half width and half height, over the radius
   double scale;      // on all radii
   bool has_short_ends;
-  int *kind_table;     // [material][elements of a strut - 1]
-  double **fitting;    // by kind, [num_stations][num_stations]: from values at the Greville points to the net;
-                       // each is NULL without taper and waviness
-  IsoJointMemo *memo;  // of solid joints
+  double judged_scale;  // the scale by which struts were judged slender; 0 gives all the same number of elements
+  int most_elements;    // of a whole strut
+  int *kind_table;      // [material][most_elements], at a strut's number of elements less one
+  double **fitting;     // by kind, [num_stations][num_stations]: from values at the Greville points to the net;
+                        // each is NULL without taper and waviness
+  IsoJointMemo *memo;   // of solid joints
 } IsoLatticeModel;
 
 // A strut from node to node, with its imperfections.
@@ -34,6 +36,8 @@ typedef struct {
 
 // Sets the kinds and their fitting matrices. The window must be on the rank's own edges.
 void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element);
+// Once the struts have their size: sets the kinds again, with more elements for those so slender that they would lock.
+void IsoLatticeRefineSlenderStruts(IsoLatticeModel *model, const IsoElementOptions *element);
 void IsoLatticeDestroyKinds(IsoLatticeModel *model);
 // Sets the sections' orientation, which holds from the window's next move on.
 void IsoLatticeSetUps(IsoLatticeModel *model);

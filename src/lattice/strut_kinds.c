@@ -12,13 +12,35 @@ enum { DEFAULT_DEGREE = 4 };
 // confine the stiffness that this adds.
 static const double SHORT_END = 0.02;
 
-// The share of the lattice's elements for the stretch between two stops.
+// A strut that bends far locks as the square of its length in radii, and is freed as the eighth power of its number of
+// elements. Up to this length the default number leaves an error of 0.2%.
+static const double SLENDER = 200;
+// Enough for a million radii, beyond which rounding ends Newton's method anyway.
+static const double MOST_REFINEMENT = 8;
+
+static int CountElements(const IsoLatticeModel *model, const IsoEdge *edge) {
+  if (model->judged_scale == 0) return model->options.elements;
+  const double thinnest = fmin(edge->radius[0], edge->radius[1]) * fmin(model->aspect[0], model->aspect[1]);
+  const double slenderness = IsoEdgeVector(&model->cell, edge, (double[3]){0}) / (model->judged_scale * thinnest);
+  const double refinement = fmin(MOST_REFINEMENT, sqrt(sqrt(slenderness / SLENDER)));
+  return IsoRefineCount(&(IsoElementOptions){.refinement = refinement}, model->options.elements);
+}
+
+static int FindMostElements(const IsoLatticeModel *model) {
+  const IsoCell *cell = &model->cell;
+  double most = model->options.elements;
+  for (int e = 0; e < cell->num_edges; e++) most = fmax(most, CountElements(model, &cell->edges[e]));
+  return (int)IsoTeamMax(&cell->team, most);
+}
+
+// The share of an edge's elements for the stretch between two stops.
 static int KindSlot(const IsoLatticeModel *model, int first, int last) {
   const IsoWindow *window = &model->tiling.window;
   const IsoStop *stops = window->stops;
-  const int whole = model->options.elements;
+  const IsoEdge *edge = &window->cell.edges[stops[first].edge];
+  const int whole = CountElements(model, edge);
   const double share = model->has_short_ends ? 1 : stops[last].fraction - stops[first].fraction;
-  return window->cell.edges[stops[first].edge].material * whole + (int)fmax(1, floor(whole * share + 0.5 + 1e-9)) - 1;
+  return edge->material * model->most_elements + (int)fmax(1, floor(whole * share + 0.5 + 1e-9)) - 1;
 }
 
 int IsoLatticeStrutKind(const IsoLatticeModel *model, const IsoTiledStrut *strut) {
@@ -56,7 +78,7 @@ static int MarkKinds(IsoLatticeModel *model) {
   const IsoTeam *team = &model->cell.team;
   double last_material = 0;
   for (int e = 0; e < window->cell.num_edges; e++) last_material = fmax(last_material, window->cell.edges[e].material);
-  const int size = ((int)IsoTeamMax(team, last_material) + 1) * model->options.elements;
+  const int size = ((int)IsoTeamMax(team, last_material) + 1) * model->most_elements;
   model->kind_table = IsoAllocate((size_t)size, sizeof(int));
   for (int first = 0; first < window->num_stops; first++) {
     for (int last = first + 1; last < window->first_stop[window->stops[first].edge + 1]; last++) {
@@ -71,7 +93,8 @@ static int MarkKinds(IsoLatticeModel *model) {
 void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element) {
   IsoStructure *structure = &model->structure;
   const IsoSection *shape = &model->options.section;
-  const int num_slots = MarkKinds(model), whole = model->options.elements;
+  model->most_elements = FindMostElements(model);
+  const int num_slots = MarkKinds(model), whole = model->most_elements;
   const int degree = element->degree ? element->degree : DEFAULT_DEGREE;
   IsoSectionSpace *section =
       IsoSectionSpaceCreate(shape->shape, shape->bore, element->section_degree ? element->section_degree : 1,
@@ -87,6 +110,18 @@ void IsoLatticeSetKinds(IsoLatticeModel *model, const IsoElementOptions *element
     model->fitting[kind] = is_prismatic ? NULL : CreateFitting(&structure->kinds[kind].axis);
     model->kind_table[slot] = kind++;
   }
+}
+
+void IsoLatticeRefineSlenderStruts(IsoLatticeModel *model, const IsoElementOptions *element) {
+  model->judged_scale = model->scale;
+  if (FindMostElements(model) == model->most_elements) {
+    model->judged_scale = 0;
+    return;
+  }
+
+  IsoLatticeDestroyKinds(model);
+  model->structure.num_kinds = 0;
+  IsoLatticeSetKinds(model, element);
 }
 
 // Takes `candidate` as the up direction if the sine of its angle to the axis is at least `least_sine`.

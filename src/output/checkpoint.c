@@ -12,6 +12,8 @@
 
 // Format 1 lacks the notes, and the checksums of the arrays.
 enum { FORMAT_VERSION = 2 };
+// The rules that chose the default mesh. A checkpoint without `mesh_version` has the first.
+enum { FIRST_MESH = 1, CURRENT_MESH = 2 };
 
 typedef struct {
   char text[256];
@@ -107,6 +109,8 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
   if (!*ok) PetscFunctionReturn(PETSC_SUCCESS);
 
   IsoHdfSetAttribute(file, "/", "format_version", H5T_NATIVE_INT, 0, (int[]){FORMAT_VERSION});
+  const int mesh_version = checkpoint->has_first_mesh ? FIRST_MESH : CURRENT_MESH;
+  IsoHdfSetAttribute(file, "/", "mesh_version", H5T_NATIVE_INT, 0, &mesh_version);
   IsoHdfSetAttribute(file, "/", "fingerprint", H5T_NATIVE_UINT64, 0, &checkpoint->fingerprint);
   SetChecksum(file, "notes", notes_checksum);
   PetscCall(WriteChecksums(mesh, checkpoint, file));
@@ -278,6 +282,23 @@ static hid_t OpenAlone(const char *path) {
   const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
   (void)H5Pclose(access);
   return file;
+}
+
+PetscErrorCode IsoCheckpointHasFirstMesh(MPI_Comm comm, const char *folder, bool *has_first_mesh) {
+  PetscMPIInt rank;
+  uint64_t version = CURRENT_MESH;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0) {
+    char *path = IsoFormat("%s/" ISO_CHECKPOINT_FILE, folder);
+    const hid_t file = OpenAlone(path);
+    if (file >= 0 && !ReadAttribute(file, "/", "mesh_version", &version)) version = FIRST_MESH;
+    (void)H5Fclose(file);
+    free(path);
+  }
+  PetscCallMPI(MPI_Bcast(&version, 1, MPI_UINT64_T, 0, comm));
+  *has_first_mesh = version == FIRST_MESH;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,

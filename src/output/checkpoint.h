@@ -24,6 +24,7 @@ typedef struct {
   IsoNamedArray arrays[ISO_MAX_CHECKPOINT_ENTRIES];
   IsoNamedVector vectors[ISO_MAX_CHECKPOINT_ENTRIES];
   uint64_t fingerprint;  // of the model and its loads
+  bool has_first_mesh;   // of one to be written: see IsoElementOptions
   IsoNotes notes;
   bool is_first_format;  // of one that was read: it has no notes, and its arrays had no checksums
 } IsoCheckpoint;
@@ -37,5 +38,7 @@ PetscErrorCode IsoCheckpointWrite(const IsoMesh *mesh, const IsoFolder *folder, 
 // Refuses a checkpoint of another model or of a newer format, and one that is damaged.
 PetscErrorCode IsoCheckpointRead(const IsoMesh *mesh, const IsoFolder *folder, IsoCheckpoint *checkpoint, bool *ok,
                                  IsoError *error);
+// Collective. Whether this folder has a checkpoint of a run that keeps the default mesh of version 0.1.0.
+PetscErrorCode IsoCheckpointHasFirstMesh(MPI_Comm comm, const char *folder, bool *has_first_mesh);
 // Says that the checkpoint is damaged, in the part `what`, and returns false.
 bool IsoCheckpointRefuse(const IsoFolder *folder, const char *what, IsoError *error);

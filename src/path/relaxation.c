@@ -6,6 +6,7 @@
 #include "path/path.h"
 
 #define MOST_STEPS 300
+#define WALL_FACTOR 1e6   // on the first shift that served: the steps now creep towards an inverted element
 #define KICK_SHRINK 0.25  // of a push that has inverted an element
 #define MOST_SHRINKS 6    // which leave next to nothing of it
 
@@ -89,7 +90,7 @@ static PetscErrorCode Predict(Relaxation *self, double load, Vec mode, bool *pre
 
 static PetscErrorCode Descend(Relaxation *self, bool *found) {
   IsoPath *path = self->path;
-  double last_move = 0;
+  double last_move = 0, most_shift = INFINITY;
   int failures = 0;
   PetscFunctionBeginUser;
   for (int step = 0; step < MOST_STEPS && failures < 15 && !*found && !IsoPathIsHalted(path); step++) {
@@ -99,12 +100,14 @@ static PetscErrorCode Descend(Relaxation *self, bool *found) {
     PetscCall(PetscInfo(NULL, "relaxation step %d: shift %g, converged %d, stable %d\n", step, self->shift, converged,
                         stable));
     PetscCall(IsoPathTell(path, false, "relaxation step %d, energy %.6g", step + 1, path->newton->energy));
+    if (self->shift > most_shift) break;
     if (!stable) {
       self->shift *= 3;
       failures++;
       last_move = 0;
       continue;
     }
+    if (isinf(most_shift)) most_shift = WALL_FACTOR * self->shift;
     PetscCall(VecWAXPY(self->move, -1, self->anchor, IsoTrial(path)));
     PetscCall(IsoModelNorm(path->model, self->move, &move));
     PetscCall(VecCopy(IsoTrial(path), self->anchor));

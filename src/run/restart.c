@@ -14,7 +14,8 @@ static IsoCheckpoint Describe(const IsoJob *job, Vec displacement, Vec path_tang
       .arrays =
           {[PROGRESS] = {.name = "progress"}, [LAST_ROW] = {.name = "last_row"}, [CRITICAL] = {.name = "critical"}},
       .vectors = {{"displacement", displacement, ISO_UNKNOWNS}},
-      .fingerprint = job->input->fingerprint};
+      .fingerprint = job->input->fingerprint,
+      .has_first_mesh = job->input->element.has_first_mesh};
   IsoNamedVector *next = checkpoint.vectors + 1;
 
   // Arc-length continuation has to remember which way it was going.

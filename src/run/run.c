@@ -1,5 +1,6 @@
 #include "analysis/effective.h"
 #include "model/events.h"
+#include "output/checkpoint.h"
 #include "output/notes.h"
 #include "run/doubts.h"
 #include "run/error_estimate.h"
@@ -212,8 +213,9 @@ static PetscErrorCode SetUp(IsoJob *job) {
 
 PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *options, IsoNotes *notes,
                       IsoResult *result) {
+  IsoCase resumed = *input;  // borrows all of it
   IsoJob job = {.comm = comm,
-                .input = input,
+                .input = &resumed,
                 .options = options,
                 .result = result,
                 .notes = notes,
@@ -224,6 +226,9 @@ PetscErrorCode IsoRun(MPI_Comm comm, const IsoCase *input, const IsoRunOptions *
   *result = (IsoResult){.status = "bad input", .relative_density = NAN};
   IsoHistoryRowCreate(input, &result->row);
   PetscCall(IsoStagePush(ISO_STAGE_SETUP));
+  if (options->use != ISO_FOLDER_START) {
+    PetscCall(IsoCheckpointHasFirstMesh(comm, options->folder, &resumed.element.has_first_mesh));
+  }
   PetscCall(SetUp(&job));
   PetscCall(PetscLogStagePop());
   job.solve_time = MPI_Wtime();

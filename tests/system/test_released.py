@@ -1,7 +1,7 @@
 """What version 0.1.0 stored still opens. Never write the files in tests/released again with a later version.
 
-`cell` and `part` were stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. The sweeps `moduli` and `columns`
-ran to their end. Only the paths in provenance.json were changed.
+`cell`, `part` and `slender` were stopped by SIGTERM, and `frame` by `-set steps.max_steps=14`. The sweeps `moduli` and
+`columns` ran to their end. Only the paths in provenance.json were changed.
 """
 import json
 import math
@@ -48,7 +48,9 @@ def test_a_cell_from_a_file_goes_on_to_the_result_of_an_unbroken_run(run, tmp_pa
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_repaired_part_keeps_the_numbers_that_its_state_and_its_imperfections_go_by(run, tmp_path, ranks):
     result, unbroken = restart(run, tmp_path, "part", ranks), run(RELEASED / "part.yaml", ranks=ranks)
-    assert result.column("top.fy") == pytest.approx(unbroken.column("top.fy"), rel=1e-6)
+    # The three stored rows are those of the release's element, which differs in the second order of the shear.
+    assert result.column("top.fy")[:3] == pytest.approx(unbroken.column("top.fy")[:3], rel=1e-5)
+    assert result.column("top.fy")[3:] == pytest.approx(unbroken.column("top.fy")[3:], rel=1e-6)
     assert sum(result.column("iterations")) <= sum(unbroken.column("iterations")) + 2
 
 
