@@ -98,8 +98,8 @@ def test_a_thin_column_buckles_beside_a_wide_disc(run):
     result = run({"material": {"model": "neo_hooke", "young": 1, "poisson": 0.3},
                   "beams": [{"name": "thin", "line": [[0, 0, 0], [0, 0, 1]], "elements": 16,
                              "section": {"shape": "rectangle", "width": 2 * radius, "height": 3 * radius}},
-                            {"name": "thick", "line": [[0, 0, 2], [0, 0, 2.1]], "elements": 1,
-                             "section": {"shape": "circle", "radius": 80}}],
+                            {"name": "thick", "line": [[999, 0, 0], [999, 0, 0.1]], "elements": 1,
+                             "section": {"shape": "circle", "radius": 8}}],
                   "supports": [{"at": place, "displacement": [0, 0, 0]}
                                for place in ("thin.start", "thick.start", "thick.end")]
                   + [{"at": "thin.end", "displacement": [0, 0, -shortening]}],
