@@ -8,12 +8,15 @@
 #define MOST_STEPS 300
 #define WALL_FACTOR 1e6   // on the first shift that served: the steps now creep towards an inverted element
 #define KICK_SHRINK 0.25  // of a push that has inverted an element
+#define PATIENCE 2        // failed steps, after which the push is to blame and not the shift
 #define MOST_SHRINKS 6    // which leave next to nothing of it
 
 typedef struct {
   IsoPath *path;
   Vec anchor, origin;  // the state so far; and the one that it was predicted from, for MIP
   Vec kick, move;
+  Vec pushed_along;  // the mode of the last push, borrowed, while the anchor still holds that push
+  double push;       // its factor
   double shift;
 } Relaxation;
 
@@ -42,19 +45,24 @@ static PetscErrorCode IsAnchorValid(Relaxation *self, bool *valid) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ShrinkKick(Relaxation *self) {
+  PetscFunctionBeginUser;
+  PetscCall(VecAXPY(self->anchor, (KICK_SHRINK - 1) * self->push, self->pushed_along));
+  self->push *= KICK_SHRINK;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // A push that suits a long wave may be far too much for a short one, so it shrinks until the anchor is valid.
 static PetscErrorCode Kick(Relaxation *self, Vec mode) {
-  double factor;
   bool valid = false;
   PetscFunctionBeginUser;
-  PetscCall(IsoPathScaleKick(self->path, mode, &factor));
-  PetscCall(VecAXPY(self->anchor, factor, mode));
+  self->pushed_along = mode;
+  PetscCall(IsoPathScaleKick(self->path, mode, &self->push));
+  PetscCall(VecAXPY(self->anchor, self->push, mode));
 
-  for (int attempt = 0; attempt < MOST_SHRINKS; attempt++) {
+  for (int attempt = 0; attempt < MOST_SHRINKS && !valid; attempt++) {
     PetscCall(IsAnchorValid(self, &valid));
-    if (valid) break;
-    PetscCall(VecAXPY(self->anchor, (KICK_SHRINK - 1) * factor, mode));
-    factor *= KICK_SHRINK;
+    if (!valid) PetscCall(ShrinkKick(self));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,12 +109,14 @@ static PetscErrorCode Descend(Relaxation *self, bool *found) {
                         stable));
     PetscCall(IsoPathTell(path, false, "relaxation step %d, energy %.6g", step + 1, path->newton->energy));
     if (self->shift > most_shift) break;
+    if (!converged && self->pushed_along && failures >= PATIENCE) PetscCall(ShrinkKick(self));
     if (!stable) {
       self->shift *= 3;
       failures++;
       last_move = 0;
       continue;
     }
+    self->pushed_along = NULL;
     if (isinf(most_shift)) most_shift = WALL_FACTOR * self->shift;
     PetscCall(VecWAXPY(self->move, -1, self->anchor, IsoTrial(path)));
     PetscCall(IsoModelNorm(path->model, self->move, &move));

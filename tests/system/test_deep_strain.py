@@ -93,7 +93,7 @@ def test_a_run_that_the_release_began_keeps_its_mesh_through_every_restart(run, 
 
 
 def test_a_thin_column_buckles_beside_a_wide_disc(run):
-    """The push along the mode starts from the struts' mean thickness, which here is many times the column's length."""
+    """The push along the mode starts from the struts' mean thickness, here as much as the column's length."""
     radius, shortening = 0.01, 0.02
     result = run({"material": {"model": "neo_hooke", "young": 1, "poisson": 0.3},
                   "beams": [{"name": "thin", "line": [[0, 0, 0], [0, 0, 1]], "elements": 16,
