@@ -285,7 +285,8 @@ static void WriteRequests(const Deck *deck) {
 
 // The step that ends at `load`. The one that ends at 0 applies the loads that are not ramped.
 static void WriteStep(const Deck *deck, int load) {
-  const IsoLoading loading = IsoScheduleAt(&deck->input->conditions.schedule, load);
+  IsoLoading loading = IsoScheduleAt(&deck->input->conditions.schedule, load);
+  loading.constant = 1;
   const double increment = 1.0 / deck->input->steps.count;
   (void)fprintf(deck->stream, "** To load %d\n*STEP, NLGEOM, INC=1000000\n*STATIC\n", load);
   (void)fprintf(deck->stream, ISO_DECK_NUMBER ",1.," ISO_DECK_NUMBER "," ISO_DECK_NUMBER "\n", increment,
