@@ -263,6 +263,6 @@ bool IsoDraftLayoutCreate(IsoImport *import, IsoDraftLayout *layout) {
 
 void IsoDraftLayoutDestroy(IsoDraftLayout *layout) {
   ISO_FREE_EACH(layout->nodes, layout->struts, layout->ends, layout->is_kept, layout->labels, layout->aliases,
-           layout->node_runs, layout->marks);
+                layout->node_runs, layout->marks);
   *layout = (IsoDraftLayout){0};
 }

@@ -111,8 +111,9 @@ IsoSampler *IsoSamplerCreate(const IsoStrutKind *kind, int least_segments) {
 
 void IsoSamplerDestroy(IsoSampler *sampler) {
   if (!sampler) return;
-  ISO_FREE_EACH(sampler->quads, sampler->rings, sampler->points, sampler->shapes, sampler->recovery, sampler->extrapolation,
-           sampler->first_stations, sampler->axis_values, sampler->station, sampler->slice);
+  ISO_FREE_EACH(sampler->quads, sampler->rings, sampler->points, sampler->shapes, sampler->recovery,
+                sampler->extrapolation, sampler->first_stations, sampler->axis_values, sampler->station,
+                sampler->slice);
   free(sampler);
 }
 

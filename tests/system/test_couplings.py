@@ -24,8 +24,10 @@ def rod(*supports, loads=(), grip="rod.end", count=1, **more):
 
 def block(top, cell="bcc", repeat=(2, 2, 2), **more):
     return {"material": MATERIAL | {"poisson": 0.3},
-            "lattice": {"cell": cell, "size": 1, "repeat": list(repeat), "section": {"shape": "circle", "radius": 0.06}},
-            "couplings": {"platen": "zmax"}, "supports": [{"at": "zmin", "displacement": STILL}, {"at": "platen"} | top],
+            "lattice": {"cell": cell, "size": 1, "repeat": list(repeat),
+                        "section": {"shape": "circle", "radius": 0.06}},
+            "couplings": {"platen": "zmax"},
+            "supports": [{"at": "zmin", "displacement": STILL}, {"at": "platen"} | top],
             "steps": {"count": 1}, "probes": {"top": "platen", "base": "zmin"}, "output": {"fields": "none"}} | more
 
 
@@ -174,7 +176,7 @@ def test_a_block_on_rollers_widens_freely(run):
     (rod(couplings={"xmax": "rod.end"}), "not that of a place"),
     (rod(grip={"node": [3, 3, 3]}), "no joint or strut end"),
     (rod(output={"export": "calculix"}, beams=[rod()["beams"][0] | {"section": {"shape": "rectangle", "width": 1,
-                                                                               "height": 1}}]), "no couplings"),
+                                                                                "height": 1}}]), "no couplings"),
     (block({}, supports=[], homogenization={"stiffness": True}), "do not go with 'homogenization'")])
 def test_bad_couplings_are_refused_with_their_line(run, case, words):
     error = run(case, status=2).stderr
