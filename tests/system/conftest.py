@@ -12,6 +12,7 @@ import json
 import os
 import shlex
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,10 @@ for variable, setting in {
     "OPENBLAS_NUM_THREADS": "1",
 }.items():
     os.environ.setdefault(variable, setting)
+
+# Runs that start and end at the same time race for Open MPI's session folder, so each test process has its own.
+SESSIONS = tempfile.TemporaryDirectory(prefix="isobeam-")
+os.environ["OMPI_MCA_orte_tmpdir_base"] = SESSIONS.name
 
 
 def launcher(ranks: int) -> list[str]:
