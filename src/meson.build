@@ -9,6 +9,7 @@ foreach folder : [
   'element',
   'geometry',
   'joint',
+  'chunk',
   'load',
   'lattice',
   'skin',

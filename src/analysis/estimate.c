@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "element/strut_tables.h"
 #include "linear/clusters.h"
+#include "linear/skeleton.h"
 #include "linear/two_level.h"
 #include "mesh/joints.h"
 
@@ -33,9 +34,14 @@ static void AddJoint(const IsoCase *input, const IsoStructure *structure, const 
   // Its Cholesky block, its rigid motions, skeleton vectors, and a shape of its own if it is imperfect.
   totals->doubles += size * size / 4 + 22 * size + (joint->type == ISO_JOINT_UNION && is_unique ? size * size / 2 : 0);
   totals->doubles += 54.0 * (joint->num_ports + 1);  // the coarse matrix
+  if (joint->type == ISO_JOINT_CHUNK) {
+    const double seams = 4, points = 84;
+    totals->matrix_blocks += seams * functions * functions;
+    totals->doubles += 2 * seams * functions * functions + 5 * points;
+  }
   for (int p = 0; p < joint->num_ports; p++) {
     const IsoStrutKind *kind = &structure->kinds[joint->ports[p].kind];
-    const bool is_brick = joint->type == ISO_JOINT_CUBE || joint->type == ISO_JOINT_POINT;
+    const bool is_brick = joint->type != ISO_JOINT_FACE && joint->type != ISO_JOINT_UNION;
     const double tied = is_brick ? functions : kind->section->num_functions;
     totals->unknowns += IsoNetSize(kind) / 2.0 - IsoStationSize(kind);
     totals->matrix_blocks += tied * tied;
@@ -154,6 +160,9 @@ static IsoEstimate EstimateStruts(const IsoCase *input, const IsoStructure *stru
   AddUp(team, &totals);
   free(factors);
   IsoEstimate estimate = {.unknowns = scale * totals.unknowns, .matrix_blocks = scale * totals.matrix_blocks};
+  if (structure->unresolved && estimate.unknowns <= ISO_DIRECT_LIMIT_WITH_CHUNKS) {
+    totals.doubles += 35 * totals.unknowns * cbrt(estimate.unknowns);  // the factor
+  }
   // Nested dissection of a three-dimensional grid of n joints fills the coarse factor with about n^(4/3) blocks.
   // Multigrid needs a few copies of the coarse matrix instead.
   const double joints = scale * totals.joints;

@@ -130,3 +130,17 @@ bool IsoTeamReport(const IsoTeam *team, bool ok, int first_note, IsoNotes *notes
   }
   return ok;
 }
+
+void *IsoTeamGatherLists(const IsoTeam *team, void *own, int *count, size_t size) {
+  int *counts = IsoTeamGather(team, count, sizeof *count);
+  *count = (int)IsoTeamSum(team, *count);
+  char *all = IsoAllocate((size_t)*count, size), *next = all;
+  for (int rank = 0; rank < IsoTeamSize(team); rank++) {
+    if (rank == team->rank && own) memcpy(next, own, counts[rank] * size);
+    IsoTeamBroadcast(team, rank, next, counts[rank] * size);
+    next += counts[rank] * size;
+  }
+  free(counts);
+  free(own);
+  return all;
+}

@@ -22,6 +22,8 @@ static inline int IsoTeamSize(const IsoTeam *team) { return IsoTeamIsAlone(team)
 void IsoTeamBroadcast(const IsoTeam *team, int root, void *bytes, size_t size);
 // The value of each rank in turn. Release with free().
 void *IsoTeamGather(const IsoTeam *team, const void *own, size_t size);
+// The same for lists. It takes over `own`, and changes `count` to the total.
+void *IsoTeamGatherLists(const IsoTeam *team, void *own, int *count, size_t size);
 
 // Sends the first counts[0] items to rank 0, the next counts[1] to rank 1, and so on. Returns those that arrive, and
 // how many came from each rank. Not for a rank alone.

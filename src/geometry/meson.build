@@ -17,4 +17,5 @@ sources += files(
   'solid_patch.c',
   'solid_sample.c',
   'centreline.c',
+  'visit.c',
 )

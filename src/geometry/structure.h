@@ -12,6 +12,10 @@
 #include "geometry/seat.h"
 
 typedef int64_t IsoId;
+typedef struct IsoChunk IsoChunk;
+
+// In a periodic structure, the joint whose three functions are the columns of the mean displacement gradient.
+#define ISO_MACRO_JOINT_ID ((IsoId)-1)
 
 #define ISO_MAX_PORTS 64
 
@@ -21,6 +25,7 @@ typedef enum {
   ISO_JOINT_POINT,    // the struts run to the node and turn together
   ISO_JOINT_UNION,    // the union of the strut stubs between the node and the ports
   ISO_JOINT_CONTROL,  // a control point of a continuum: one function, and no ports
+  ISO_JOINT_CHUNK,    // a length of a strut that runs into others, as a solid: see chunk/chunk.h
 } IsoJointType;
 
 // A strut's end face, seen from its joint. The face is position + center + eta directors[0] + zeta directors[1].
@@ -41,6 +46,7 @@ typedef struct {
   int num_ports;
   IsoPort ports[ISO_MAX_PORTS];
   IsoSeat seat;  // only solid joints have one
+  const IsoChunk *chunk;
 } IsoJoint;
 
 typedef struct {
@@ -64,6 +70,7 @@ typedef struct {
   double *weights;
   double size;
   int material;
+  bool is_seam;  // the springs stand for material, and are just as stiff as such a piece
 } IsoBond;
 
 typedef enum {
@@ -120,6 +127,9 @@ struct IsoStructure {
   // Or NULL. Its control points are the last joints, and for them regions (geometry/region.h) stand in for
   // `is_in_place`.
   IsoContinuum *continuum;
+  // If this one has chunks: the same as whole struts between nodes, and how many more of those it has.
+  const IsoStructure *unresolved;
+  IsoId hidden_struts, hidden_joints;
 
   // Collective; NULL where every rank can answer everything. Until the next call, this rank may ask only about `ids`.
   void (*focus)(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]);

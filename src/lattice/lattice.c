@@ -210,8 +210,9 @@ static bool CreateTiling(IsoLatticeModel *model, bool periodic, IsoNotes *notes,
   return IsoTilingDropFragments(tiling, notes, error);
 }
 
-static void Describe(IsoLatticeModel *model) {
+void IsoLatticeDescribe(IsoLatticeModel *model) {
   IsoStructure *structure = &model->structure;
+  structure->data = model;
   structure->num_joint_ids = model->tiling.num_joint_ids;
   structure->num_strut_ids = model->tiling.num_strut_ids;
   structure->is_periodic = model->tiling.is_periodic;
@@ -251,7 +252,7 @@ static bool Build(IsoLatticeModel *model, const IsoLattice *lattice, bool period
   IsoLatticeResetJoints(model);
   WarnOfThinWalls(&model->options, notes);
   IsoLatticeWarnOfLooseBits(model, notes);
-  return IsoLatticeCheckOverlaps(model, notes, error);
+  return true;
 }
 
 IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic, const IsoElementOptions *element,
@@ -271,6 +272,9 @@ IsoStructure *IsoLatticeStructureCreate(const IsoLattice *lattice, bool periodic
     Destroy(&model->structure);
     return NULL;
   }
-  Describe(model);
-  return &model->structure;
+  IsoLatticeDescribe(model);
+  IsoStructure *structure = IsoLatticeModelOverlaps(model, notes, error);
+  if (structure) return structure;
+  Destroy(&model->structure);
+  return NULL;
 }

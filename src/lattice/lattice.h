@@ -32,6 +32,12 @@ typedef struct {
   double taper;             // a strut's size at its middle over that at its ends; 1 for none
   double grading[3];        // the size at the upper face over that at the lower one, along each period; 1 for none
   IsoJointType joints;
+  bool resolves_all;      // solid joints are made of chunks even where they could be reduced
+  bool keeps_stand_ins;   // and else none is, since the run began with version 0.1.0
+  const char *no_chunks;  // what else in the case cannot do with chunks; or NULL
+  // The most that the case imposes: an entry of F - I, and a displacement on the faces of each period or elsewhere.
+  double imposed_strain, imposed_travel[4];
+  IsoTeam builders;    // the ranks that create the structure, even if each has the whole cell
   int joint_fidelity;  // 0 asks for the default
   int elements;        // per whole strut; 0 asks for the default
   int material;

@@ -15,6 +15,7 @@ sources += files(
   'merge_nodes.c',
   'near_pairs.c',
   'node_sets.c',
+  'overlaps.c',
   'pieces.c',
   'places.c',
   'pruning.c',

@@ -93,5 +93,10 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
 double IsoLatticeCellVolume(const IsoLatticeModel *model, double factor);
 // Refuses struts that are too thick to make a lattice, and warns of those that are too thick for their joints.
 bool IsoLatticeCheckThickness(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
-// Looks for struts that are thick enough to touch where they have no joint.
-bool IsoLatticeCheckOverlaps(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error);
+
+// Fills in the model's structure from its tiling.
+void IsoLatticeDescribe(IsoLatticeModel *model);
+// Collective, for a described model. Whether it has overlaps that only chunks can model, and may have those.
+bool IsoLatticeNeedsChunks(const IsoLatticeModel *model);
+// Collective. Returns the model's structure, with chunks if it needs them; or NULL with `error` set.
+IsoStructure *IsoLatticeModelOverlaps(IsoLatticeModel *model, IsoNotes *notes, IsoError *error);

@@ -3,11 +3,12 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "chunk/resolved.h"
 #include "lattice/model.h"
 #include "lattice/repair.h"
 
 enum { MAX_DENSITY_ITERATIONS = 40, JOINTS_AT_ONCE = 2048 };
-static const double DENSITY_TOLERANCE = 1e-7, ACCEPTED_DENSITY_ERROR = 1e-3;
+static const double DENSITY_TOLERANCE = 1e-7, RESOLVED_TOLERANCE = 1e-4, ACCEPTED_DENSITY_ERROR = 1e-3;
 
 bool IsoLatticeSetSections(IsoLatticeModel *model, IsoError *error) {
   IsoLattice *options = &model->options;
@@ -58,8 +59,15 @@ static double Volume(IsoLatticeModel *model) {
   return volume;
 }
 
-static double Density(IsoLatticeModel *model) {
-  const double volume = Volume(model);
+static double ResolvedVolume(IsoLatticeModel *model) {
+  IsoLatticeResetJoints(model);
+  return IsoResolvedVolume(&model->structure, &model->options.builders, model->options.resolves_all);
+}
+
+typedef double VolumeFunction(IsoLatticeModel *model);
+
+static double Density(IsoLatticeModel *model, VolumeFunction *measure) {
+  const double volume = measure(model);
   double normal[3];
   IsoCross(model->cell.vectors[0], model->cell.vectors[1], normal);
   return volume / fabs(IsoDot(normal, model->cell.vectors[2]));
@@ -77,14 +85,14 @@ static double SolveCubicLaw(double struts, double overlap, double target) {
 
 // The struts' volume grows with the square of the scale, and their overlap with its cube. So two evaluations suffice,
 // unless struts are tapered or joints overlap. Returns the relative error that is left.
-static double SolveForScale(IsoLatticeModel *model, double target) {
+static double SolveForScale(IsoLatticeModel *model, VolumeFunction *measure, double tolerance, double target) {
   const IsoJointType joints = model->options.joints;
   model->options.joints = ISO_JOINT_POINT;
-  const double struts = Density(model);
+  const double struts = Density(model, Volume);
   model->options.joints = joints;
   double overlap = 0, misfit = INFINITY;
-  for (int i = 0; i < MAX_DENSITY_ITERATIONS && misfit > DENSITY_TOLERANCE; i++) {
-    const double scale = model->scale = SolveCubicLaw(struts, overlap, target), density = Density(model);
+  for (int i = 0; i < MAX_DENSITY_ITERATIONS && misfit > tolerance; i++) {
+    const double scale = model->scale = SolveCubicLaw(struts, overlap, target), density = Density(model, measure);
     overlap = (struts - density / (scale * scale)) / scale;
     misfit = fabs(density / target - 1);
   }
@@ -124,7 +132,15 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
   }
   IsoLatticeModel sample;
   CreateSample(model, &sample);
-  const double misfit = SolveForScale(&sample, target);
+  double misfit = SolveForScale(&sample, Volume, DENSITY_TOLERANCE, target);
+  IsoLatticeDescribe(&sample);
+  // Where joints fall back the density jumps, and the search may end on either side of that.
+  sample.scale *= misfit > ACCEPTED_DENSITY_ERROR ? 1.05 : 1;
+  IsoLatticeResetJoints(&sample);
+  if (IsoLatticeNeedsChunks(&sample)) {
+    sample.scale = 1;
+    misfit = SolveForScale(&sample, ResolvedVolume, RESOLVED_TOLERANCE, target);
+  }
   model->scale = sample.scale;
   DestroySample(&sample);
   if (!(misfit <= ACCEPTED_DENSITY_ERROR)) {
@@ -134,26 +150,5 @@ bool IsoLatticeReachDensity(IsoLatticeModel *model, IsoNotes *notes, IsoError *e
   IsoNote(notes, "sized the struts for the relative density %g: %s has %s %.8g", target, IsoNameEdge(&edge).text,
           model->options.section.shape == ISO_RECTANGLE ? "half width" : "radius",
           model->scale * edge.radius[0] * model->aspect[0]);
-  return true;
-}
-
-bool IsoLatticeCheckOverlaps(const IsoLatticeModel *model, IsoNotes *notes, IsoError *error) {
-  const IsoCell *cell = &model->cell;
-  const IsoOverlaps overlaps = IsoCellFindOverlaps(cell, model->scale * fmin(model->aspect[0], model->aspect[1]));
-  if (overlaps.count == 0) return true;
-  const IsoEdgeName first = overlaps.names[0], second = overlaps.names[1];
-  // In a cell the fault repeats and decides the moduli. A whole part often has a few where it was trimmed to shape.
-  const bool repeats = cell->wraps[0] || cell->wraps[1] || cell->wraps[2];
-  if (repeats && overlaps.is_midway && model->options.joints != ISO_JOINT_POINT) {
-    return IsoFail(error, cell->source,
-                   "%s and %s cut through each other, but their axes do not meet: give them a common node, make them "
-                   "thinner, or ignore overlap with point joints",
-                   first.text, second.text);
-  }
-  IsoWarn(notes,
-          "%lld pair(s) of struts overlap without a common node and are NOT joined there; the worst is %s and %s. The "
-          "lattice is too soft by what they would carry, and their overlap counts twice in its density: give them a "
-          "common node, or make them thinner",
-          overlaps.count, first.text, second.text);
   return true;
 }

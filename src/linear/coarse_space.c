@@ -15,7 +15,8 @@ static PetscErrorCode FindWholeJoints(IsoCoarseSpace *space, double *owned, doub
   const IsoMesh *mesh = space->mesh;
   PetscFunctionBeginUser;
   for (const IsoMeshBond *bond = mesh->bonds; bond < mesh->bonds + mesh->num_bonds; bond++) {
-    for (int a = 0; !bond->has_frame && a < bond->nodes.count; a++) ghosted[3 * (size_t)bond->nodes.nodes[a]] = 1;
+    if (bond->has_frame || bond->bond.is_seam) continue;
+    for (int a = 0; a < bond->nodes.count; a++) ghosted[3 * (size_t)bond->nodes.nodes[a]] = 1;
   }
   PetscCall(IsoMeshScatterAdd(mesh, ghosted, owned));
 

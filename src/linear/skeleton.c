@@ -59,6 +59,7 @@ PetscErrorCode IsoSkeletonCreateKrylov(const IsoSkeleton *skeleton, const char *
 // Two levels gain nothing on control points that are kept whole.
 static bool PrefersTwoLevels(const IsoStructure *structure, double skeleton_size) {
   const double in_solids = structure->continuum ? 3.0 * structure->continuum->num_nodes : 0;
+  if (structure->unresolved) return skeleton_size > ISO_DIRECT_LIMIT_WITH_CHUNKS;
   return IsoContinuumHasClusters(structure->continuum) ||
          (structure->is_lattice && skeleton_size - in_solids > fmax(MOST_UNKNOWNS_FOR_DIRECT, in_solids));
 }

@@ -6,6 +6,9 @@
 
 #include "linear/two_level.h"
 
+// In unknowns. Seams take the two-level solver about a hundred iterations, so a factor pays for much longer.
+#define ISO_DIRECT_LIMIT_WITH_CHUNKS 100000
+
 typedef struct {
   const IsoMesh *mesh;
   const bool *fixed;  // ghosted; borrowed

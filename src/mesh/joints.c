@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "chunk/body.h"
+#include "chunk/rule.h"
 #include "joint/brick.h"
 #include "joint/union_pad.h"
 
@@ -18,6 +20,7 @@ static int CountPortFunctions(const IsoJoint *joint, const IsoStrutKind kinds[],
 
 int IsoJointCountFunctions(const IsoJoint *joint, const IsoStrutKind kinds[]) {
   if (joint->type == ISO_JOINT_CONTROL) return 1;
+  if (joint->type == ISO_JOINT_CHUNK) return IsoCountMonomials(joint->chunk->degree);
   const int along_edge = PortSection(joint, kinds, 0)->degree + PortSection(joint, kinds, 0)->elements;
   if (joint->type == ISO_JOINT_CUBE) return along_edge * along_edge * along_edge;
   if (joint->type == ISO_JOINT_POINT) return 4;
@@ -72,6 +75,13 @@ static void SetUpFace(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *
   free(net);
 }
 
+static void SetUpChunk(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *owned) {
+  owned->body = IsoChunkBodyCreate(joint->chunk, &mesh->materials[joint->material], owned->mean);
+  owned->unit[0] = 1;
+  owned->area = M_PI * joint->chunk->radius * joint->chunk->radius;
+  IsoChunkGetOffsets(joint->chunk, joint->position, owned->offsets);
+}
+
 void IsoJointAllocate(IsoMeshJoint *joint) {
   joint->unit = IsoAllocate(5 * (size_t)joint->num_functions, sizeof(double));
   joint->mean = joint->unit + joint->num_functions;
@@ -86,6 +96,10 @@ bool IsoJointSetUp(const IsoMesh *mesh, const IsoJoint *joint, IsoMeshJoint *own
   if (joint->type == ISO_JOINT_CONTROL) {
     owned->unit[0] = owned->mean[0] = 1;
     owned->area = pow(mesh->structure->get_volume(mesh->structure, owned->id, joint), 2.0 / 3);
+    return true;
+  }
+  if (joint->type == ISO_JOINT_CHUNK) {
+    SetUpChunk(mesh, joint, owned);
     return true;
   }
   owned->kind = joint->ports[0].kind;
@@ -109,9 +123,14 @@ IsoTie IsoJointCreateTie(const IsoMesh *mesh, const IsoJoint *joint, PetscInt in
   if (joint->type == ISO_JOINT_UNION) tie.first = CountPortFunctions(joint, mesh->structure->kinds, port);
   if (joint->type == ISO_JOINT_FACE || joint->type == ISO_JOINT_UNION) return tie;
 
-  IsoJointBody *brick = CreateBrick(mesh, joint);
-  tie.count = brick->num_functions;
+  tie.count = IsoJointCountFunctions(joint, mesh->structure->kinds);
   tie.weights = IsoAllocate((size_t)tie.count * section->num_functions, sizeof(double));
+  if (joint->type == ISO_JOINT_CHUNK) {
+    IsoChunkGetTie(joint, &joint->ports[port], section, tie.weights);
+    return tie;
+  }
+
+  IsoJointBody *brick = CreateBrick(mesh, joint);
   IsoBrickGetTie(brick, &joint->ports[port], section, tie.weights);
   brick->methods->destroy(brick);
   return tie;
@@ -129,6 +148,7 @@ double IsoJointVolume(const IsoMesh *mesh, const IsoMeshJoint *owned) {
   structure->get_joint(structure, owned->id, &joint);
   if (joint.type == ISO_JOINT_CUBE) return pow(2 * IsoNorm(joint.ports[0].center), 3);
   if (joint.type == ISO_JOINT_UNION) return IsoUnionJointVolume(&joint, structure->kinds);
+  if (joint.type == ISO_JOINT_CHUNK) return IsoChunkVolume(joint.chunk);
   return structure->get_volume(structure, owned->id, &joint);
 }
 

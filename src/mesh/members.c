@@ -5,7 +5,10 @@
 #include "base/search.h"
 #include "mesh/joints.h"
 
-static void Touch(IsoIdList *touched, IsoId id) { ISO_APPEND(touched->ids, touched->count) = (int)id; }
+// Every rank has the common joints anyway.
+static void Touch(IsoIdList *touched, IsoId id) {
+  if (id >= 0) ISO_APPEND(touched->ids, touched->count) = (int)id;
+}
 
 // A strut goes with one of its two joints. Choosing by a hash splits those between two ranks evenly.
 void IsoCollectStruts(IsoMesh *mesh, const IsoJoint *joint, IsoIdList *touched) {

@@ -158,9 +158,9 @@ static void SumTotals(Builder *builder, IsoNotes *notes) {
   const IsoStructure *structure = mesh->structure;
   const IsoTeam *team = &mesh->team;
   const bool as_asked = IsoTeamAgree(team, !mesh->total_fallbacks, &builder->fallback);
-  mesh->total_struts =
-      IsoTeamSum(team, mesh->num_struts) + (structure->continuum ? structure->continuum->num_patches : 0);
-  mesh->total_joints = IsoTeamSum(team, builder->owned.count);
+  mesh->total_struts = IsoTeamSum(team, mesh->num_struts) + structure->hidden_struts +
+                       (structure->continuum ? structure->continuum->num_patches : 0);
+  mesh->total_joints = IsoTeamSum(team, builder->owned.count) + structure->hidden_joints;
   mesh->total_unknowns = IsoTeamSum(team, mesh->num_unknowns) - 1 - (mesh->macro >= 0 ? 9 : 0);
   mesh->total_skeleton = IsoTeamSum(team, mesh->skeleton_size);
   mesh->total_history = IsoTeamSum(team, mesh->history_size);
@@ -170,7 +170,7 @@ static void SumTotals(Builder *builder, IsoNotes *notes) {
   if (!as_asked) {
     IsoWarn(notes,
             "%lld of %lld joints are not of the type asked for: %s. Where that is most of them, moduli are 15 to 80%% "
-            "too low. Make the struts thinner, or merge the nodes of the short ones",
+            "too low. Set 'joints: resolved', make the struts thinner, or merge the nodes of the short ones",
             (long long)mesh->total_fallbacks, (long long)mesh->total_joints, builder->fallback.message);
   }
 }

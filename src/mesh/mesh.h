@@ -16,7 +16,6 @@
 #include "mesh/compat.h"
 
 // The handles' ids go on downwards from this.
-#define ISO_MACRO_JOINT_ID ((IsoId)-1)
 
 // The end station of a strut, from `count` consecutive functions of a joint.
 typedef struct {

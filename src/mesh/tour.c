@@ -108,9 +108,10 @@ static void FocusOnOwnJoints(const IsoMesh *mesh) {
 
 bool IsoMeshTour(const IsoMesh *mesh, IsoTourWork *work, void *context) {
   const IsoTeam *team = &mesh->team;
-  if (!mesh->structure->focus) return team->rank > 0 || work(mesh->structure, context);
-  const bool ok = team->rank > 0 || Lead(mesh->structure, team, work, context);
-  if (team->rank > 0) Serve(mesh->structure, team);
+  const IsoStructure *structure = mesh->structure->unresolved ? mesh->structure->unresolved : mesh->structure;
+  if (!structure->focus) return team->rank > 0 || work(structure, context);
+  const bool ok = team->rank > 0 || Lead(structure, team, work, context);
+  if (team->rank > 0) Serve(structure, team);
   FocusOnOwnJoints(mesh);
   return ok;
 }

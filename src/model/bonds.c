@@ -1,4 +1,6 @@
 // Bonds as a part: energy = k / 2 sum_rows |gap|^2, with gap = sum_a weight_a u_a.
+#include <cblas.h>
+
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "model/nodal_part.h"
@@ -8,43 +10,54 @@
 // solvers four digits.
 #define STIFFNESS 1e4
 
+typedef struct {
+  IsoNodalPart nodal;
+  double energy;  // in the springs that should be rigid
+} Bonds;
+
 static IsoNodes GetNodes(IsoNodalPart *self, PetscInt element) { return self->part.mesh->bonds[element].nodes; }
 
-static void AddRow(size_t count, const double weights[], double stiffness, IsoBodyJob body) {
-  double gap[3] = {0};
-  for (size_t a = 0; a < count; a++) {
-    for (size_t x = 0; x < 3; x++) gap[x] += weights[a] * body.displacement[3 * a + x];
-  }
-  *body.energy += stiffness * IsoDot(gap, gap) / 2;
-
-  for (size_t a = 0; a < count; a++) {
-    for (size_t x = 0; weights[a] != 0 && x < 3; x++) {
-      body.force[3 * a + x] += stiffness * weights[a] * gap[x];
-      double *row = body.tangent ? body.tangent + (3 * a + x) * 3 * count : NULL;
-      for (size_t b = 0; row && b < count; b++) row[3 * b + x] += stiffness * weights[a] * weights[b];
+// The same in x, y and z.
+static void FormTangent(const IsoBond *bond, double stiffness, double *tangent) {
+  const size_t n = (size_t)bond->num_nodes;
+  double *products = IsoAllocate(n * n, sizeof *products);
+  cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, (int)n, bond->num_rows, stiffness, bond->weights, (int)n, 0,
+              products, (int)n);
+  for (size_t a = 0; a < n; a++) {
+    for (size_t b = 0; b < n; b++) {
+      for (size_t x = 0; x < 3; x++) tangent[(3 * a + x) * 3 * n + 3 * b + x] = products[a < b ? a * n + b : b * n + a];
     }
   }
+  free(products);
 }
 
 static bool Evaluate(IsoNodalPart *self, PetscInt element, const IsoPartJob *job, IsoBodyJob body) {
   const IsoBond *bond = &self->part.mesh->bonds[element].bond;
-  const double stiffness = STIFFNESS * self->part.mesh->materials[bond->material].young * bond->size;
+  const double stiffness =
+      (bond->is_seam ? 1 : STIFFNESS) * self->part.mesh->materials[bond->material].young * bond->size;
   const size_t count = (size_t)bond->num_nodes;
   (void)job;
-  for (int row = 0; row < bond->num_rows; row++) AddRow(count, bond->weights + row * count, stiffness, body);
+  for (const double *row = bond->weights; row < bond->weights + bond->num_rows * count; row += count) {
+    double gap[3] = {0};
+    for (size_t a = 0; a < count; a++) IsoAddScaled(row[a], body.displacement + 3 * a, gap);
+    for (size_t a = 0; a < count; a++) IsoAddScaled(stiffness * row[a], gap, body.force + 3 * a);
+    *body.energy += stiffness * IsoDot(gap, gap) / 2;
+  }
+  if (body.tangent) FormTangent(bond, stiffness, body.tangent);
+  if (!bond->is_seam) ((Bonds *)self)->energy += *body.energy;
   return true;
 }
 
 static PetscErrorCode EvaluateAll(IsoPart *part, IsoPartJob *job) {
-  const double before = job->energy;
   PetscFunctionBeginUser;
+  ((Bonds *)part)->energy = 0;
   PetscCall(IsoNodalEvaluate(part, job));
-  job->bond_energy += job->energy - before;
+  job->bond_energy += ((Bonds *)part)->energy;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 IsoPart *IsoBondsCreate(const IsoMesh *mesh) {
   static const IsoPartMethods methods = {IsoNodalCouplings, EvaluateAll, .destroy = IsoNodalDestroy};
-  const IsoNodalPart part = {{&methods, mesh}, mesh->num_bonds, GetNodes, .evaluate = Evaluate};
+  const Bonds part = {.nodal = {{&methods, mesh}, mesh->num_bonds, GetNodes, .evaluate = Evaluate}};
   return IsoCopy(&part, 1, sizeof part);
 }

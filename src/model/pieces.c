@@ -15,11 +15,13 @@ static PetscInt FindRoot(PetscInt parents[], PetscInt node) {
   return node;
 }
 
-// The macro joint, which comes last in a strut's nodes, holds nothing together.
+// The macro joint, which comes last in a block's nodes, holds nothing together.
 static PetscErrorCode Join(void *context, IsoBlock block) {
+  const IsoMesh *mesh = ((Forest *)context)->mesh;
   PetscInt *parents = ((Forest *)context)->parents;
   const PetscInt root = FindRoot(parents, block.nodes.nodes[0]);
-  for (int a = 1; a < block.nodes.count - (block.crossing ? 3 : 0); a++) {
+  const PetscInt macro = mesh->macro < 0 ? -1 : mesh->joints[mesh->macro].local / 3;
+  for (int a = 1; a < block.nodes.count && block.nodes.nodes[a] != macro; a++) {
     parents[FindRoot(parents, block.nodes.nodes[a])] = root;
   }
   return PETSC_SUCCESS;

@@ -79,7 +79,10 @@ static PetscErrorCode Count(IsoFields *fields, const IsoInstant *instant, int64_
 // Waits for the first file, since drawing a solid joint solves its shape again.
 static PetscErrorCode ChooseForm(IsoFields *fields, const IsoInstant *instant) {
   PetscFunctionBeginUser;
-  const IsoFieldForm form = fields->form;
+  const bool has_chunks = fields->mesh->structure->unresolved;
+  const IsoFieldForm form = has_chunks && fields->form == ISO_FORM_AUTO ? ISO_FORM_FULL : fields->form;
+  if (has_chunks && form == ISO_FORM_LIGHT)
+    IsoNote(fields->notes, "the light form leaves out resolved lengths of struts");
   fields->has_form = true;
   fields->is_light = form == ISO_FORM_LIGHT;
   PetscCall(Count(fields, instant, form == ISO_FORM_AUTO ? MAX_AUTO_FULL_POINTS : INT64_MAX));

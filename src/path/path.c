@@ -158,6 +158,11 @@ PetscErrorCode IsoPathScaleKick(const IsoPath *path, Vec mode, double *factor) {
   for (const IsoMeshStrut *strut = mesh->struts; strut < mesh->struts + mesh->num_struts; strut++) {
     sums[0] += fmin(IsoNorm(strut->net + 3), IsoNorm(strut->net + 6));
   }
+  for (const IsoMeshJoint *joint = mesh->joints; joint < mesh->joints + mesh->num_owned_joints; joint++) {
+    if (joint->type != ISO_JOINT_CHUNK) continue;
+    sums[0] += sqrt(joint->area / M_PI);
+    sums[1]++;
+  }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, mesh->comm));
   PetscCall(VecNorm(mode, NORM_INFINITY, &largest));
   *factor = share * fmin(sums[1] > 0 ? sums[0] / sums[1] : INFINITY, continuum ? continuum->thickness / 2 : INFINITY) /

@@ -27,7 +27,8 @@ static void NoteHeldJoints(IsoJob *job) {
   int64_t count = 0;
   for (const IsoMeshJoint *joint = mesh->joints; mesh->macro < 0 && joint < mesh->joints + mesh->num_owned_joints;
        joint++) {
-    count += joint->type == ISO_JOINT_UNION && memchr(job->simulation.model->constraints.fixed + joint->local, true, 3);
+    count += (joint->type == ISO_JOINT_UNION || joint->type == ISO_JOINT_CHUNK) &&
+             memchr(job->simulation.model->constraints.fixed + joint->local, true, 3);
   }
   IsoTeamReduce(&mesh->team, &count, 1, MPI_INT64_T, MPI_SUM);
   if (count) {

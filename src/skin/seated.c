@@ -32,20 +32,6 @@ void IsoSeatedListAdd(IsoSeatedList *list, IsoId id, IsoJoint *joint, const IsoS
 }
 
 // Takes over `own`, and returns the items of each rank in turn.
-static void *Concatenate(const IsoTeam *team, void *own, int *count, size_t size) {
-  int *counts = IsoTeamGather(team, count, sizeof *count);
-  *count = (int)IsoTeamSum(team, *count);
-  char *all = IsoAllocate((size_t)*count, size), *next = all;
-  for (int rank = 0; rank < IsoTeamSize(team); rank++) {
-    if (rank == team->rank && own) memcpy(next, own, counts[rank] * size);
-    IsoTeamBroadcast(team, rank, next, counts[rank] * size);
-    next += counts[rank] * size;
-  }
-  free(counts);
-  free(own);
-  return all;
-}
-
 typedef struct {
   IsoSeatedPort *port;
   IsoId joint;
@@ -82,8 +68,8 @@ static int CompareIds(const void *first, const void *second) {
 }
 
 IsoId IsoSeatedListShare(IsoSeatedList *list, const IsoTeam *team, IsoId first_id) {
-  list->joints = Concatenate(team, list->joints, &list->num_joints, sizeof *list->joints);
-  list->ports = Concatenate(team, list->ports, &list->num_ports, sizeof *list->ports);
+  list->joints = IsoTeamGatherLists(team, list->joints, &list->num_joints, sizeof *list->joints);
+  list->ports = IsoTeamGatherLists(team, list->ports, &list->num_ports, sizeof *list->ports);
 
   int first_port = 0;
   for (IsoSeatedJoint *joint = list->joints; joint < list->joints + list->num_joints; joint++) {

@@ -128,7 +128,7 @@ def test_the_log_names_repairs_and_fallbacks(run):
     cell = bcc_graph()
     cell["struts"].append(cell["struts"][2])
     case = {"material": {"model": "svk", "young": 1, "poisson": POISSON}, "homogenization": {"stiffness": True},
-            "lattice": {"cell": cell, "section": circle(0.32)}}
+            "lattice": {"cell": cell, "section": circle(0.32), "taper": 0.99}}
     log = run(case, "-check").stdout
     assert "doubled strut" in log and "strut 8" in log
     assert "point joint stands in" in log

@@ -1,0 +1,9 @@
+sources += files(
+  'body.c',
+  'chunk.c',
+  'near.c',
+  'plan.c',
+  'resolved.c',
+  'rule.c',
+  'seams.c',
+)
