@@ -92,10 +92,12 @@ static void ReadStrutSize(IsoReader *reader, const IsoNode *map, IsoCase *input)
 }
 
 static void ReadJoints(IsoReader *reader, const IsoNode *map, IsoLattice *lattice) {
-  static const IsoJointType types[] = {ISO_JOINT_UNION, ISO_JOINT_CUBE, ISO_JOINT_POINT, ISO_JOINT_UNION};
+  static const IsoJointType types[] = {ISO_JOINT_UNION, ISO_JOINT_CUBE, ISO_JOINT_POINT, ISO_JOINT_UNION,
+                                       ISO_JOINT_UNION};
   const IsoNode *joints = IsoFind(map, "joints");
-  lattice->joints = types[IsoGetChoice(reader, joints, ISO_WORDS("solid", "cube", "point", "resolved"), 0)];
+  lattice->joints = types[IsoGetChoice(reader, joints, ISO_WORDS("solid", "cube", "point", "resolved", "reduced"), 0)];
   lattice->resolves_all = IsoIsWord(joints, "resolved");
+  lattice->resolves_none = IsoIsWord(joints, "reduced");
   lattice->builders = reader->team;
   lattice->joint_fidelity = IsoGetInteger(reader, IsoFind(map, "joint_fidelity"), 1, ISO_MAX_JOINT_FIDELITY, 0);
   if (lattice->joints != ISO_JOINT_UNION) IsoForbid(reader, map, ISO_WORDS("joint_fidelity"), "needs solid joints");

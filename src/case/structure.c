@@ -46,7 +46,7 @@ static void MeasureImposedMotion(const IsoConditions *conditions, IsoLattice *la
 
 IsoStructure *IsoCaseCreateLattice(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error) {
   IsoLattice lattice = input->lattice;
-  lattice.keeps_stand_ins = input->element.has_first_mesh;
+  lattice.resolves_none |= input->element.has_first_mesh;
   lattice.no_chunks = FindObstacleToChunks(input);
   MeasureImposedMotion(&input->conditions, &lattice);
   lattice.places = places.places;

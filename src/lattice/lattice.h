@@ -33,7 +33,7 @@ typedef struct {
   double grading[3];        // the size at the upper face over that at the lower one, along each period; 1 for none
   IsoJointType joints;
   bool resolves_all;      // solid joints are made of chunks even where they could be reduced
-  bool keeps_stand_ins;   // and else none is, since the run began with version 0.1.0
+  bool resolves_none;     // or not even where they overlap
   const char *no_chunks;  // what else in the case cannot do with chunks; or NULL
   // The most that the case imposes: an entry of F - I, and a displacement on the faces of each period or elsewhere.
   double imposed_strain, imposed_travel[4];

@@ -62,7 +62,7 @@ static bool StrainsJoints(const IsoLatticeModel *model) {
 }
 
 static bool MayChoose(const IsoLattice *options) {
-  return options->joints == ISO_JOINT_UNION && !FindObstacle(options) && !options->keeps_stand_ins;
+  return options->joints == ISO_JOINT_UNION && !FindObstacle(options) && !options->resolves_none;
 }
 
 bool IsoLatticeNeedsChunks(const IsoLatticeModel *model) {

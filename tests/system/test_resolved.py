@@ -101,6 +101,21 @@ def test_large_strain_in_reduced_joints_is_a_warning(run):
     assert "reduced joints are linear" in run(case, "-check").stdout
 
 
+def test_reduced_joints_can_be_asked_for(run):
+    summary = run(moduli(cell="kelvin", size=1, section=circle(0.18), joints="reduced"), "-check").summary
+    assert summary["fallback_joints"] == 12 and any("too soft" in warning for warning in summary["warnings"])
+
+
+def test_the_reactions_balance_a_force_and_the_weight(run):
+    case = elbow(0)
+    case["lattice"]["joints"] = "resolved"
+    case["supports"].pop()
+    case.update(probes={"foot": "zmin"}, steps={"count": 1},
+                loads=[{"at": {"node": [1, 0, 0.7]}, "force": [1e-7, 0, 0]}, {"body_force": [0, 0, -1e-6]}])
+    result = run(case)
+    assert [result.last["foot.fx"], result.last["foot.fz"]] == pytest.approx([-1e-7, 1e-6 * result.summary["volume"]])
+
+
 def test_a_finished_run_restarts_on_other_ranks(run):
     first = run(elbow(0.72))
     assert run(elbow(0.72), "-restart", folder=first.folder, ranks=2).last == first.last

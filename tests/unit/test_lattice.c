@@ -111,6 +111,7 @@ static void JointsFallBackOnlyWhereTheyOverlap(void **state) {
   IsoLattice lattice = RoundStruts("octet", 0.19, ISO_JOINT_UNION, 1);
   assert_int_equal(TakeCensus(&lattice, true).fallbacks, 0);
   lattice = RoundStruts("octet", 0.21, ISO_JOINT_UNION, 1);
+  lattice.resolves_none = true;
   const Census census = TakeCensus(&lattice, true);
   assert_int_equal(census.fallbacks, 4);
   assert_int_equal(census.of_type[ISO_JOINT_POINT], 4);

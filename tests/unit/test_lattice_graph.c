@@ -300,6 +300,7 @@ static void UnclearGraphsAreRefused(void **state) {
   DRAW(&sketch, 0.51, 0.75, 0.75, 0.5, 0.5, 0.5);
   sketch.lattice.section.half_width = sketch.lattice.section.half_height = 0.02;
   sketch.lattice.joints = ISO_JOINT_UNION;
+  sketch.lattice.resolves_none = true;
   AssertRefused(&sketch, true, "cut through each other");
   const Census part = TakeCensus(&sketch.lattice, false);
   AssertSays(&part, true, "1 pair(s) of struts overlap without a common node and are NOT joined");
