@@ -30,14 +30,18 @@ def run_sample(build, **variables):
 
 @pytest.mark.slow
 def test_under_the_address_and_undefined_behaviour_sanitizers(tmp_path):
-    # Exit status 99 is none of the program's own. Open MPI leaks by design, so only the unit tests look for leaks.
+    # Exit status 99 is none of the program's own. Open MPI leaks by design, so only tests without it look for leaks.
     options = {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1:exitcode=99"}
     call("meson", "setup", tmp_path, "-Doptimization=1", "-Dc_args=-g1", "-Db_sanitize=address,undefined")
-    # The strut's finite differences take minutes here; the sample runs the same kernel.
-    units = sorted({path.stem.removeprefix("test_") for path in ROOT.glob("tests/unit/test_*.c")} - {"strut"})
+    # The strut's finite differences and the paths take minutes here; the sample runs the same code.
+    with_mpi = ["model", "linear"]
+    every_unit = {path.stem.removeprefix("test_") for path in ROOT.glob("tests/unit/test_*.c")}
+    units = sorted(every_unit - {"strut", "path", *with_mpi})
     call("meson", "compile", "-C", tmp_path)
     call("meson", "test", "-C", tmp_path, "--print-errorlogs", *units, **options)
-    run_sample(tmp_path, **options | {"ASAN_OPTIONS": "exitcode=99:detect_leaks=0"})
+    options["ASAN_OPTIONS"] += ":detect_leaks=0"
+    call("meson", "test", "-C", tmp_path, "--print-errorlogs", *with_mpi, **options)
+    run_sample(tmp_path, **options)
 
 
 @pytest.mark.slow
