@@ -77,6 +77,8 @@ static void Focus(const IsoStructure *structure, IsoFocus focus, int count, cons
     own[kept++] = !span ? ids[i] : focus == ISO_FOCUS_STRUTS ? ends[0].strut : ends[0].joint;
     if (span && focus != ISO_FOCUS_STRUTS) own[kept++] = ends[1].joint;
   }
+  // Neighbours are read from whole joints here.
+  if (focus == ISO_FOCUS_NEIGHBOURS) focus = ISO_FOCUS_JOINTS;
   IsoStructureFocus(self->lattice, focus, IsoSortUnique(own, kept, sizeof *own, CompareIds), own);
   free(own);
 }
@@ -143,6 +145,7 @@ static int GetNeighbours(const IsoStructure *structure, IsoId id, IsoId neighbou
   int count = 0;
   if (!GetJoint(structure, id, &joint)) return 0;
   for (; count < joint.num_ports; count++) neighbours[count] = joint.ports[count].neighbour;
+  if (joint.type == ISO_JOINT_CHUNK) neighbours[count++] = id;  // a joint without any would count as absent
   for (int r = 0; joint.type == ISO_JOINT_CHUNK && r < joint.chunk->num_rivals && count < ISO_MAX_PORTS; r++) {
     if (AreClose(joint.chunk, &joint.chunk->rivals[r])) neighbours[count++] = joint.chunk->rivals[r].chunk->id;
   }

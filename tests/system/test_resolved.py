@@ -1,4 +1,5 @@
 """Struts that are resolved as solids where they overlap, against geometry and against CalculiX."""
+import itertools
 import math
 import zipfile
 
@@ -75,6 +76,25 @@ def test_a_foam_reaches_its_density_with_one_answer_on_any_ranks_and_solver(run)
     assert alone["relative_density"] == pytest.approx(0.2, rel=1e-3)
     shared = run(dense_foam(), "-pc_type", "twolevel", ranks=2).summary
     assert np.array(shared["stiffness"]) == pytest.approx(np.array(alone["stiffness"]), abs=1e-8)
+
+
+def test_a_graph_that_is_divided_among_ranks_gives_the_same_force(run, tmp_path):
+    # A grid, in which two of the bars along x set out with a short kink.
+    grid = list(itertools.product(range(20), range(20), range(5)))
+    numbers = {point: number for number, point in enumerate(grid, 1)}
+    lines = [f"v {x} {y} {z}" for x, y, z in grid] + ["v 3 3.02 2.06", "v 15 12.02 2.06"]
+    kinks = {(numbers[3, 3, 2], 0): f" {len(grid) + 1}", (numbers[15, 12, 2], 0): f" {len(grid) + 2}"}
+    for point, axis in itertools.product(grid, range(3)):
+        if end := numbers.get(tuple(x + (k == axis) for k, x in enumerate(point))):
+            lines.append(f"l {numbers[point]}{kinks.get((numbers[point], axis), '')} {end}")
+    (tmp_path / "grid.obj").write_text("\n".join(lines))
+
+    case = {**elbow(0.001), "steps": {"count": 1}, "stability": {"check": False},
+            "output": {"fields": "none", "export": ["3mf"]}}
+    case["lattice"]["cell"] = {"file": "grid.obj"}
+    alone, shared = run(case), run(case, ranks=2)
+    assert "resolved as solids" in alone.stdout
+    assert shared.last["top.fz"] == pytest.approx(alone.last["top.fz"], rel=1e-6)
 
 
 def test_a_rigid_rotation_stores_no_energy(run):
