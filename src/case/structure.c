@@ -47,6 +47,7 @@ static void MeasureImposedMotion(const IsoConditions *conditions, IsoLattice *la
 IsoStructure *IsoCaseCreateLattice(const IsoCase *input, IsoPlaces places, IsoNotes *notes, IsoError *error) {
   IsoLattice lattice = input->lattice;
   lattice.resolves_none |= input->element.has_first_mesh;
+  lattice.drops_links = input->element.has_first_mesh;
   lattice.no_chunks = FindObstacleToChunks(input);
   MeasureImposedMotion(&input->conditions, &lattice);
   lattice.places = places.places;

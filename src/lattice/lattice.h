@@ -21,7 +21,8 @@ typedef struct {
   IsoFoam foam;
   IsoGraph graph;  // this rank's slice
   IsoGraphDigest digest;
-  int piece;  // of the graph, from 1 for the largest; 0 takes all that bear load
+  int piece;         // of the graph, from 1 for the largest; 0 takes all that bear load
+  bool drops_links;  // as version 0.1.0 did: small pieces, even if they bear load
   IsoTeam team;
   bool has_size;  // a named cell's edges; on a graph, factors on its three periods
   double size[3];

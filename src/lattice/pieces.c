@@ -157,7 +157,8 @@ static bool MarkBearingPieces(const IsoLattice *lattice, const IsoCell *cell, co
   const int total = (int)IsoTeamSum(&cell->team, cell->num_edges);
   const bool has_main = main_piece.is_endless || IsDebris(cell, pieces, main_piece, total - main_piece.num_edges);
   for (int e = 0; e < cell->num_edges; e++) {
-    is_kept[e] = has_main ? pieces[e].number == main_piece.number || pieces[e].is_link : pieces[e].is_held;
+    const bool is_link = pieces[e].is_link && !lattice->drops_links;
+    is_kept[e] = has_main ? pieces[e].number == main_piece.number || is_link : pieces[e].is_held;
   }
 
   IsoEdgeName name = {0};

@@ -1,9 +1,11 @@
 """Parts in several pieces. Each piece is a stack of posts in tension, whose force is E A times the strain."""
 import math
+import shutil
 
 import pytest
 from pytest import approx
 
+from conftest import ROOT
 from test_spline_files import warnings
 
 STRAIN = 1e-5
@@ -32,6 +34,13 @@ def test_pieces_that_are_held_all_carry_load(run, posts, ranks):
     result = run(stretched(ladder(0, 1) + ladder(5, posts)), ranks=ranks)
     assert result.last["top.fz"] == approx((1 + posts) * POST, rel=1e-3)
     assert "2 separate pieces" in result.stdout
+
+
+def test_a_run_that_the_release_began_goes_on_without_the_piece_that_it_dropped(run, tmp_path):
+    case = ROOT / "tests" / "released" / "posts.yaml"
+    folder = shutil.copytree(case.with_name("posts-results"), tmp_path / "results")
+    result = run(case, "-restart", folder=folder)
+    assert result.last["top.fz"] == approx(6 * POST, rel=1e-3) and "dropped 1 loose strut" in warnings(result)
 
 
 @pytest.mark.parametrize("piece, force, ranks", [(1, 3, 1), (2, 4, 2)])
