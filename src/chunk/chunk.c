@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/tensor.h"
+#include "spline/quadrature.h"
 
 // Relative to the radius: closer surfaces coincide, and shorter stretches are rounding.
 #define COINCIDENT 1e-9
@@ -16,21 +17,11 @@ double IsoChunkReach(const IsoChunk *chunk) {
   return chunk->half_length + chunk->girth * sqrt(fmax(0, 1 - cosine * cosine)) / cosine;
 }
 
-static void Legendre(int degree, double x, double values[], double slopes[]) {
-  values[0] = slopes[1] = 1;
-  slopes[0] = 0;
-  values[1] = x;
-  for (int n = 1; n < degree; n++) {
-    values[n + 1] = ((2 * n + 1) * x * values[n] - n * values[n - 1]) / (n + 1);
-    slopes[n + 1] = (n + 1) * values[n] + x * slopes[n];
-  }
-}
-
 void IsoChunkFunctions(const IsoChunk *chunk, int degree, const double point[3], double values[], double gradients[]) {
   double factors[3][2 * ISO_MAX_CHUNK_DEGREE], slopes[3][2 * ISO_MAX_CHUNK_DEGREE], scales[3];
   for (int d = 0; d < 3; d++) {
     scales[d] = IsoChunkScale(chunk, d);
-    Legendre(degree, IsoDot(chunk->frame[d], point) / scales[d], factors[d], slopes[d]);
+    IsoLegendreUpTo(degree, IsoDot(chunk->frame[d], point) / scales[d], factors[d], slopes[d]);
   }
 
   const int count = IsoCountMonomials(degree);

@@ -266,6 +266,5 @@ IsoChunkPlan IsoChunkPlanCreate(const IsoStructure *lattice, const IsoTeam *team
 
 void IsoChunkPlanDestroy(IsoChunkPlan *plan) {
   for (int c = 0; c < plan->num_chunks; c++) free(plan->chunks[c].rivals);
-  void *arrays[] = {plan->rods, plan->spans, plan->chunks, plan->chunk_spans, plan->beam_spans, plan->is_resolved};
-  for (size_t a = 0; a < sizeof arrays / sizeof *arrays; a++) free(arrays[a]);
+  ISO_FREE_EACH(plan->rods, plan->spans, plan->chunks, plan->chunk_spans, plan->beam_spans, plan->is_resolved);
 }

@@ -63,10 +63,6 @@ static double RadiusOfBeam(const Resolved *self, const IsoSpan *beam, int side) 
   return chunk ? self->plan.chunks[chunk->chunk].radius : self->plan.rods[beam->rod].ends[side].radius;
 }
 
-static int CompareIds(const void *first, const void *second) {
-  return ISO_COMPARE(*(const IsoId *)first, *(const IsoId *)second);
-}
-
 static void Focus(const IsoStructure *structure, IsoFocus focus, int count, const IsoId ids[]) {
   const Resolved *self = structure->data;
   IsoId *own = IsoAllocate(2 * (size_t)count, sizeof *own);
@@ -79,7 +75,7 @@ static void Focus(const IsoStructure *structure, IsoFocus focus, int count, cons
   }
   // Neighbours are read from whole joints here.
   if (focus == ISO_FOCUS_NEIGHBOURS) focus = ISO_FOCUS_JOINTS;
-  IsoStructureFocus(self->lattice, focus, IsoSortUnique(own, kept, sizeof *own, CompareIds), own);
+  IsoStructureFocus(self->lattice, focus, IsoSortUnique(own, kept, sizeof *own, IsoCompareIds), own);
   free(own);
 }
 

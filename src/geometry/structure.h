@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/search.h"
 #include "element/strut_kind.h"
 #include "geometry/seat.h"
 
@@ -16,6 +17,11 @@ typedef struct IsoChunk IsoChunk;
 
 // In a periodic structure, the joint whose three functions are the columns of the mean displacement gradient.
 #define ISO_MACRO_JOINT_ID ((IsoId)-1)
+
+// For ids, and for anything that starts with one.
+static inline int IsoCompareIds(const void *first, const void *second) {
+  return ISO_COMPARE(*(const IsoId *)first, *(const IsoId *)second);
+}
 
 #define ISO_MAX_PORTS 64
 

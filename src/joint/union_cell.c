@@ -6,16 +6,7 @@
 
 #include "base/memory.h"
 #include "base/tensor.h"
-
-static void Legendre(int degree, double x, double values[], double slopes[]) {
-  values[0] = slopes[1] = 1;
-  values[1] = x;
-  slopes[0] = 0;
-  for (int n = 1; n < degree; n++) {
-    values[n + 1] = ((2 * n + 1) * x * values[n] - n * values[n - 1]) / (n + 1);
-    slopes[n + 1] = slopes[n - 1] + (2 * n + 1) * values[n];
-  }
-}
+#include "spline/quadrature.h"
 
 void IsoStubCellFunctions(const IsoStub *stub, int degree, const double position[3], double values[],
                           double gradients[]) {
@@ -23,7 +14,7 @@ void IsoStubCellFunctions(const IsoStub *stub, int degree, const double position
   const double stretch = 2 / stub->length;
   for (int d = 0; d < 3; d++) {
     const double x = IsoDot(stub->duals[d], position);
-    Legendre(degree, d == 0 ? stretch * x - 1 : x, f[d], df[d]);
+    IsoLegendreUpTo(degree, d == 0 ? stretch * x - 1 : x, f[d], df[d]);
   }
   int a = 0;
   for (int total = 0; total <= degree; total++) {

@@ -117,8 +117,6 @@ void IsoTilingShowOwnStars(IsoTiling *tiling) {
   Widen(tiling, &wishes);
 }
 
-static int CompareIds(const void *a, const void *b) { return ISO_COMPARE(*(const IsoId *)a, *(const IsoId *)b); }
-
 // Widens the window until it gives the ports of these joints, and returns their neighbours. Whether a strut is missing
 // depends on a search round it, which may run out of the window: such a joint is then tried again. It takes over
 // `joints`.
@@ -140,7 +138,7 @@ static Joints Explore(IsoTiling *tiling, Joints joints) {
   } while (Widen(tiling, &wishes));
   tiling->wishes = NULL;
   free(joints.ids);
-  next.count = IsoSortUnique(next.ids, next.count, sizeof(IsoId), CompareIds);
+  next.count = IsoSortUnique(next.ids, next.count, sizeof(IsoId), IsoCompareIds);
   return next;
 }
 

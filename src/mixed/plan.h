@@ -68,8 +68,6 @@ typedef struct {
   IsoFinding grazes, near_misses, ribs, reinforcements, stubs, overlaps;
 } IsoPlan;
 
-// For ids, and for anything that starts with one.
-int IsoCompareIds(const void *first, const void *second);
 void IsoFindingAdd(IsoFinding *finding, const double position[3], double amount);
 
 // Collective. Lists the struts and nodes, and leaves them in focus. The first six members must be set.

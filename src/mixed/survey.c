@@ -92,10 +92,6 @@ static IsoId *ListStruts(IsoPlan *plan, const IsoTeam *team) {
   return ids;
 }
 
-int IsoCompareIds(const void *first, const void *second) {
-  return ISO_COMPARE(*(const IsoId *)first, *(const IsoId *)second);
-}
-
 IsoPlanNode *IsoPlanFindNode(const IsoPlan *plan, IsoId id) {
   return bsearch(&id, plan->nodes, (size_t)plan->num_nodes, sizeof *plan->nodes, IsoCompareIds);
 }
